@@ -1,0 +1,124 @@
+//! Turns what an engine computes into the term that is printed, evaluating its parts if `:values full` asks.
+
+use super::{Evaluator, Shape};
+use crate::dialect::Construct;
+use crate::error::{Code, Result};
+use crate::limits::{Budget, SHOWN_ELEMENTS, SHOWN_NODES, deep};
+use crate::settings::Values;
+use crate::term::{Op, Symbol, Term};
+use crate::world::World;
+
+/// Evaluates `term` and gives the value to print.
+pub fn present<E: Evaluator>(evaluator: &mut E, world: &World, term: &Term, budget: &mut Budget) -> Result<Term> {
+    let start = evaluator.start(term, budget)?;
+    let (value, shape) = evaluator.force(&start, budget)?;
+    if world.settings.values == Values::Canonical {
+        return evaluator.read_back(&value, budget).map(plain_numeral);
+    }
+    Presenter { evaluator, world, budget, nodes_left: SHOWN_NODES }.value(&value, shape)
+}
+
+struct Presenter<'a, E> {
+    evaluator: &'a mut E,
+    world: &'a World,
+    budget: &'a mut Budget,
+    nodes_left: usize,
+}
+
+/// A part in canonical form, or the term that is printed for its failure.
+type Forced<H> = std::result::Result<(H, Shape<H>), Term>;
+
+impl<E: Evaluator> Presenter<'_, E> {
+    fn force(&mut self, handle: &E::Handle) -> Result<Forced<E::Handle>> {
+        match self.evaluator.force(handle, self.budget) {
+            Ok(forced) => Ok(Ok(forced)),
+            Err(error) if error.code == Code::Fail => Ok(Err(Term::leaf(Op::Fail))),
+            Err(error) if error.code == Code::Stuck && self.world.syntax.has(Construct::Errors) => {
+                Ok(Err(Term::leaf(Op::TypeError)))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    fn part(&mut self, handle: &E::Handle) -> Result<Term> {
+        if self.nodes_left == 0 {
+            return Ok(Term::leaf(Op::Ellipsis));
+        }
+        let forced = self.force(handle)?;
+        self.forced(forced)
+    }
+
+    fn node(&mut self, op: Op, parts: &[E::Handle]) -> Result<Term> {
+        Ok(Term::new(op, parts.iter().map(|part| self.part(part)).collect::<Result<Vec<_>>>()?))
+    }
+
+    fn value(&mut self, value: &E::Handle, shape: Shape<E::Handle>) -> Result<Term> {
+        self.nodes_left = self.nodes_left.saturating_sub(1);
+        match shape {
+            Shape::Whole => self.evaluator.read_back(value, self.budget).map(plain_numeral),
+            Shape::Pair(first, second) => self.node(Op::Pair, &[first, second]),
+            Shape::Inl(content) => self.node(Op::Inl, &[content]),
+            Shape::Inr(content) => self.node(Op::Inr, &[content]),
+            Shape::Tuple(items) => self.node(Op::Tuple, &items),
+            Shape::Record(fields) => {
+                let fields = fields.iter().map(|(label, content)| Ok(Term::field(*label, self.part(content)?)));
+                Ok(Term::new(Op::Record, fields.collect::<Result<Vec<_>>>()?))
+            }
+            Shape::Abs(name, content) if self.is_list(name) => self.list(name, content),
+            Shape::Abs(name, content) => Ok(abstracted(name, self.part(&content)?)),
+        }
+    }
+
+    /// Whether the type's representation has the shape `1 ∪ (A × T(…))`.
+    fn is_list(&self, name: Symbol) -> bool {
+        let Some(found) = self.world.globals.abstract_type(name) else { return false };
+        let representation = &found.representation;
+        let (Op::Sum, [empty, cell]) = (representation.op(), representation.children()) else { return false };
+        *empty.op() == Op::UnitType
+            && *cell.op() == Op::Product
+            && *cell[1].op() == Op::Named
+            && cell[1][0].name() == Some(name)
+    }
+
+    /// `[a, b]`. A spine that does not end well is shown as the abstract value that it is.
+    fn list(&mut self, name: Symbol, mut content: E::Handle) -> Result<Term> {
+        let mut items = Vec::new();
+        let broken_end = loop {
+            let cell = match self.force(&content)? {
+                Ok((_, Shape::Inl(_))) => return Ok(Term::new(Op::ListValue, items)),
+                Ok((_, Shape::Inr(cell))) => cell,
+                other => break abstracted(name, self.forced(other)?),
+            };
+            if items.len() == SHOWN_ELEMENTS || self.nodes_left == 0 {
+                return Ok(Term::new(Op::ListValue, items.into_iter().chain([Term::leaf(Op::Ellipsis)])));
+            }
+            let (head, tail) = match self.force(&cell)? {
+                Ok((_, Shape::Pair(head, tail))) => (head, tail),
+                other => break abstracted(name, Term::new(Op::Inr, [self.forced(other)?])),
+            };
+            items.push(self.part(&head)?);
+            content = match self.force(&tail)? {
+                Ok((_, Shape::Abs(next, content))) if next == name => content,
+                other => break self.forced(other)?,
+            };
+        };
+        let cons = |rest, item| abstracted(name, Term::new(Op::Inr, [Term::new(Op::Pair, [item, rest])]));
+        Ok(items.into_iter().rfold(broken_end, cons))
+    }
+
+    fn forced(&mut self, forced: Forced<E::Handle>) -> Result<Term> {
+        match forced {
+            Ok((value, shape)) => deep(|| self.value(&value, shape)),
+            Err(failure) => Ok(failure),
+        }
+    }
+}
+
+fn abstracted(name: Symbol, content: Term) -> Term {
+    Term::new(Op::Abs, [Term::leaf(Op::TypeName(name)), content])
+}
+
+/// A result prints as `2` even if it was written `succ(succ(zero))`.
+fn plain_numeral(value: Term) -> Term {
+    value.as_number().cloned().map_or(value, Term::number)
+}

@@ -1,0 +1,25 @@
+//! Gives a document a format.
+
+use crate::document::Document;
+use crate::error::Result;
+use crate::settings::Format;
+
+pub struct Options {
+    /// With none, a derivation is a tree where that fits and an outline elsewhere.
+    pub format: Option<Format>,
+    /// The columns of the terminal, if the text goes to one.
+    pub width: Option<usize>,
+    /// The depth below which a derivation is folded.
+    pub depth: Option<usize>,
+    pub ascii: bool,
+    pub colour: bool,
+    /// Whether the text goes to a file of its own, and so needs the preamble even as a tree or an outline.
+    pub is_file: bool,
+    /// The dialect's reserved words, which are set apart from names.
+    pub keywords: Vec<&'static str>,
+}
+
+/// The documents of a run as one text, with no newline at its end.
+pub fn render(documents: &[Document], options: &Options) -> Result<String> {
+    todo!()
+}

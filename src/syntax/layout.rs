@@ -1,0 +1,172 @@
+//! The layout rule: where each message ends, also after a syntax error.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Lexeme, Message, Mode, Parser, Syntax, Token, tokenize};
+use crate::dialect::Construct;
+use crate::error::{Error, Result};
+use crate::source::{Source, Span};
+
+/// Each try reads the message again from its start, so the number of tries is bounded.
+const MOST_TRIES: usize = 32;
+
+pub struct Reader {
+    source: Rc<Source>,
+    tokens: Vec<Token>,
+    /// For each bracket or `with` that is closed, the token that closes it.
+    closers: FxHashMap<usize, usize>,
+    /// The first bracket or `with` that more text could still close.
+    pending: Option<usize>,
+    next: usize,
+}
+
+pub struct Read {
+    pub span: Span,
+    pub message: Result<Message>,
+    /// Whether the text ran out before the message could end, so that a prompt should wait for more.
+    pub unfinished: bool,
+}
+
+impl Reader {
+    pub fn new(source: Rc<Source>) -> Reader {
+        let whole = 0..source.text.len();
+        Reader::over(source, whole)
+    }
+
+    /// Reads only a range of the source's bytes.
+    pub fn over(source: Rc<Source>, range: std::ops::Range<usize>) -> Reader {
+        let tokens = tokenize(&source, range);
+        let mut reader = Reader { source, tokens, closers: FxHashMap::default(), pending: None, next: 0 };
+        reader.match_brackets();
+        reader
+    }
+
+    /// The next message, read in `syntax`, which the one before may have changed.
+    pub fn next(&mut self, syntax: &Syntax) -> Option<Read> {
+        let start = (self.next..self.tokens.len()).find(|at| self.tokens[*at].kind != Lexeme::semicolon)?;
+        let parser = Parser::new(syntax, &self.source, Mode::Program);
+        let mut end = self.end_of_message(start, start, syntax);
+        let mut message = parser.message(&self.tokens[start..end]);
+        for _ in 0..MOST_TRIES {
+            if !self.wants_more(&message, start, end) || !self.may_continue(start, end) {
+                break;
+            }
+            end = self.end_of_message(start, end, syntax);
+            message = parser.message(&self.tokens[start..end]);
+        }
+        self.next = end;
+        let unfinished = message.is_err()
+            && (self.pending.is_some_and(|open| (start..end).contains(&open))
+                || self.tokens[start].kind == Lexeme::open_comment
+                || (end == self.tokens.len() && self.wants_more(&message, start, end) && end > start + 1));
+        Some(Read { span: self.tokens[start].span.to(self.tokens[end - 1].span), message, unfinished })
+    }
+
+    fn text(&self, at: usize) -> &str {
+        self.source.slice(self.tokens[at].span)
+    }
+
+    /// An unclosed bracket is given up at the next directive or definition, so that it swallows neither.
+    fn match_brackets(&mut self) {
+        let (mut brackets, mut with, mut in_header) = (Vec::new(), None, false);
+        for at in 0..self.tokens.len() {
+            let token = self.tokens[at];
+            let word = if token.kind == Lexeme::word { self.source.slice(token.span) } else { "" };
+            if token.kind == Lexeme::directive || word == "abstype" {
+                (brackets, with, in_header) = (Vec::new(), None, word == "abstype");
+            } else if word == "define" {
+                let operations = brackets.first().copied().filter(|open| with.is_some_and(|with| with + 1 == *open));
+                (brackets, in_header) = (operations.into_iter().collect(), false);
+            } else if word == "with" && in_header {
+                (brackets, with, in_header) = (Vec::new(), Some(at), false);
+            } else if let Some(open) = with.filter(|_| word == "end") {
+                self.closers.insert(open, at);
+                (brackets, with) = (Vec::new(), None);
+            } else if token.opens() {
+                brackets.push(at);
+            } else if let Some(open) = brackets.pop_if(|_| token.closes()) {
+                self.closers.insert(open, at);
+                with = with.filter(|with| with + 1 != open);
+            }
+        }
+        self.pending = with.or(brackets.first().copied());
+    }
+
+    /// Where the message that starts at `start` ends, given that it includes the token at `from`.
+    fn end_of_message(&self, start: usize, from: usize, syntax: &Syntax) -> usize {
+        let (indent, mut at) = (self.indent(start), from);
+        // With no `end`, an abstype keeps its indented operations, and the error comes once.
+        let mut in_operations = false;
+        loop {
+            in_operations |= self.is_unclosed_with(start, at);
+            at = self.closers.get(&at).unwrap_or(&at) + 1;
+            let Some(token) = self.tokens.get(at) else { return at };
+            let goes_on = match token.kind {
+                Lexeme::semicolon | Lexeme::directive | Lexeme::open_comment => false,
+                _ if self.tokens[at - 1].kind == Lexeme::argument => false,
+                _ if !token.starts_line => true,
+                _ if self.starts_definition(at, syntax) => {
+                    self.text(at - 1) == "also" || (in_operations && self.indent(at) > indent)
+                }
+                _ => self.indent(at) > indent || self.continues(at, syntax) || self.needs_more(at - 1, syntax),
+            };
+            if !goes_on {
+                return at;
+            }
+        }
+    }
+
+    fn is_unclosed_with(&self, start: usize, at: usize) -> bool {
+        let is_closed = self.closers.contains_key(&at) || self.closers.contains_key(&(at + 1));
+        self.text(at) == "with" && self.text(start) == "abstype" && !is_closed
+    }
+
+    fn starts_definition(&self, at: usize, syntax: &Syntax) -> bool {
+        self.text(at) == "define" || (self.text(at) == "abstype" && syntax.has(Construct::AbstractTypes))
+    }
+
+    /// Whether a line that starts with this token belongs to the message before it.
+    fn continues(&self, at: usize, syntax: &Syntax) -> bool {
+        let word = self.text(at);
+        self.tokens[at].kind == Lexeme::arrow
+            || (matches!(word, "then" | "else" | "in" | "with" | "also" | "end") && syntax.is_reserved(word))
+    }
+
+    /// Whether no message can end with this token. Rarer cases are found by trying to parse.
+    fn needs_more(&self, at: usize, syntax: &Syntax) -> bool {
+        use Lexeme as L;
+        let (token, word) = (self.tokens[at], self.text(at));
+        let is_infix = matches!(token.kind, L::plus | L::minus | L::times | L::slash | L::equals | L::and | L::or);
+        matches!(token.kind, L::dot | L::comma | L::arrow | L::identical)
+            || (is_infix && !token.starts_line && self.tokens[at.saturating_sub(1)].kind != L::directive)
+            || (matches!(word, "then" | "else" | "in" | "also" | "and" | "or") && syntax.is_reserved(word))
+            || syntax.constructor(word).is_some_and(|constructor| constructor.infix.is_some())
+    }
+
+    fn wants_more(&self, message: &Result<Message>, start: usize, end: usize) -> bool {
+        let is_past_end =
+            |error: &Error| error.labels.first().is_some_and(|(span, _)| span.start >= self.tokens[end - 1].span.end);
+        let is_unclosed = |at: usize| {
+            !self.closers.contains_key(&at) && (self.tokens[at].opens() || self.is_unclosed_with(start, at))
+        };
+        message.as_ref().is_err_and(is_past_end) && !(start..end).any(is_unclosed)
+    }
+
+    fn may_continue(&self, start: usize, end: usize) -> bool {
+        let is_bare_directive = self.tokens[start].kind == Lexeme::directive && end == start + 1;
+        self.tokens.get(end).is_some_and(|token| {
+            !matches!(token.kind, Lexeme::semicolon | Lexeme::directive | Lexeme::open_comment)
+                && !matches!(self.text(end), "define" | "abstype")
+                && !is_bare_directive
+        })
+    }
+
+    /// The width of the white space that starts a token's line.
+    fn indent(&self, at: usize) -> usize {
+        let line = &self.source.text[self.source.line_range(self.source.line(self.tokens[at].span))];
+        let blanks = line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t'));
+        blanks.fold(0, |width, byte| if byte == b'\t' { width / 8 * 8 + 8 } else { width + 1 })
+    }
+}

@@ -1,0 +1,155 @@
+//! Reads a run of tokens as a message, a term, a type, a context or a session.
+
+use pest::Parser as _;
+use pest::error::{ErrorVariant, InputLocation};
+use pest::iterators::Pairs;
+
+use super::build::Builder;
+use super::classify::{classify, too_deep};
+use super::{Argument, Directive, Lexeme, Message, Syntax, Token, complaints};
+use crate::error::{Error, Result};
+use crate::limits::NESTING;
+use crate::source::{Source, Span};
+use crate::term::Term;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "syntax/grammar.pest"]
+struct Grammar;
+
+/// The native stack that pest may need for one level of nesting, with room to spare in a debug build.
+const STACK_PER_LEVEL: usize = 16 << 10;
+
+/// What the text is, which decides the forms that it may hold beyond its dialect's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Program,
+    /// An exercise, with `t[u/x]`.
+    Substitution,
+    /// A line of a derivation, with `fix`, `γ(c)` and closures.
+    Judgment,
+    /// A part of a rule, with all of these and `…`.
+    Rule,
+}
+
+impl Mode {
+    pub(super) fn reads_judgments(self) -> bool {
+        matches!(self, Mode::Judgment | Mode::Rule)
+    }
+
+    pub(super) fn reads_substitutions(self) -> bool {
+        matches!(self, Mode::Substitution | Mode::Rule)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Parser<'a> {
+    pub syntax: &'a Syntax,
+    pub source: &'a Source,
+    pub mode: Mode,
+    /// Whether the session has a constant called `fix`, so that judgments must write `µ`.
+    pub fix_is_a_name: bool,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(syntax: &'a Syntax, source: &'a Source, mode: Mode) -> Self {
+        Parser { syntax, source, mode, fix_is_a_name: false }
+    }
+
+    pub fn term(&self, tokens: &[Token]) -> Result<Term> {
+        self.parse(Rule::only_term, tokens, |builder, pairs| builder.only(pairs))
+    }
+
+    pub fn type_term(&self, tokens: &[Token]) -> Result<Term> {
+        self.parse(Rule::only_type, tokens, |builder, pairs| builder.only(pairs))
+    }
+
+    /// A `Seq` of entries and of names that stand for contexts.
+    pub fn context(&self, tokens: &[Token]) -> Result<Term> {
+        self.parse(Rule::only_context, tokens, |builder, pairs| builder.only(pairs))
+    }
+
+    pub fn session(&self, tokens: &[Token]) -> Result<Term> {
+        self.parse(Rule::only_session, tokens, |builder, pairs| builder.only(pairs))
+    }
+
+    pub fn message(&self, tokens: &[Token]) -> Result<Message> {
+        match tokens.first() {
+            Some(first) if first.kind == Lexeme::directive => {
+                self.directive(first, &tokens[1..]).map(Message::Directive)
+            }
+            Some(first) if first.kind == Lexeme::open_comment => {
+                Err(Error::syntax("this comment is never closed: expected `-}`").at(first.span))
+            }
+            _ => self.parse(Rule::message, tokens, |builder, pairs| builder.message(pairs)),
+        }
+    }
+
+    fn directive(&self, head: &Token, mut tokens: &[Token]) -> Result<Directive> {
+        let (mut name, mut span) = (self.source.slice(head.span)[1..].to_owned(), head.span);
+        if name == "derive" {
+            let judgment = tokens.split_off_first().map(|token| (self.source.slice(token.span), token.span));
+            let Some((judgment @ ("eval" | "type" | "session"), place)) = judgment else {
+                let error = Error::syntax("expected `eval`, `type` or `session` after `:derive`");
+                return Err(error.at(judgment.map_or(span, |(_, place)| place)));
+            };
+            (name, span) = (format!("derive {judgment}"), span.to(place));
+        }
+        let judgments = Parser { mode: Mode::Judgment, ..*self };
+        let argument = match (name.as_str(), tokens) {
+            (_, [text]) if text.kind == Lexeme::argument => {
+                Argument::Text(self.source.slice(text.span).trim_matches('"').to_owned(), text.span)
+            }
+            ("derive session", []) => Argument::Text(String::new(), span),
+            ("derive session", [extra, ..]) => {
+                return Err(Error::syntax("`:derive session` takes no argument").at(extra.span));
+            }
+            (_, []) => {
+                let after = Span { start: span.end, end: span.end };
+                return Err(Error::syntax(format!("`:{name}` needs an argument"))
+                    .at(after)
+                    .hint("`:help` has examples"));
+            }
+            ("unify", _) => self.parse(Rule::equations, tokens, |builder, pairs| builder.equations(pairs))?,
+            ("let", _) => judgments.parse(Rule::abbreviation, tokens, |builder, pairs| builder.abbreviation(pairs))?,
+            ("alpha", _) => self.parse(Rule::two_terms, tokens, |builder, pairs| builder.two_terms(pairs))?,
+            ("subst", _) => {
+                Parser { mode: Mode::Substitution, ..*self }
+                    .parse(Rule::query, tokens, |builder, pairs| builder.query(pairs))?
+            }
+            _ => self.parse(Rule::query, tokens, |builder, pairs| builder.query(pairs))?,
+        };
+        Ok(Directive { name, span, argument })
+    }
+
+    fn parse<T>(
+        &self,
+        start: Rule,
+        tokens: &[Token],
+        build: impl FnOnce(&Builder, Pairs<Rule>) -> Result<T>,
+    ) -> Result<T> {
+        let terminals = classify(self, tokens)?;
+        let (mut text, mut offsets) = (String::new(), Vec::with_capacity(terminals.len()));
+        for terminal in &terminals {
+            offsets.push(text.len());
+            text.extend([terminal.kind, " "]);
+        }
+        // Nesting takes at least a token a level, and past the limit pest's own guard may stop it.
+        let stack = (terminals.len().min(NESTING) + 32) * STACK_PER_LEVEL;
+        match stacker::maybe_grow(stack, stack, || Grammar::parse(start, &text)) {
+            Ok(pairs) => build(&Builder::new(self, &terminals, &offsets), pairs)
+                .map_err(|error| complaints::with_hints(error, self, &terminals, terminals.len())),
+            Err(error) => {
+                let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+                let at = offsets.partition_point(|start| *start < offset);
+                match error.variant {
+                    ErrorVariant::ParsingError { positives, .. } => {
+                        Err(complaints::unexpected(self, &terminals, at, &positives))
+                    }
+                    ErrorVariant::CustomError { .. } => {
+                        Err(too_deep(tokens.first().map_or(Span::UNKNOWN, |token| token.span)))
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Types.
+
+use super::Printer;
+use crate::term::{Op, RowKind, Term};
+
+const QUANTIFIED: u8 = 0;
+const ARROW: u8 = 1;
+const SUM: u8 = 2;
+const PRODUCT: u8 = 3;
+
+impl Printer<'_> {
+    pub(super) fn type_term(&mut self, term: &Term) {
+        self.type_at(term, QUANTIFIED, true);
+    }
+
+    fn type_at(&mut self, term: &Term, level: u8, is_last: bool) {
+        if !self.has_room() {
+            return;
+        }
+        let children = term.children();
+        let added = children.first().and_then(Term::name).and_then(|name| self.syntax.type_constructor(name.as_str()));
+        let infix = match term.op() {
+            Op::Arrow => Some(("→", ARROW)),
+            Op::Sum => Some(("∪", SUM)),
+            Op::Product => Some(("×", PRODUCT)),
+            Op::Named => {
+                added.filter(|added| added.infix && children.len() == 3).map(|added| match added.name.as_str() {
+                    sign @ ("+" | "∪") => (sign, SUM),
+                    sign => (sign, PRODUCT),
+                })
+            }
+            _ => None,
+        };
+        if let (Some((sign, own)), [.., left, right]) = (infix, children) {
+            let needed = own < level || (self.explicit && level > QUANTIFIED);
+            return self.bracketed(needed, |printer| {
+                printer.type_at(left, own + 1, false);
+                printer.write(" ");
+                printer.spell_type(sign);
+                printer.write(" ");
+                printer.type_at(right, own, is_last || needed);
+            });
+        }
+        let is_quantified = matches!(term.op(), Op::Forall | Op::Mu);
+        self.bracketed(is_quantified && !is_last, |printer| printer.type_operand(term));
+    }
+
+    fn type_operand(&mut self, term: &Term) {
+        let children = term.children();
+        match term.op() {
+            Op::Var(name) | Op::Label(name) => self.name(name.as_str()),
+            Op::TypeName(name) => self.name(&self.globals.type_name(*name)),
+            Op::Annotation => self.type_term(&term[0]),
+            Op::UnitType => self.write("1"),
+            Op::BoolType => self.spell_type("bool"),
+            Op::NumberType => self.spell_type("number"),
+            Op::Forall | Op::Mu => {
+                self.write(if *term.op() == Op::Mu { "µ" } else { "∀" });
+                self.binder(&term[0], ".", Self::type_term);
+            }
+            Op::Named => {
+                self.type_operand(&term[0]);
+                if children.len() > 1 {
+                    self.types("(", &children[1..], ")");
+                }
+            }
+            Op::TupleType => self.types("⟨", children, "⟩"),
+            Op::Row(kind) => {
+                let is_open = children.last().is_some_and(|last| !matches!(last.op(), Op::Field | Op::Ellipsis));
+                let (fields, rest) = children.split_at(children.len() - usize::from(is_open));
+                let (open, close) = match kind {
+                    RowKind::Record => ("{", "}"),
+                    RowKind::Object => ("obj{", "}"),
+                    RowKind::Tuple => ("⟨", "⟩"),
+                };
+                self.types(open, fields, if is_open { " | " } else { "" });
+                self.types("", rest, close);
+            }
+            Op::Field => {
+                self.types("", &children[..1], ": ");
+                self.type_term(&term[1]);
+            }
+            Op::Subst => {
+                self.type_at(&term[0], PRODUCT + 1, false);
+                self.types("[", &children[2..], "/");
+                self.types("", &children[1..2], "]");
+            }
+            _ => self.write("…"),
+        }
+    }
+
+    fn types(&mut self, open: &str, types: &[Term], close: &str) {
+        self.write(open);
+        self.separated(types, Self::type_term);
+        self.write(close);
+    }
+
+    fn spell_type(&mut self, canonical: &str) {
+        let dialect = self.syntax.dialect;
+        self.write(dialect.type_spellings.get(canonical).map_or(canonical, String::as_str));
+    }
+}

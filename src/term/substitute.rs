@@ -1,0 +1,76 @@
+//! Capture-avoiding substitution: `(λy.x)[y/x]` is `λy'.y`.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Children, Op, Symbol, Term};
+
+impl Term {
+    /// `[value/name]self`
+    pub fn substitute(&self, name: Symbol, value: &Term) -> Term {
+        self.substitute_all(&[(name, value.clone())])
+    }
+
+    /// Replaces all the names at once.
+    pub fn substitute_all(&self, values: &[(Symbol, Term)]) -> Term {
+        Substitution { values, done: FxHashMap::default() }.apply(self)
+    }
+
+    /// A `Bind` with its variable renamed to `name`, which must not be free in it.
+    pub fn rename_binder(&self, name: Symbol) -> Term {
+        match self.as_binder() {
+            Some((old, body)) if old != name => self.rebound(name, body.substitute(old, &Term::var(name))),
+            _ => self.clone(),
+        }
+    }
+
+    /// A `Bind` with another name and body, and the same annotation.
+    pub fn rebound(&self, name: Symbol, body: Term) -> Term {
+        let children: Children = std::iter::once(body).chain(self.children().get(1).cloned()).collect();
+        Term::written(Op::Bind(name), children, self.span(), self.style())
+    }
+}
+
+struct Substitution<'a> {
+    values: &'a [(Symbol, Term)],
+    done: FxHashMap<usize, Term>,
+}
+
+impl Substitution<'_> {
+    fn apply(&mut self, term: &Term) -> Term {
+        let free = term.free();
+        if free.is_empty() {
+            return term.clone();
+        }
+        let Some((_, value)) = self.values.iter().find(|(name, _)| free.contains(*name)) else { return term.clone() };
+        if let Op::Var(_) = term.op() {
+            return value.clone();
+        }
+        if !term.is_worth_remembering() {
+            return self.descend(term);
+        }
+        if let Some(result) = self.done.get(&term.address()) {
+            return result.clone();
+        }
+        let result = self.descend(term);
+        self.done.insert(term.address(), result.clone());
+        result
+    }
+
+    fn descend(&mut self, term: &Term) -> Term {
+        let Some((bound, body)) = term.as_binder() else { return term.map_children(|child| self.apply(child)) };
+        let needed = || self.values.iter().filter(|(name, _)| term.free().contains(*name));
+        let is_captured = |candidate| needed().any(|(_, value)| value.free().contains(candidate));
+        let (captures, shadows) = (is_captured(bound), self.values.iter().any(|(name, _)| *name == bound));
+        if !captures && !shadows {
+            return term.map_children(|child| self.apply(child));
+        }
+        let mut values: SmallVec<[(Symbol, Term); 2]> = needed().cloned().collect();
+        let mut name = bound;
+        if captures {
+            name = bound.fresh(|candidate| is_captured(candidate) || body.free().contains(candidate));
+            values.push((bound, Term::var(name)));
+        }
+        term.rebound(name, crate::limits::deep(|| body.substitute_all(&values)))
+    }
+}
