@@ -1,9 +1,14 @@
 //! Gives a document a format.
 
+mod output;
+mod text;
+mod view;
+
 use crate::document::Document;
 use crate::error::Result;
 use crate::settings::Format;
 
+#[derive(Default)]
 pub struct Options {
     /// With none, a derivation is a tree where that fits and an outline elsewhere.
     pub format: Option<Format>,
@@ -21,5 +26,18 @@ pub struct Options {
 
 /// The documents of a run as one text, with no newline at its end.
 pub fn render(documents: &[Document], options: &Options) -> Result<String> {
-    todo!()
+    text::render(&flattened(documents), options)
+}
+
+/// The documents in order, with none of them `Parts`.
+fn flattened(documents: &[Document]) -> Vec<&Document> {
+    let (mut flat, mut pending) = (Vec::new(), Vec::from_iter(documents.iter().rev()));
+    while let Some(document) = pending.pop() {
+        match document {
+            Document::Parts(parts) => pending.extend(parts.iter().rev()),
+            Document::Text(text) if text.is_empty() => {}
+            _ => flat.push(document),
+        }
+    }
+    flat
 }

@@ -1,0 +1,42 @@
+//! A reduction sequence, one term a line.
+//!
+//! Without colour a row of dashes underlines the redex. It is a comment, so `check` still reads the sequence.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{Ink, Page};
+use crate::document::Sequence;
+use crate::error::Result;
+use crate::render::view::{around_redex, commonest};
+use crate::wording::counted;
+
+impl<'a> Page<'a> {
+    pub(super) fn sequence(&mut self, sequence: &'a Sequence) -> Result<()> {
+        self.preamble(&sequence.preamble)?;
+        let arrow = self.sign("→ ");
+        let column = self.rule_column(sequence.steps.iter().skip(1).map(|step| arrow.width() + step.term.width()));
+        for (index, step) in sequence.steps.iter().enumerate() {
+            let arrow = if index == 0 { "" } else { &arrow };
+            let [before, redex, after] = around_redex(step);
+            self.paint(Ink::Faint, arrow)?;
+            self.out.put(before)?;
+            self.paint(Ink::Redex, redex)?;
+            self.out.put(after)?;
+            if !step.rules.is_empty() {
+                self.by(arrow.width() + step.term.width(), column, &step.rules.join(", "))?;
+            }
+            self.out.put("\n")?;
+            if !redex.is_empty() && !self.options.colour {
+                self.out.repeat(" ", arrow.width() + before.width())?;
+                self.out.line(&"-".repeat(redex.width().max(2)))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn sequence_summary(&mut self, sequence: &Sequence) -> Result<()> {
+        let Some(last) = sequence.steps.last() else { return Ok(()) };
+        self.out.line(&format!("{} to {}", counted(sequence.steps.len() - 1, "step"), last.term))?;
+        self.uses(&commonest(sequence.steps.iter().flat_map(|step| &step.rules).map(String::as_str)))
+    }
+}

@@ -1,0 +1,187 @@
+//! A derivation as it is shown: folded, and with a way from each node to its premises.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::document::{Proof, ProofNode, Status, Step, Tally};
+
+/// A failed search with more nodes than this is abridged to the branch that failed.
+const LONGEST_FAILURE: usize = 200;
+/// How many nodes of that branch are kept at each end.
+const BRANCH_ENDS: usize = 12;
+
+/// The nodes are in pre-order, so every pass over them is a loop.
+pub struct View<'a> {
+    pub nodes: Vec<Node<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    pub depth: usize,
+    pub judgment: &'a str,
+    pub rule: &'a str,
+    pub fault: Option<&'a str>,
+    pub kind: Kind,
+    /// The number of nodes from here up, itself included.
+    pub size: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Step,
+    Unfinished,
+    Hole,
+    /// Stands for this many nodes that are not shown.
+    Folded(usize),
+}
+
+impl<'a> View<'a> {
+    /// Shows at most `levels` levels.
+    pub fn new(proof: &'a Proof, levels: Option<usize>) -> Self {
+        let levels = levels.map_or(usize::MAX, |levels| levels.max(1));
+        let mut nodes: Vec<Node> = Vec::new();
+        for node in &proof.nodes {
+            match nodes.last_mut() {
+                _ if node.depth < levels => nodes.push(Node::of(node)),
+                Some(Node { kind: Kind::Folded(count), .. }) => *count += 1,
+                _ => nodes.push(Node::folded(levels, 1)),
+            }
+        }
+        View::measured(nodes)
+    }
+
+    /// A long failed search as the two ends of the branch that failed. Anything else is kept whole.
+    pub fn abridged(self) -> Self {
+        let nodes = &self.nodes;
+        if nodes.len() <= LONGEST_FAILURE || nodes[0].kind != Kind::Unfinished {
+            return self;
+        }
+        let is_open = |index: &usize| nodes[*index].kind == Kind::Unfinished || nodes[*index].fault.is_some();
+        let branch: Vec<usize> = std::iter::successors(Some(0), |index| self.premises(*index).find(is_open)).collect();
+        let skipped = BRANCH_ENDS..branch.len().saturating_sub(BRANCH_ENDS);
+        let (mut kept, mut depth) = (Vec::new(), 0);
+        for (place, &index) in branch.iter().enumerate() {
+            if skipped.contains(&place) {
+                if place == skipped.start {
+                    kept.push(Node::folded(depth, nodes[index].size - nodes[branch[skipped.end]].size));
+                    depth += 1;
+                }
+                continue;
+            }
+            kept.push(Node { depth, ..nodes[index] });
+            depth += 1;
+            for premise in self.premises(index).filter(|premise| branch.get(place + 1) != Some(premise)) {
+                kept.push(Node { depth, ..nodes[premise] });
+                if nodes[premise].size > 1 {
+                    kept.push(Node::folded(depth + 1, nodes[premise].size - 1));
+                }
+            }
+        }
+        View::measured(kept)
+    }
+
+    pub fn premises(&self, index: usize) -> impl Iterator<Item = usize> + '_ {
+        let end = index + self.nodes[index].size;
+        let within = move |next: usize| (next < end).then_some(next);
+        std::iter::successors(within(index + 1), move |premise| within(premise + self.nodes[*premise].size))
+    }
+
+    pub fn faults(&self) -> impl Iterator<Item = (usize, &'a str)> + '_ {
+        self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.fault?)))
+    }
+
+    /// The entries of the legend that the nodes shown need.
+    pub fn legend(&self, proof: &'a Proof) -> Vec<&'a (String, String)> {
+        if !self.nodes.iter().any(|node| matches!(node.kind, Kind::Folded(_) | Kind::Hole)) {
+            return proof.legend.iter().collect();
+        }
+        let words = |text: &'a str| text.split(|letter: char| !(letter.is_alphanumeric() || "_'".contains(letter)));
+        let mut mentioned: FxHashSet<&str> = self.nodes.iter().flat_map(|node| words(node.judgment)).collect();
+        let mut needed = Vec::new();
+        // An entry mentions earlier ones only.
+        for entry @ (name, meaning) in proof.legend.iter().rev() {
+            if mentioned.contains(name.as_str()) {
+                mentioned.extend(words(meaning));
+                needed.push(entry);
+            }
+        }
+        needed.reverse();
+        needed
+    }
+
+    fn measured(mut nodes: Vec<Node<'a>>) -> Self {
+        let mut open: Vec<usize> = Vec::new();
+        for index in 0..=nodes.len() {
+            let depth = nodes.get(index).map_or(0, |node| node.depth);
+            while let Some(ended) = open.pop_if(|last| nodes[*last].depth >= depth) {
+                nodes[ended].size = index - ended;
+            }
+            open.push(index);
+        }
+        View { nodes }
+    }
+}
+
+impl<'a> Node<'a> {
+    /// Whether a bar stands over it: a bare hole, a fold and a goal not yet tried have none.
+    pub fn has_bar(&self) -> bool {
+        !self.rule.is_empty() || self.fault.is_some() || self.size > 1 || self.kind == Kind::Step
+    }
+
+    /// A hole with a judgment leaves its rule to the reader; one without is `?` alone.
+    fn of(node: &'a ProofNode) -> Self {
+        let (depth, judgment, rule) = (node.depth, node.judgment.as_str(), node.rule.as_str());
+        let step = Node { depth, judgment, rule, fault: None, kind: Kind::Step, size: 1 };
+        match &node.status {
+            Status::Proved => step,
+            Status::Unfinished => Node { kind: Kind::Unfinished, ..step },
+            Status::Failed(reason) => Node { fault: Some(reason), ..step },
+            Status::Hole if matches!(judgment, "" | "?") => Node { judgment: "?", rule: "", kind: Kind::Hole, ..step },
+            Status::Hole => Node { rule: "?", kind: Kind::Hole, ..step },
+        }
+    }
+
+    fn folded(depth: usize, count: usize) -> Self {
+        Node { depth, judgment: "⋮", rule: "", fault: None, kind: Kind::Folded(count), size: 1 }
+    }
+}
+
+pub fn tally(proof: &Proof) -> Tally {
+    let depth = proof.nodes.iter().map(|node| node.depth + 1).max().unwrap_or(0);
+    Tally { depth, uses: commonest(proof.nodes.iter().map(|node| node.rule.as_str())) }
+}
+
+/// Each rule with its number of uses, the commonest first.
+pub fn commonest<'a>(rules: impl Iterator<Item = &'a str>) -> Vec<(String, usize)> {
+    let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
+    for rule in rules.filter(|rule| !rule.is_empty()) {
+        *counts.entry(rule).or_default() += 1;
+    }
+    let mut uses: Vec<_> = counts.into_iter().map(|(rule, count)| (rule.to_owned(), count)).collect();
+    uses.sort_by(|(first, m), (second, n)| n.cmp(m).then(first.cmp(second)));
+    uses
+}
+
+/// A step's term in three pieces, of which the second is the redex or is empty.
+pub fn around_redex(step: &Step) -> [&str; 3] {
+    let term = step.term.as_str();
+    match &step.redex {
+        Some(redex) if term.get(redex.clone()).is_some() => {
+            [&term[..redex.start], &term[redex.clone()], &term[redex.end..]]
+        }
+        _ => [term, "", ""],
+    }
+}
+
+/// The width to which the widest columns are cut so that all of them fit in `room`.
+pub fn shared_out(widths: &[usize], mut room: usize) -> usize {
+    let mut widths = widths.to_vec();
+    widths.sort_unstable();
+    for (index, width) in widths.iter().enumerate() {
+        let share = room / (widths.len() - index);
+        if *width > share {
+            return share;
+        }
+        room -= width;
+    }
+    usize::MAX
+}
