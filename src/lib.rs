@@ -29,4 +29,5 @@ mod wording;
 mod world;
 
 pub use error::Code;
+pub use session::{Reply, Session};
 pub use source::Diagnostic;

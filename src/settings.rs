@@ -76,4 +76,10 @@ impl Settings {
             nodes: 1_000_000,
         }
     }
+
+    /// These settings after a change of dialect, which brings its own semantics.
+    pub fn carried_to(&self, dialect: &Dialect) -> Settings {
+        let Settings { strategy, strong, types, pred_zero, .. } = Settings::of(dialect);
+        Settings { strategy, strong, types, pred_zero, ..self.clone() }
+    }
 }

@@ -1,8 +1,175 @@
-//! The session pipeline.
+//! The session pipeline, which files, `-e`, standard input, the prompt and the library all go through.
+//!
+//! ```text
+//! Reader → Message ─scope→ resolved ─types→ typed ─engine→ value ─print→ Reply
+//! ```
+//!
+//! A message that fails changes nothing.
 
-use crate::syntax::Syntax;
+mod define;
+mod directives;
+mod exercises;
+mod library;
+mod load;
+mod log;
+mod queries;
+mod reply;
+pub(crate) mod setting;
+mod state;
 
-/// The library module that defines `name`, if one does.
-pub fn module_defining(syntax: &Syntax, name: &str) -> Option<&'static str> {
-    None
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub(crate) use library::module_defining;
+use reply::Answer;
+pub use reply::Reply;
+pub(crate) use reply::Screen;
+pub(crate) use state::Flags;
+use state::State;
+
+use crate::error::{Error, Result};
+use crate::limits::{Budget, Watch};
+use crate::source::{self, Diagnostic, Source, Sources};
+use crate::syntax::{Message, Read, Reader};
+use crate::world::World;
+
+/// A dialect, its settings, and the constants and types defined so far.
+///
+/// Everything is said in the language itself: `session.run(":dialect pcf; :fuel 1000")` changes settings.
+/// A session stays on the thread that made it; any number of threads may each have their own.
+pub struct Session {
+    state: State,
+    flags: Flags,
+    sources: Sources,
+    /// The files being run, outermost first.
+    open_files: Vec<PathBuf>,
+    journal: load::Journal,
+    pub(crate) access: Access,
+    pub(crate) screen: Screen,
+    pub(crate) watch: Watch,
+    /// The directive that is applied to every term, in place of evaluating it.
+    pub(crate) for_terms: Option<&'static str>,
+}
+
+/// Who is speaking, which decides what a message may do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Access {
+    /// A person at the prompt, who may also write files.
+    Prompt,
+    File,
+    /// A file that another one loads.
+    Loaded,
+}
+
+impl Session {
+    /// A session in the `abstype` dialect, with its prelude.
+    pub fn new() -> Session {
+        Session::with_flags(Flags::default()).expect("the tests load the prelude")
+    }
+
+    /// Runs the messages in `text`, up to a `:quit` or an interruption, and gives a reply to each.
+    ///
+    /// The text may `:load` files, relative to the working folder; it never writes one.
+    pub fn run(&mut self, text: &str) -> Vec<Reply> {
+        match self.add_text("<input>", text) {
+            Ok(source) => self.replies(source).collect(),
+            Err(error) => vec![Reply::failed(self.diagnostic(&error))],
+        }
+    }
+
+    /// As [`run`](Session::run), for the text of a file. What it `:load`s is relative to that file.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read.
+    pub fn run_file(&mut self, path: impl AsRef<Path>) -> Result<Vec<Reply>, Box<Diagnostic>> {
+        let source = self.add_file(path.as_ref()).map_err(|error| self.diagnostic(&error))?;
+        Ok(self.replies(source).collect())
+    }
+
+    /// A flag that any thread may set to stop the running message with [`Code::Limit`](crate::Code::Limit).
+    /// The messages after it in the same text are not run, and the flag is lowered again.
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        self.watch.interrupt.clone()
+    }
+}
+
+impl Default for Session {
+    fn default() -> Self {
+        Session::new()
+    }
+}
+
+impl Session {
+    pub(crate) fn with_flags(flags: Flags) -> Result<Session, Box<Diagnostic>> {
+        let state = State::new(flags.dialect(), flags.settings_for(flags.dialect()));
+        let mut session = Session {
+            journal: load::Journal::from(&state),
+            state,
+            flags,
+            sources: Sources::default(),
+            open_files: Vec::new(),
+            access: Access::File,
+            screen: Screen::default(),
+            watch: Watch::default(),
+            for_terms: None,
+        };
+        session.furnish().map_err(|error| session.diagnostic(&error))?;
+        Ok(session)
+    }
+
+    pub(crate) fn world(&self) -> &World {
+        &self.state.world
+    }
+
+    pub(crate) fn add_text(&mut self, name: &str, text: &str) -> Result<Rc<Source>> {
+        self.sources.add(name, None, text)
+    }
+
+    pub(crate) fn add_file(&mut self, path: &Path) -> Result<Rc<Source>> {
+        self.sources.add(&path.display().to_string(), Some(path.to_owned()), &source::read(path)?)
+    }
+
+    pub(crate) fn diagnostic(&self, error: &Error) -> Diagnostic {
+        Diagnostic::new(error, &self.sources)
+    }
+
+    /// A fresh allowance for one message.
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::new(self.world().settings.allowance, self.watch.clone())
+    }
+
+    /// Runs each message of the source when its reply is asked for.
+    pub(crate) fn replies(&mut self, source: Rc<Source>) -> impl Iterator<Item = Reply> {
+        let mut reader = Some(Reader::new(source.clone()));
+        std::iter::from_fn(move || {
+            let read = reader.as_mut()?.next(&self.state.world.syntax)?;
+            let reply = self.reply(&source, read);
+            reader.take_if(|_| reply.quits || reply.was_interrupted);
+            Some(reply)
+        })
+    }
+
+    /// Runs one message that was read from `source`.
+    pub(crate) fn reply(&mut self, source: &Rc<Source>, read: Read) -> Reply {
+        let line = source.line(read.span);
+        self.open_files = source.path.iter().cloned().collect();
+        let answer = self.answer(source, read);
+        Reply::new(line, answer, self.watch.interrupt.swap(false, Ordering::Relaxed), &self.sources)
+    }
+
+    fn answer(&mut self, source: &Rc<Source>, read: Read) -> Answer {
+        let _span = tracing::debug_span!("message", file = source.name, line = source.line(read.span)).entered();
+        let written = log::Written { source: source.clone(), span: read.span };
+        let answer = read.message.and_then(|message| match &message {
+            Message::Directive(directive) => self.directive(directive, &written),
+            Message::Term(term) => self.term(term),
+            Message::Define(_) | Message::Abstype(_) => self.definition(&message, &written),
+        });
+        let mut answer = answer.unwrap_or_else(Answer::failed);
+        answer.errors = answer.errors.into_iter().map(|error| error.at(read.span)).collect();
+        answer
+    }
 }

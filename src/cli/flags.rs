@@ -1,0 +1,95 @@
+//! The flags that every command takes.
+
+use std::ffi::OsStr;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+
+use crate::dialect::Dialect;
+use crate::session::Flags;
+use crate::session::setting::{self, SETTINGS, Setting, Takes};
+use crate::settings::Settings;
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct Options {
+    /// Print one JSON object a line, for each message
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Write to this file; its extension chooses the format unless --format does
+    #[arg(long, short, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub flags: Flags,
+}
+
+impl Args for Flags {
+    fn augment_args(command: Command) -> Command {
+        let flag = |name: &'static str, help: &'static str| Arg::new(name).long(name).help(help).global(true);
+        let dialects = PossibleValuesParser::new(setting::dialect_names());
+        let settings = SETTINGS.iter().map(|setting| {
+            let flag = flag(setting.name, setting.summary).value_parser(setting).overrides_with(setting.name);
+            match setting.takes {
+                Takes::Switch => flag
+                    .value_name("on|off")
+                    .num_args(0..=1)
+                    .require_equals(true)
+                    .default_missing_value("on")
+                    .hide_possible_values(true),
+                Takes::Word(_) => flag.value_name("WORD"),
+                Takes::Amount { placeholder, .. } => flag.value_name(placeholder),
+            }
+        });
+        command
+            .next_help_heading("Settings (each is also a directive, as in `:fuel 1000`)")
+            .arg(flag("dialect", "The calculus").value_name("NAME").value_parser(dialects).overrides_with("dialect"))
+            .args(settings)
+            .arg(
+                flag("extend", "Add the rules of a file to its dialect")
+                    .value_name("FILE")
+                    .value_parser(clap::value_parser!(PathBuf))
+                    .action(ArgAction::Append),
+            )
+            .next_help_heading(None)
+            .arg(flag("no-prelude", "Start without the lists and options of the library").action(ArgAction::SetTrue))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Flags::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Flags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Flags, clap::Error> {
+        let value = |name| matches.get_one::<String>(name);
+        Ok(Flags {
+            dialect: value("dialect").and_then(|name| Dialect::named(name)),
+            settings: SETTINGS.iter().filter_map(|setting| Some((setting, value(setting.name)?.clone()))).collect(),
+            extensions: matches.get_many("extend").into_iter().flatten().cloned().collect(),
+            no_prelude: matches.get_flag("no-prelude"),
+        })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Flags::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+impl TypedValueParser for &'static Setting {
+    type Value = String;
+
+    fn parse_ref(&self, command: &Command, _: Option<&Arg>, value: &OsStr) -> Result<String, clap::Error> {
+        let (text, dialect) = (crate::source::printable(&value.to_string_lossy()), Dialect::standard());
+        self.set(&mut Settings::of(dialect), dialect, &text).map(|()| text).map_err(|error| {
+            let message = error.hints.iter().fold(error.message.clone(), |message, hint| message + "; " + hint);
+            command.clone().error(ErrorKind::InvalidValue, message)
+        })
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let choices = self.choices();
+        if choices.is_empty() { None } else { Some(Box::new(choices.into_iter().map(PossibleValue::new))) }
+    }
+}

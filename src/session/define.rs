@@ -1,0 +1,147 @@
+//! The messages of the language itself: `define`, `abstype` and terms.
+
+use super::log::{Made, Written};
+use super::{Answer, Session};
+use crate::dialect::TypeSystem;
+use crate::error::{Code, Error, Result};
+use crate::globals::{AbstractType, Constant};
+use crate::limits::{Budget, deep};
+use crate::settings::Engine;
+use crate::syntax::{Abstype, Definition, Message, Query};
+use crate::term::{ConstId, Op, Symbol, Term, context};
+use crate::types::{self, Goal};
+use crate::world::World;
+
+impl Session {
+    /// Runs a `define` or an `abstype`.
+    pub(super) fn definition(&mut self, message: &Message, written: &Written) -> Result<Answer> {
+        let before = Made::nothing_yet(&self.world().globals);
+        self.declare(message).map_err(|error| with_way_out(error, self.world()))?;
+        let made = before.until_now(&self.world().globals);
+        let world = self.world();
+        let lines: Vec<String> = match made.types(&world.globals) {
+            [] => made.constants(&world.globals).iter().map(|constant| signature(world, constant)).collect(),
+            declared => declared.iter().map(|declared| interface(world, declared)).collect(),
+        };
+        self.state.log.definition(written, message, made, self.state.world.settings.types);
+        self.remember(written);
+        Ok(Answer::text(lines.join("\n")))
+    }
+
+    /// Adds what a message defines to the contexts, whole or not at all.
+    pub(super) fn declare(&mut self, message: &Message) -> Result<()> {
+        let (checkpoint, mut budget) = (self.world().globals.checkpoint(), self.budget().without_fuel());
+        match message {
+            Message::Define(group) => self.define(group, None, &mut budget).map(drop),
+            Message::Abstype(abstype) => self.abstype(abstype, &mut budget),
+            Message::Term(_) | Message::Directive(_) => Ok(()),
+        }
+        .inspect_err(|_| self.state.world.globals.roll_back(checkpoint))
+    }
+
+    fn define(&mut self, group: &[Definition], within: Option<Symbol>, budget: &mut Budget) -> Result<Vec<ConstId>> {
+        let (world, library) = (&mut self.state.world, &self.state.library);
+        let mut declare = |member: &Definition| world.globals.declare(member.name, member.span, group.len() > 1);
+        let ids: Vec<ConstId> = group.iter().map(&mut declare).collect();
+        let mut members = Vec::new();
+        for (id, member) in ids.iter().zip(group) {
+            let body = tracing::debug_span!("scope").in_scope(|| world.scope().within(within).term(&member.body))?;
+            members.push((*id, library.as_the_module_sees(body)));
+        }
+        let schemes = match world.settings.types {
+            TypeSystem::Off => Vec::new(),
+            _ => tracing::debug_span!("types").in_scope(|| types::infer_group(world, &members, budget))?,
+        };
+        for (index, (id, body)) in members.iter().enumerate() {
+            world.globals.define(*id, erased(body), schemes.get(index).cloned());
+        }
+        Ok(ids)
+    }
+
+    fn abstype(&mut self, abstype: &Abstype, budget: &mut Budget) -> Result<()> {
+        let (header, world) = (&abstype.header, &mut self.state.world);
+        let (written, parameters) = (header[0].name().expect("a header starts with a name"), &header.children()[1..]);
+        let name = world.globals.declare_type(written, parameters, header.span()).name;
+        let representation = self.state.library.types_as_the_module_sees(&abstype.representation, &world.globals);
+        let representation = world.scope().representation(parameters, &representation)?;
+        self.declared_type().representation = representation;
+        types::check_header(self.world(), self.world().globals.abstract_type(name).expect("it was just declared"))?;
+        for group in &abstype.operations {
+            let ids = self.define(group, Some(name), budget)?;
+            self.declared_type().operations.extend(ids);
+        }
+        Ok(())
+    }
+
+    fn declared_type(&mut self) -> &mut AbstractType {
+        self.state.world.globals.latest_type_mut().expect("it was just declared")
+    }
+
+    pub(super) fn term(&mut self, term: &Term) -> Result<Answer> {
+        let query = Query { context: None, term: term.clone(), expected: None };
+        let answer = match self.for_terms {
+            Some(directive) => self.query(directive, &query)?,
+            None => self.evaluate(&query)?,
+        };
+        self.state.log.term(term);
+        Ok(answer)
+    }
+
+    fn evaluate(&mut self, query: &Query) -> Result<Answer> {
+        let mut budget = self.budget();
+        let (term, its_type) = self.runnable(query, &budget)?;
+        let (world, engines) = (&mut self.state.world, &mut self.state.engines);
+        let selected = world.settings.engine;
+        // Compiled code makes no judgments, so a trace is of the rules that it stands for.
+        if world.settings.trace && selected == Engine::Fast {
+            world.settings.engine = Engine::Natural;
+        }
+        let outcome = tracing::debug_span!("evaluate").in_scope(|| engines.evaluate(world, &term, &mut budget));
+        world.settings.engine = selected;
+        let (outcome, mut printer) = (outcome?, world.printer());
+        let mut output = printer.print(&outcome.value);
+        if let Some(its_type) = its_type {
+            output = format!("{output} : {}", printer.print(&its_type));
+        }
+        Ok(Answer { note: outcome.note, ..Answer::text(output) })
+    }
+
+    /// A term as the engines take it, and its type unless types are off.
+    pub(super) fn runnable(&self, query: &Query, budget: &Budget) -> Result<(Term, Option<Term>)> {
+        let world = self.world();
+        let term = self.bare_term(query, world.dialect().open_terms)?;
+        let goal = Goal { context: context::empty(), term, expected: None };
+        let infer =
+            || tracing::debug_span!("types").in_scope(|| types::infer(world, &goal, &mut budget.without_fuel()));
+        let its_type = (world.settings.types != TypeSystem::Off).then(infer).transpose();
+        Ok((erased(&goal.term), its_type.map_err(|error| with_way_out(error, world))?))
+    }
+}
+
+/// `NAME : TYPE`, or `NAME defined`.
+pub(super) fn signature(world: &World, constant: &Constant) -> String {
+    let name = world.globals.constant_name(constant.id);
+    match constant.scheme.as_ref().filter(|_| world.settings.types != TypeSystem::Off) {
+        Some(scheme) => format!("{name} : {}", world.printer().print(scheme)),
+        None => format!("{name} defined"),
+    }
+}
+
+/// An abstract type's name, with the signatures of its operations below.
+pub(super) fn interface(world: &World, declared: &AbstractType) -> String {
+    let operations = declared.operations.iter().map(|id| signature(world, world.globals.constant(*id)));
+    operations.fold(format!("abstype {}", world.printer().print(&declared.header)), |all, one| all + "\n  " + &one)
+}
+
+/// The term without its type arguments, which no engine knows.
+pub(super) fn erased(term: &Term) -> Term {
+    match term.op() {
+        Op::TypeApp => deep(|| erased(&term[0])),
+        _ => term.map_children(erased),
+    }
+}
+
+fn with_way_out(error: Error, world: &World) -> Error {
+    let is_about_a_term = error.code == Code::Type && world.settings.types != TypeSystem::Off;
+    error.hints(is_about_a_term.then(|| "`:types off` (or `--types off`) runs it anyway".to_owned()))
+}

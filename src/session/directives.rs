@@ -1,0 +1,81 @@
+//! Says what each directive does.
+
+use super::load::{Journal, locate};
+use super::log::{Entry, Written};
+use super::setting::{self, Setting, Takes};
+use super::{Access, Answer, Session};
+use crate::dialect::Dialect;
+use crate::document::{Document, Partial};
+use crate::error::{Error, Result};
+use crate::rules;
+use crate::settings::Settings;
+use crate::syntax::{Argument, Directive};
+
+impl Session {
+    pub(super) fn directive(&mut self, directive: &Directive, written: &Written) -> Result<Answer> {
+        match &directive.argument {
+            Argument::Query(query) => self.query(&directive.name, query),
+            Argument::Terms(left, right) => self.alpha(left, right),
+            Argument::Equations(equations) => self.unify(equations),
+            Argument::Abbreviation(name, context) => {
+                let scope = self.world().scope().for_judgments();
+                let context = scope.with_abbreviations(&self.state.abbreviations).context(context)?;
+                self.state.abbreviations.insert(*name, context);
+                self.state.log.entries.push(Entry::Abbreviation(written.clone()));
+                self.remember(written);
+                Ok(Answer::default())
+            }
+            Argument::Text(text, place) => {
+                let place = if text.is_empty() { directive.span } else { *place };
+                self.command(directive, text, written).map_err(|error| error.at(place))
+            }
+        }
+    }
+
+    /// A directive whose argument is not in the language.
+    fn command(&mut self, directive: &Directive, text: &str, written: &Written) -> Result<Answer> {
+        let name = directive.name.as_str();
+        if let Some(setting) = Setting::named(name) {
+            return self.set(setting, text, written);
+        }
+        match (name, text) {
+            ("dialect", "") => Ok(Answer::text(format!(":dialect {}", self.world().dialect().name))),
+            ("dialect", _) => {
+                let dialect = setting::dialect(text)?;
+                self.reset(dialect, self.flags.over(self.world().settings.carried_to(dialect), dialect))
+            }
+            ("reset", "") => self.reset(self.world().dialect(), self.world().settings.clone()),
+            ("load", _) => self.load(text, written).inspect(|_| self.remember(written)),
+            ("extend", _) => self.extend(&locate(text, "ron", written)).inspect(|_| self.remember(written)),
+            ("reload", "") => self.reload(),
+            ("derive session", _) => self.derive_session(),
+            ("rules", _) => {
+                let sections = rules::listing(self.world(), Some(text).filter(|text| !text.is_empty()))?;
+                self.show(Partial { shown: Document::Rules(sections), error: None })
+            }
+            ("quit", "") => Ok(Answer { quits: true, ..Answer::default() }),
+            _ => Err(Error::syntax(format!("unknown directive `:{name}`")).at(directive.span)),
+        }
+    }
+
+    /// With no value, a switch goes on and any other setting is shown.
+    fn set(&mut self, setting: &Setting, text: &str, written: &Written) -> Result<Answer> {
+        let world = &mut self.state.world;
+        let text = match (text, setting.takes) {
+            ("", Takes::Switch) => "on",
+            ("", _) => return Ok(Answer::text(format!(":{} {}", setting.name, setting.get(&world.settings)))),
+            _ => text,
+        };
+        setting.set(&mut world.settings, world.syntax.dialect, text)?;
+        self.remember(written);
+        Ok(Answer::default())
+    }
+
+    fn reset(&mut self, dialect: &'static Dialect, settings: Settings) -> Result<Answer> {
+        self.start_over(dialect, settings)?;
+        if self.access != Access::Loaded {
+            self.journal = Journal::from(&self.state);
+        }
+        Ok(Answer::default())
+    }
+}

@@ -1,0 +1,172 @@
+//! The modules of the standard library.
+//!
+//! A module is loaded once, and means the same whenever that is: a name in it stands for what the module itself,
+//! the modules that it loads or the prelude define, whatever the user has called by that name since.
+
+use rustc_hash::FxHashMap;
+
+use super::log::{Entry, Made};
+use super::{Answer, Session};
+use crate::dialect::{Construct, DEFAULT};
+use crate::embedded::PRELUDE;
+use crate::error::{Code, Error, Result};
+use crate::globals::Globals;
+use crate::settings::Settings;
+use crate::source::Sources;
+use crate::syntax::{Argument, Directive, Message, Reader, Syntax};
+use crate::term::{ConstId, Op, Symbol, Term};
+use crate::wording::series;
+
+#[derive(Default)]
+pub struct Library {
+    /// In the order loaded.
+    modules: Vec<Module>,
+    /// The module being loaded.
+    current: Option<Module>,
+}
+
+#[derive(Default)]
+struct Module {
+    name: &'static str,
+    /// What each of its messages defined.
+    made: Vec<Made>,
+    /// The index of the first constant of the message being read, which hides any older one.
+    first_new: usize,
+    /// The names in its scope, its own included.
+    constants: FxHashMap<Symbol, ConstId>,
+    types: FxHashMap<Symbol, Symbol>,
+}
+
+/// The library module that defines `name`, if one does.
+pub fn module_defining(syntax: &Syntax, name: &str) -> Option<&'static str> {
+    let defines = |text: &str| {
+        let Ok(source) = Sources::default().add("", None, text) else { return false };
+        let mut reader = Reader::new(source);
+        std::iter::from_fn(|| reader.next(syntax)).any(|read| match read.message {
+            Ok(Message::Define(group)) => group.iter().any(|member| member.name.as_str() == name),
+            Ok(Message::Abstype(abstype)) => abstype.operations.concat().iter().any(|op| op.name.as_str() == name),
+            _ => false,
+        })
+    };
+    let modules = if syntax.has(Construct::AbstractTypes) { PRELUDE.names() } else { Vec::new() };
+    modules.into_iter().find(|module| PRELUDE.get(module).is_some_and(|text| text.contains(name) && defines(text)))
+}
+
+impl Library {
+    fn module(&self, name: &str) -> Option<&Module> {
+        self.modules.iter().find(|module| module.name == name)
+    }
+
+    /// A resolved body, with each constant that hides one of the current module's replaced by that one.
+    pub fn as_the_module_sees(&self, body: Term) -> Term {
+        fn redirect(term: &Term, meant: &impl Fn(ConstId) -> ConstId) -> Term {
+            match term.op() {
+                Op::Const(id) if meant(*id) != *id => term.with_op(Op::Const(meant(*id))),
+                _ => term.map_children(|child| redirect(child, meant)),
+            }
+        }
+        let Some(module) = &self.current else { return body };
+        let is_new = |id: ConstId| id.index as usize >= module.first_new;
+        redirect(&body, &|id| module.constants.get(&id.name).copied().filter(|_| !is_new(id)).unwrap_or(id))
+    }
+
+    /// A written type, with a version on each name of the current module's that is hidden.
+    pub fn types_as_the_module_sees(&self, written: &Term, globals: &Globals) -> Term {
+        let Some(module) = &self.current else { return written.clone() };
+        let versioned = |name| module.types.get(name).map(|unique| Symbol::new(&globals.type_name(*unique)));
+        match written.op() {
+            Op::TypeName(name) => written.with_op(Op::TypeName(versioned(name).unwrap_or(*name))),
+            Op::Var(name) => written.with_op(Op::Var(versioned(name).unwrap_or(*name))),
+            _ => written.map_children(|child| self.types_as_the_module_sees(child, globals)),
+        }
+    }
+}
+
+impl Session {
+    /// `:load NAME`. A second time, it only brings back the module's constants that have been hidden since.
+    pub(super) fn load_module(&mut self, name: &'static str) -> Result<Answer> {
+        if !self.world().syntax.has(Construct::AbstractTypes) {
+            let message = format!("the module `{name}` is written in the `{DEFAULT}` dialect");
+            return Err(Error::new(Code::Scope, message).hint(format!("`:dialect {DEFAULT}` changes to it")));
+        }
+        let before = Made::nothing_yet(&self.world().globals);
+        self.require(name)?;
+        let (module, globals) = (self.state.library.module(name).expect("it is loaded"), &mut self.state.world.globals);
+        let own = module.made.iter().flat_map(|made| made.constants(globals)).map(|constant| constant.id);
+        let own: Vec<ConstId> = own.filter(|id| module.constants.get(&id.name) == Some(id)).collect();
+        for id in &own {
+            let visible = globals.find_constant(id.name).map(|visible| (visible.id, visible.body.op()));
+            if visible.is_some_and(|(visible, body)| visible != *id && *body != Op::Const(*id)) {
+                let (span, scheme) = (globals.constant(*id).span, globals.constant(*id).scheme.clone());
+                let alias = globals.declare(id.name, span, false);
+                globals.define(alias, Term::leaf(Op::Const(*id)), scheme);
+            }
+        }
+        self.state.log.entries.push(Entry::Module(name, before.until_now(globals)));
+        Ok(Answer::text(format!("loaded {name}: {}", series(own.iter().map(|id| id.name), "and"))))
+    }
+
+    /// Loads a module unless it is loaded already, under the dialect's own settings.
+    pub(super) fn require(&mut self, name: &'static str) -> Result<()> {
+        if self.state.library.module(name).is_some() {
+            return Ok(());
+        }
+        let (checkpoint, loaded) = (self.world().globals.checkpoint(), self.state.library.modules.len());
+        let outer = self.state.library.current.replace(Module { name, ..Module::default() });
+        let defaults = Settings::of(self.world().dialect());
+        let settings = std::mem::replace(&mut self.state.world.settings, defaults);
+        let result = self.read_module(name);
+        self.state.world.settings = settings;
+        let library = &mut self.state.library;
+        library.modules.extend(std::mem::replace(&mut library.current, outer));
+        result.inspect_err(|_| {
+            library.modules.truncate(loaded);
+            self.state.world.globals.roll_back(checkpoint);
+        })
+    }
+
+    fn read_module(&mut self, name: &'static str) -> Result<()> {
+        let prelude = self.world().dialect().prelude.iter();
+        prelude.take_while(|module| *module != name).try_for_each(|module| self.import(module))?;
+        let source = self.add_text(&format!("<{name}>"), PRELUDE.get(name).unwrap_or_default())?;
+        let mut reader = Reader::new(source);
+        while let Some(read) = reader.next(&self.world().syntax) {
+            match read.message? {
+                Message::Directive(Directive { name, argument: Argument::Text(other, _), .. }) if name == "load" => {
+                    self.import(module_named(&other).expect("the tests load every module"))?;
+                }
+                message => self.declare_in_module(&message)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn import(&mut self, name: &'static str) -> Result<()> {
+        self.require(name)?;
+        let Library { modules, current } = &mut self.state.library;
+        if let (Some(imported), Some(current)) = (modules.iter().find(|module| module.name == name), current) {
+            current.constants.extend(&imported.constants);
+            current.types.extend(&imported.types);
+        }
+        Ok(())
+    }
+
+    fn declare_in_module(&mut self, message: &Message) -> Result<()> {
+        let before = Made::nothing_yet(&self.world().globals);
+        let first_new = self.world().globals.constants().len();
+        self.state.library.current.iter_mut().for_each(|module| module.first_new = first_new);
+        self.declare(message)?;
+        let (globals, module) = (&self.state.world.globals, self.state.library.current.as_mut().expect("one is open"));
+        let made = before.until_now(globals);
+        module.constants.extend(made.constants(globals).iter().map(|constant| (constant.id.name, constant.id)));
+        if let (Message::Abstype(abstype), [declared]) = (message, made.types(globals)) {
+            module.types.extend(abstype.header[0].name().map(|written| (written, declared.name)));
+        }
+        module.made.push(made);
+        Ok(())
+    }
+}
+
+pub fn module_named(name: &str) -> Option<&'static str> {
+    PRELUDE.names().into_iter().find(|module| *module == name)
+}

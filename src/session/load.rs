@@ -1,0 +1,122 @@
+//! `:load`, `:extend` and `:reload`.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+
+use super::library::module_named;
+use super::log::{Entry, Written};
+use super::state::State;
+use super::{Access, Answer, Session};
+use crate::dialect::Dialect;
+use crate::embedded::PRELUDE;
+use crate::error::{Code, Error, Result};
+use crate::limits::deep;
+use crate::rules;
+use crate::settings::Settings;
+use crate::syntax::Reader;
+use crate::wording::{closest, series};
+
+/// What `:reload` does again: the messages since the last reset that change the session, with each `:load` as it stands.
+pub struct Journal {
+    dialect: &'static Dialect,
+    settings: Settings,
+    messages: Vec<Written>,
+    /// The files that those messages load, which must all be readable before anything is forgotten.
+    files: Vec<PathBuf>,
+}
+
+impl From<&State> for Journal {
+    fn from(State { world, .. }: &State) -> Journal {
+        Journal { dialect: world.dialect(), settings: world.settings.clone(), messages: Vec::new(), files: Vec::new() }
+    }
+}
+
+impl Session {
+    /// Notes a message for `:reload`, unless it will be read again from its file.
+    pub(super) fn remember(&mut self, written: &Written) {
+        if self.access != Access::Loaded {
+            self.journal.messages.push(written.clone());
+        }
+    }
+
+    pub(super) fn load(&mut self, name: &str, written: &Written) -> Result<Answer> {
+        if let Some(module) = module_named(name) {
+            return self.load_module(module);
+        }
+        let path = locate(name, "sess", written);
+        self.refuse_cycle(&path)?;
+        let source = self.add_file(&path).map_err(|error| {
+            let module = closest(name, PRELUDE.names());
+            error.hints(module.map(|module| format!("did you mean the library module `{module}`?")))
+        })?;
+        let access = std::mem::replace(&mut self.access, Access::Loaded);
+        if access != Access::Loaded {
+            self.journal.files.push(path.clone());
+        }
+        self.open_files.push(path);
+        let (mut reader, mut all) = (Reader::new(source.clone()), Answer::default());
+        while let Some(read) = reader.next(&self.world().syntax) {
+            let answer = deep(|| self.answer(&source, read));
+            let stops = answer.quits || self.watch.interrupt.load(Ordering::Relaxed);
+            all.absorb(answer);
+            if stops {
+                break;
+            }
+        }
+        self.open_files.pop();
+        self.access = access;
+        Ok(all)
+    }
+
+    fn refuse_cycle(&self, path: &Path) -> Result<()> {
+        let Ok(identity) = path.canonicalize() else { return Ok(()) };
+        let is_same = |open: &PathBuf| open.canonicalize().is_ok_and(|open| open == identity);
+        let Some(first) = self.open_files.iter().position(is_same) else { return Ok(()) };
+        let through = match &self.open_files[first + 1..] {
+            [] => String::new(),
+            others => format!(", through {}", series(others.iter().map(|other| other.display()), "and")),
+        };
+        Err(Error::new(Code::Loop, format!("{} loads itself{through}", self.open_files[first].display())))
+    }
+
+    pub(super) fn extend(&mut self, path: &Path) -> Result<Answer> {
+        let source = self.add_file(path)?;
+        let added = rules::extend(&mut self.state.world, &source, &mut self.sources)?;
+        self.state.log.entries.push(Entry::Extension(path.to_owned()));
+        Ok(Answer::text(added))
+    }
+
+    /// A message that fails this time stays in the journal, so that mending a file brings back what was built on it.
+    pub(super) fn reload(&mut self) -> Result<Answer> {
+        if self.access == Access::Loaded {
+            return Err(Error::new(Code::Loop, "`:reload` in a loaded file would load that file again"));
+        }
+        self.journal.files.iter().try_for_each(|path| crate::source::read(path).map(drop))?;
+        let left = self.start_over(self.journal.dialect, self.journal.settings.clone())?;
+        let (access, mut all) = (std::mem::replace(&mut self.access, Access::Loaded), Answer::default());
+        for Written { source, span } in self.journal.messages.clone() {
+            let mut reader = Reader::over(source.clone(), source.range(span));
+            let Some(read) = reader.next(&self.world().syntax) else { continue };
+            let answer = self.answer(&source, read);
+            let is_load = source.slice(span).starts_with(":load");
+            all.absorb(if is_load { answer } else { Answer { errors: answer.errors, ..Answer::default() } });
+            if self.watch.interrupt.load(Ordering::Relaxed) {
+                (self.state, all) = (left, Answer::failed(Error::limit("interrupted; nothing was reloaded")));
+                break;
+            }
+        }
+        self.access = access;
+        Ok(all)
+    }
+}
+
+/// The file that a message means by `name`: it is relative to the message's own file, and may lack its extension.
+pub(super) fn locate(name: &str, extension: &str, written: &Written) -> PathBuf {
+    let folder = written.source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+    let path = match (name.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => folder.join(name),
+    };
+    let completed = path.with_extension(extension);
+    if path.extension().is_none() && !path.is_file() && completed.is_file() { completed } else { path }
+}

@@ -1,0 +1,86 @@
+//! What a session starts from, and all that `:reset` forgets.
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
+use super::Session;
+use super::library::Library;
+use super::log::Log;
+use super::setting::Setting;
+use crate::dialect::Dialect;
+use crate::engine::Engines;
+use crate::error::Result;
+use crate::settings::Settings;
+use crate::term::{Symbol, Term};
+use crate::world::World;
+
+/// What the command line sets. It holds again after each `:dialect`.
+#[derive(Clone, Default)]
+pub struct Flags {
+    pub dialect: Option<&'static Dialect>,
+    /// Each with a value that it accepts.
+    pub settings: Vec<(&'static Setting, String)>,
+    pub extensions: Vec<PathBuf>,
+    pub no_prelude: bool,
+}
+
+pub(super) struct State {
+    pub world: World,
+    pub engines: Engines,
+    /// The contexts that `:let` has named.
+    pub abbreviations: FxHashMap<Symbol, Term>,
+    pub library: Library,
+    pub log: Log,
+}
+
+impl Flags {
+    pub(super) fn dialect(&self) -> &'static Dialect {
+        self.dialect.unwrap_or_else(Dialect::standard)
+    }
+
+    pub(super) fn settings_for(&self, dialect: &Dialect) -> Settings {
+        self.over(Settings::of(dialect), dialect)
+    }
+
+    pub(super) fn over(&self, mut settings: Settings, dialect: &Dialect) -> Settings {
+        for (setting, value) in &self.settings {
+            setting.set(&mut settings, dialect, value).expect("a flag is checked when it is read");
+        }
+        settings
+    }
+}
+
+impl State {
+    pub fn new(dialect: &'static Dialect, settings: Settings) -> State {
+        State {
+            world: World { settings, ..World::new(dialect) },
+            engines: Engines::default(),
+            abbreviations: FxHashMap::default(),
+            library: Library::default(),
+            log: Log::default(),
+        }
+    }
+}
+
+impl Session {
+    /// Starts from empty contexts, and gives back the state that was left.
+    pub(super) fn start_over(&mut self, dialect: &'static Dialect, settings: Settings) -> Result<State> {
+        let left = std::mem::replace(&mut self.state, State::new(dialect, settings));
+        match self.furnish() {
+            Ok(()) => Ok(left),
+            Err(error) => {
+                self.state = left;
+                Err(error)
+            }
+        }
+    }
+
+    /// Gives an empty state its prelude, and the extensions that flags ask for.
+    pub(super) fn furnish(&mut self) -> Result<()> {
+        if !self.flags.no_prelude {
+            self.world().dialect().prelude.iter().try_for_each(|module| self.require(module))?;
+        }
+        self.flags.extensions.clone().iter().try_for_each(|path| self.extend(path).map(drop))
+    }
+}
