@@ -65,7 +65,9 @@ impl Session {
         let representation = self.state.library.types_as_the_module_sees(&abstype.representation, &world.globals);
         let representation = world.scope().representation(parameters, &representation)?;
         self.declared_type().representation = representation;
-        types::check_header(self.world(), self.world().globals.abstract_type(name).expect("it was just declared"))?;
+        if self.world().settings.types != TypeSystem::Off {
+            types::check_header(self.world(), self.world().globals.abstract_type(name).expect("it was just declared"))?;
+        }
         for group in &abstype.operations {
             let ids = self.define(group, Some(name), budget)?;
             self.declared_type().operations.extend(ids);

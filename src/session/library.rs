@@ -113,7 +113,7 @@ impl Session {
         }
         let (checkpoint, loaded) = (self.world().globals.checkpoint(), self.state.library.modules.len());
         let outer = self.state.library.current.replace(Module { name, ..Module::default() });
-        let defaults = Settings::of(self.world().dialect());
+        let defaults = Settings { types: self.world().settings.types, ..Settings::of(self.world().dialect()) };
         let settings = std::mem::replace(&mut self.state.world.settings, defaults);
         let result = self.read_module(name);
         self.state.world.settings = settings;
