@@ -1,8 +1,23 @@
 //! Type inference.
+//!
+//! `store` holds types and unifies them, and `infer` walks a term. `elaborate` and `explain` watch that walk,
+//! the one to build a derivation with ∀i and ∀e, the other to show the equations and how they are solved.
 
+mod elaborate;
+mod hints;
+mod infer;
+mod mismatch;
+mod store;
+mod written;
+
+pub use elaborate::{Typing, elaborate};
+use infer::Inference;
+pub use store::{Snapshot, Store};
+pub use written::check_header;
+
+use crate::dialect::TypeSystem;
 use crate::document::{Document, Partial};
-use crate::error::Result;
-use crate::globals::AbstractType;
+use crate::error::{Code, Result};
 use crate::limits::Budget;
 use crate::term::{ConstId, Term};
 use crate::world::World;
@@ -16,18 +31,22 @@ pub struct Goal {
 
 /// The principal type, with variables named X, Y, Z, X4, …. With types off, the dialect's own system is used.
 pub fn infer(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Term> {
-    todo!()
+    under_selected_system(world, budget, |inference| {
+        let found = inference.goal(goal)?;
+        inference.store.export_type(found).map_err(|error| error.at(goal.term.span()))
+    })
 }
 
 /// The principal types of constants that are declared and are now defined together.
 pub fn infer_group(world: &World, members: &[(ConstId, Term)], budget: &mut Budget) -> Result<Vec<Term>> {
-    todo!()
-}
-
-/// Refuses a header that scope resolution lets through but that is no type, such as one with a parameter
-/// used both as a row and as a type.
-pub fn check_header(world: &World, declared: &AbstractType) -> Result<()> {
-    todo!()
+    under_selected_system(world, budget, |inference| {
+        let types = inference.group(members)?;
+        let export = |(found, (id, _)): (_, &(ConstId, Term))| {
+            inference.store.forget_names();
+            inference.store.export_type(found).map_err(|error| error.at(world.globals.constant(*id).span))
+        };
+        types.into_iter().zip(members).map(export).collect()
+    })
 }
 
 /// `:infer`. The term may be open.
@@ -44,65 +63,17 @@ pub fn explain_unification(
     todo!()
 }
 
-/// A node of a typing derivation whose rule has no name yet.
-pub struct Typing {
-    pub depth: usize,
-    pub context: Term,
-    pub term: Term,
-    pub type_term: Term,
+fn system(world: &World) -> TypeSystem {
+    if world.settings.types == TypeSystem::Off { world.dialect().own_types() } else { world.settings.types }
 }
 
-/// Under `poly` and `systemf`, where rules cannot be searched: the judgments of a derivation in pre-order,
-/// with a node for each ∀i and ∀e.
-pub fn elaborate(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Vec<Typing>> {
-    todo!()
-}
-
-/// The unifier. In the types that it takes and gives, `Op::Stored` is an unknown or a type that it holds,
-/// and a free `Op::Var` is a fixed but arbitrary type.
-#[derive(Default)]
-pub struct Store {}
-
-pub struct Snapshot {}
-
-impl Store {
-    /// A new unknown. It may stand for the rest of a row.
-    pub fn fresh(&mut self) -> Term {
-        todo!()
-    }
-
-    /// Makes the two equal, or changes nothing and says no.
-    pub fn unify(&mut self, left: &Term, right: &Term) -> bool {
-        todo!()
-    }
-
-    /// The type with its outer `∀`s replaced by new unknowns.
-    pub fn instantiate(&mut self, scheme: &Term) -> Term {
-        todo!()
-    }
-
-    /// A global constant's type, with its free variables replaced by new unknowns.
-    pub fn instantiate_global(&mut self, scheme: &Term) -> Term {
-        todo!()
-    }
-
-    /// The type with a `∀` for each of its unknowns and variables that the `x:A` entries of `context` lack.
-    pub fn generalise(&mut self, context: &Term, type_term: &Term) -> Term {
-        todo!()
-    }
-
-    /// Any term, with each `Op::Stored` in it written out. Unknowns keep their names from call to call,
-    /// in order of first appearance, and avoid the names of fixed variables.
-    pub fn export(&mut self, term: &Term) -> Result<Term> {
-        todo!()
-    }
-
-    pub fn snapshot(&mut self) -> Snapshot {
-        todo!()
-    }
-
-    /// Undoes every unification since the snapshot.
-    pub fn roll_back(&mut self, snapshot: Snapshot) {
-        todo!()
-    }
+/// An error that only `simple` gives says so.
+fn under_selected_system<T>(world: &World, budget: &Budget, run: impl Fn(&mut Inference) -> Result<T>) -> Result<T> {
+    let under = |system| run(&mut Inference::new(world, system, budget));
+    under(system(world)).map_err(|mut error| {
+        if error.code == Code::Type && system(world) == TypeSystem::Simple && under(TypeSystem::Hm).is_ok() {
+            error.hints = vec!["under `simple` a variable has one type; `:types hm` accepts this term".to_owned()];
+        }
+        error
+    })
 }

@@ -1,0 +1,112 @@
+//! The judgments of a derivation with ∀i and ∀e, read off a run of inference.
+
+use super::infer::{Inference, Observer};
+use super::store::{Store, Type};
+use super::{Goal, system};
+use crate::error::{Error, Result};
+use crate::limits::Budget;
+use crate::term::Term;
+use crate::wording::grouped;
+use crate::world::World;
+
+/// A node of a typing derivation whose rule has no name yet.
+pub struct Typing {
+    pub depth: usize,
+    pub context: Term,
+    pub term: Term,
+    pub type_term: Term,
+}
+
+/// Under `poly` and `systemf`, where rules cannot be searched: the judgments of a derivation in pre-order.
+///
+/// A node's premises are its term's parts, in order; a method or an arm stands for its body. A name has its whole
+/// scheme. Each ∀i and ∀e is a node with one premise about the same term, and `t [A]` is a ∀e whose premise is about `t`.
+/// The definitions of a `local` or `letrec` have their names in the context, not generalised.
+pub fn elaborate(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Vec<Typing>> {
+    let mut recorder = Recorder {
+        subterms: Vec::new(),
+        open: Vec::new(),
+        last: 0,
+        count: 0,
+        limit: world.settings.nodes,
+        budget: budget.without_fuel(),
+    };
+    let mut inference = Inference::new(world, system(world), budget).observed_by(&mut recorder);
+    inference.goal(goal)?;
+    let mut store = inference.store;
+    store.reserve_names(&goal.term);
+
+    let mut budget = budget.without_fuel();
+    let (mut typings, mut premise_depths) = (Vec::new(), Vec::new());
+    for Subterm { parent, context, term, types } in recorder.subterms {
+        let depth = parent.map_or(0, |parent| premise_depths[parent]);
+        premise_depths.push(depth + types.len());
+        let context = store.export(&context)?;
+        for (above, found) in types.into_iter().rev().enumerate() {
+            budget.tick(store.bytes())?;
+            let type_term = store.export_type(found).map_err(|error| error.at(term.span()))?;
+            typings.push(Typing { depth: depth + above, context: context.clone(), term: term.clone(), type_term });
+        }
+    }
+    Ok(typings)
+}
+
+struct Recorder {
+    /// In pre-order.
+    subterms: Vec<Subterm>,
+    open: Vec<usize>,
+    last: usize,
+    count: usize,
+    limit: usize,
+    budget: Budget,
+}
+
+struct Subterm {
+    parent: Option<usize>,
+    context: Term,
+    term: Term,
+    /// The type that its own rule gives, and then the one after each ∀i or ∀e.
+    types: Vec<Type>,
+}
+
+impl Recorder {
+    fn add(&mut self, store: &Store, found: Type) -> Result<()> {
+        self.subterms[self.last].types.push(found);
+        self.count += 1;
+        self.budget.tick(store.bytes())?;
+        if self.count > self.limit {
+            return Err(Error::limit(format!("the derivation outgrows the limit of {} nodes", grouped(self.limit))));
+        }
+        Ok(())
+    }
+}
+
+impl Observer for Recorder {
+    fn enter(&mut self, _: &mut Store, context: &Term, term: &Term) -> Result<()> {
+        let parent = self.open.last().copied();
+        self.open.push(self.subterms.len());
+        self.subterms.push(Subterm { parent, context: context.clone(), term: term.clone(), types: Vec::new() });
+        Ok(())
+    }
+
+    fn conclude(&mut self, store: &mut Store, found: Type) -> Result<()> {
+        self.last = self.open.pop().expect("a term is entered before it is concluded");
+        self.add(store, found)
+    }
+
+    fn instantiated(&mut self, store: &mut Store, mut scheme: Type, arguments: &[Type], _: Type) -> Result<()> {
+        for argument in arguments {
+            scheme = store.open(scheme, &[*argument]);
+            self.add(store, scheme)?;
+        }
+        Ok(())
+    }
+
+    fn generalised(&mut self, store: &mut Store, variables: &[Type], mut body: Type) -> Result<()> {
+        for variable in variables.iter().rev() {
+            body = store.quantify(&[*variable], body);
+            self.add(store, body)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,203 @@
+//! Inference: one walk over a term serves every type system, `:infer` and the derivations with ∀i and ∀e.
+//!
+//! Types go up from the leaves, and each demand on one is unified as it arises. Under `systemf` the type that
+//! is expected also goes down, as a `hint`, which is how an annotation reaches the binders of an argument.
+
+mod binders;
+mod environment;
+mod forms;
+mod polymorphism;
+
+use environment::{Environment, Kind};
+use rustc_hash::FxHashMap;
+
+use super::Goal;
+use super::mismatch::{Demand, Mismatch, Role};
+use super::store::{Store, Type, Variables};
+use super::written::{self, Quantifiers};
+use crate::dialect::TypeSystem;
+use crate::error::Result;
+use crate::limits::{Budget, deep};
+use crate::term::{ConstId, Op, Symbol, Term, context};
+use crate::world::World;
+
+pub struct Inference<'a> {
+    pub store: Store,
+    world: &'a World,
+    system: TypeSystem,
+    budget: Budget,
+    environment: Environment,
+    /// The goal's context, for the abstract types that it defines.
+    given: Term,
+    /// The one type that each constant has within its own group.
+    defining: FxHashMap<ConstId, Type>,
+    observer: Option<&'a mut dyn Observer>,
+}
+
+/// Follows the walk. Each `enter` is matched by a `conclude`, unless an error comes first.
+pub trait Observer {
+    /// The types in `context` are `Op::Stored`.
+    fn enter(&mut self, store: &mut Store, context: &Term, term: &Term) -> Result<()>;
+
+    fn conclude(&mut self, store: &mut Store, found: Type) -> Result<()>;
+
+    /// The term concluded last goes from `scheme` to `instance`, its body at `arguments`.
+    fn instantiated(&mut self, store: &mut Store, scheme: Type, arguments: &[Type], instance: Type) -> Result<()>;
+
+    /// The term concluded last goes from `body` to `∀variables.body`.
+    fn generalised(&mut self, _store: &mut Store, _variables: &[Type], _body: Type) -> Result<()> {
+        Ok(())
+    }
+
+    /// A definition's name gets its scheme.
+    fn defined(&mut self, _store: &mut Store, _name: Symbol, _body: Type, _scheme: Type) -> Result<()> {
+        Ok(())
+    }
+
+    /// The variable of a `λ` or `µ` gets its type.
+    fn bound(&mut self, _binder: &Term, _assumed: Type) {}
+
+    /// Whether equations go to `postpone`, unsolved.
+    fn collects_equations(&self) -> bool {
+        false
+    }
+
+    fn postpone(&mut self, _left: Type, _right: Type) {}
+
+    /// Solves the equations collected so far within the current term, whose definitions are to be generalised.
+    fn solve_definitions(&mut self, _store: &mut Store) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl<'a> Inference<'a> {
+    pub fn new(world: &'a World, system: TypeSystem, budget: &Budget) -> Self {
+        Inference {
+            store: Store::default(),
+            world,
+            system,
+            budget: budget.without_fuel(),
+            environment: Environment::default(),
+            given: context::empty(),
+            defining: FxHashMap::default(),
+            observer: None,
+        }
+    }
+
+    pub fn observed_by(self, observer: &'a mut dyn Observer) -> Self {
+        Inference { observer: Some(observer), environment: Environment::with_context(), ..self }
+    }
+
+    /// The type of a goal's term. A variable that its context lacks gets an unknown.
+    pub fn goal(&mut self, goal: &Goal) -> Result<Type> {
+        self.given = goal.context.clone();
+        let allowed = match self.system {
+            TypeSystem::SystemF => Quantifiers::Anywhere,
+            TypeSystem::Simple => Quantifiers::Nowhere,
+            _ => Quantifiers::Outermost,
+        };
+        for entry in context::entries(&goal.context) {
+            match (entry.op(), entry[0].name()) {
+                (Op::HasType, Some(name)) => {
+                    let assumed = self.written(&entry[1], allowed)?;
+                    self.environment.push(name, assumed, Kind::Stated);
+                }
+                _ => self.environment.show(entry),
+            }
+        }
+        for name in goal.term.free_variables().iter().filter_map(Term::name) {
+            if self.environment.get(name).is_none() {
+                self.environment.push(name, self.store.unknown(), Kind::Parameter);
+            }
+        }
+        let Some(expected) = &goal.expected else { return self.infer(&goal.term) };
+        let expected = self.written(expected, allowed)?;
+        self.check(Demand { term: &goal.term, parent: &goal.term, role: Role::Written }, expected)?;
+        Ok(expected)
+    }
+
+    /// The types of global constants that are defined together.
+    pub fn group(&mut self, members: &[(ConstId, Term)]) -> Result<Vec<Type>> {
+        let types: Vec<Type> = members.iter().map(|_| self.store.unknown()).collect();
+        self.defining = members.iter().map(|(id, _)| *id).zip(types.iter().copied()).collect();
+        for ((id, body), own) in members.iter().zip(&types) {
+            self.check(Demand { term: body, parent: body, role: Role::Definition(id.name) }, *own)?;
+        }
+        Ok(types)
+    }
+
+    /// The type of a term as it stands: a name has its whole scheme.
+    fn principal(&mut self, term: &Term, hint: Option<Type>) -> Result<Type> {
+        self.store.commit();
+        self.budget.tick(self.store.bytes())?;
+        if let Some(observer) = &mut self.observer {
+            observer.enter(&mut self.store, self.environment.context(), term)?;
+        }
+        let found = deep(|| self.form(term, hint))?;
+        self.store.check_size().map_err(|error| error.at(term.span()))?;
+        if let Some(observer) = &mut self.observer {
+            observer.conclude(&mut self.store, found)?;
+        }
+        Ok(found)
+    }
+
+    /// The type of a term, with no `∀` in front but one that was written under `systemf`.
+    fn infer(&mut self, term: &Term) -> Result<Type> {
+        match term.op() {
+            _ if self.system != TypeSystem::SystemF => self.monotype(term, None),
+            Op::Const(id) if self.is_generic(*id) => self.monotype(term, None),
+            Op::Var(name) if self.environment.kind(*name) == Some(Kind::Generalised) => self.monotype(term, None),
+            _ => self.principal(term, None),
+        }
+    }
+
+    /// The type of a term, with no `∀` in front.
+    fn monotype(&mut self, term: &Term, hint: Option<Type>) -> Result<Type> {
+        let found = match term.op() {
+            Op::Const(id) if self.observer.is_none() => self.constant(*id, term)?,
+            _ => self.principal(term, hint)?,
+        };
+        self.instantiate_fully(found, term)
+    }
+
+    fn check(&mut self, demand: Demand, expected: Type) -> Result<()> {
+        let expected = self.store.find(expected);
+        if !self.store.quantified(expected).is_empty() && !self.collects_equations() {
+            return self.check_polymorphic(demand, expected);
+        }
+        let found = self.monotype(demand.term, (self.system == TypeSystem::SystemF).then_some(expected))?;
+        self.require(demand, found, expected)
+    }
+
+    /// The type of a part of `parent`, which is `hint` if there is one.
+    fn part(&mut self, term: &Term, parent: &Term, hint: Option<Type>) -> Result<Type> {
+        match hint {
+            Some(hint) => self.check(Demand { term, parent, role: Role::Written }, hint).map(|()| hint),
+            None => self.infer(term),
+        }
+    }
+
+    fn require(&mut self, demand: Demand, found: Type, expected: Type) -> Result<()> {
+        if let Some(observer) = self.observer.as_mut().filter(|observer| observer.collects_equations()) {
+            match demand.role {
+                Role::Branch | Role::Definition(_) | Role::Method => observer.postpone(expected, found),
+                _ => observer.postpone(found, expected),
+            }
+            return Ok(());
+        }
+        let Err(clash) = self.store.equate(found, expected) else { return Ok(()) };
+        self.store.check_size().map_err(|error| error.at(demand.term.span()))?;
+        let monomorphic = self.monomorphic_head(demand);
+        let (world, system) = (self.world, self.system);
+        Err(Mismatch { world, system, demand, found, expected, clash, monomorphic }.error(&mut self.store))
+    }
+
+    fn collects_equations(&self) -> bool {
+        self.observer.as_ref().is_some_and(|observer| observer.collects_equations())
+    }
+
+    fn written(&mut self, type_term: &Term, allowed: Quantifiers) -> Result<Type> {
+        written::check(self.world, type_term, allowed)?;
+        self.store.import(type_term, Variables::Fixed, type_term.span())
+    }
+}

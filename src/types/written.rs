@@ -1,0 +1,156 @@
+//! What a written type must satisfy beyond its names being known.
+//!
+//! A variable is either a type or the rest of a row. As a rest it always follows the same labels,
+//! for otherwise it could bring in a label that the row already has.
+
+use rustc_hash::FxHashMap;
+
+use super::store::{Store, Variables};
+use crate::dialect::TypeSystem;
+use crate::error::{Code, Error, Result};
+use crate::globals::AbstractType;
+use crate::limits::deep;
+use crate::source::Span;
+use crate::term::{Op, RowKind, Symbol, Term};
+use crate::world::World;
+
+/// How many abstract types deep a parameter is followed to see whether it is the rest of a row.
+/// The bound keeps a long chain of declarations linear; unification is sound without the check.
+const FOLLOWED_TYPES: usize = 32;
+
+/// Where a type system lets `∀` stand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Quantifiers {
+    Nowhere,
+    Outermost,
+    Anywhere,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+enum Use {
+    Type,
+    /// The rest of a row with these labels, which are sorted.
+    Rest(RowKind, Vec<Symbol>),
+}
+
+type Uses = FxHashMap<Symbol, (Use, Span)>;
+
+struct Usage<'a> {
+    world: &'a World,
+    /// How each abstract type uses its parameters; nothing is known of one that is still being looked at.
+    parameters: FxHashMap<Symbol, Vec<Option<Use>>>,
+    depth: usize,
+}
+
+pub fn check(world: &World, written: &Term, allowed: Quantifiers) -> Result<()> {
+    let mut body = written;
+    while allowed == Quantifiers::Outermost && *body.op() == Op::Forall {
+        body = &body[0][0];
+    }
+    if allowed != Quantifiers::Anywhere
+        && let Some(quantified) = body.nodes().find(|node| *node.op() == Op::Forall)
+    {
+        return Err(needs_system_f(world, "`∀` in this place", quantified.span()));
+    }
+    Usage { world, parameters: FxHashMap::default(), depth: 0 }.visit(written, &Use::Type, &mut Uses::default())
+}
+
+pub fn check_header(world: &World, declared: &AbstractType) -> Result<()> {
+    let is_free = matches!(world.settings.types, TypeSystem::Off | TypeSystem::SystemF);
+    check(world, &declared.representation, if is_free { Quantifiers::Anywhere } else { Quantifiers::Nowhere })?;
+    Store::default().import(&declared.representation, Variables::Fixed, declared.span).map(drop)
+}
+
+pub fn needs_system_f(world: &World, what: &str, place: Span) -> Error {
+    // Only `:infer` types a term under another system than the one selected.
+    if world.settings.types == TypeSystem::SystemF {
+        let error = Error::new(Code::Type, format!("equations between types cannot account for {what}"));
+        return error.at(place).hint("`:derive type` shows where `∀` is introduced and eliminated");
+    }
+    Error::new(Code::Type, format!("{what} needs System F")).at(place).hint("`:types systemf` allows it")
+}
+
+impl Usage<'_> {
+    fn visit(&mut self, term: &Term, used: &Use, uses: &mut Uses) -> Result<()> {
+        match (term.op(), used) {
+            (Op::Var(name), _) => match uses.entry(*name).or_insert_with(|| (used.clone(), term.span())) {
+                (first, _) if first == used => Ok(()),
+                (first, place) => Err(two_uses(*name, (first, *place), (used, term.span()))),
+            },
+            (Op::Row(kind), _) => self.row(term, *kind, used, uses),
+            (Op::Bind(name), _) => {
+                let outer = uses.remove(name);
+                deep(|| self.visit(&term[0], used, uses))?;
+                uses.remove(name);
+                uses.extend(outer.map(|outer| (*name, outer)));
+                Ok(())
+            }
+            (Op::Mu, _) => deep(|| self.visit(&term[0], used, uses)),
+            (Op::TupleType, Use::Rest(RowKind::Tuple, _)) | (_, Use::Type) => {
+                let expected = if *term.op() == Op::Named { self.parameters(term) } else { Vec::new() };
+                for (index, child) in term.children().iter().enumerate() {
+                    match index.checked_sub(1).and_then(|index| expected.get(index)) {
+                        Some(None) if matches!(child.op(), Op::Var(_) | Op::Row(_)) => {}
+                        Some(Some(used)) => deep(|| self.visit(child, used, uses))?,
+                        _ => deep(|| self.visit(child, &Use::Type, uses))?,
+                    }
+                }
+                Ok(())
+            }
+            (_, Use::Rest(..)) => Err(not_a_rest(term)),
+        }
+    }
+
+    fn row(&mut self, row: &Term, kind: RowKind, used: &Use, uses: &mut Uses) -> Result<()> {
+        let mut labels = match used {
+            Use::Type => Vec::new(),
+            Use::Rest(outer, labels) if *outer == kind => labels.clone(),
+            Use::Rest(..) => return Err(not_a_rest(row)),
+        };
+        let outer = labels.len();
+        for (label, field) in row.fields() {
+            if labels[..outer].binary_search(&label).is_ok() {
+                let message = format!("the row that this is the rest of already has the label `{label}`");
+                return Err(Error::new(Code::Type, message).at(row.span()));
+            }
+            labels.push(label);
+            deep(|| self.visit(field, &Use::Type, uses))?;
+        }
+        labels.sort();
+        let rest = row.children().last().filter(|last| *last.op() != Op::Field);
+        rest.map_or(Ok(()), |rest| self.visit(rest, &Use::Rest(kind, labels), uses))
+    }
+
+    /// How the abstract type at the head of `named` uses each of its parameters, where that is known.
+    fn parameters(&mut self, named: &Term) -> Vec<Option<Use>> {
+        let declared = named[0].name().and_then(|name| self.world.globals.abstract_type(name));
+        let Some(declared) = declared.filter(|declared| !declared.parameters().is_empty()) else { return Vec::new() };
+        if !self.parameters.contains_key(&declared.name) {
+            self.parameters.insert(declared.name, vec![None; declared.parameters().len()]);
+            let mut uses = Uses::default();
+            self.depth += 1;
+            if self.depth <= FOLLOWED_TYPES && self.visit(&declared.representation, &Use::Type, &mut uses).is_ok() {
+                let use_of = |parameter: &Term| Some(uses.remove(&parameter.name()?)?.0);
+                self.parameters.insert(declared.name, declared.parameters().iter().map(use_of).collect());
+            }
+            self.depth -= 1;
+        }
+        self.parameters[&declared.name].clone()
+    }
+}
+
+fn two_uses(name: Symbol, first: (&Use, Span), second: (&Use, Span)) -> Error {
+    let describe = |used: &Use| if *used == Use::Type { "a type here" } else { "the rest of a row here" };
+    let message = match (first.0, second.0) {
+        (Use::Rest(..), Use::Rest(..)) => format!("`{name}` is the rest of two rows that differ in kind or labels"),
+        _ => format!("`{name}` stands both for a type and for the rest of a row"),
+    };
+    Error::new(Code::Type, message)
+        .label(second.1, describe(second.0))
+        .label(first.1, describe(first.0))
+        .hint("give each of the two its own variable")
+}
+
+fn not_a_rest(term: &Term) -> Error {
+    Error::new(Code::Type, "expected the rest of a row: a variable, or further fields of the same kind").at(term.span())
+}
