@@ -33,6 +33,33 @@ impl<'a> Group<'a> {
 }
 
 impl Term {
+    /// What the name at `index` of a `Local` or `Letrec` stands for outside it: `local c e in c`,
+    /// or `λx.letrec f ≡ λx.e in e`.
+    pub fn member(&self, index: usize) -> Term {
+        let group = Group::of(self);
+        let definitions: Vec<_> = group.names().zip(group.definitions.iter().cloned()).collect();
+        let around = |body| Term::new(self.op().clone(), [Group::scope(&definitions, body)]);
+        let (name, function) = &definitions[index];
+        if *self.op() == Op::Local {
+            return around(Term::var(*name));
+        }
+        // The parameter moves outside the group, where it must neither capture nor be captured.
+        let is_taken = |name| self.free().contains(name) || group.names().any(|member| member == name);
+        let parameter = function[0].name().unwrap_or(*name).fresh(is_taken);
+        let binder = function[0].rename_binder(parameter);
+        function.with_child(0, binder.with_child(0, around(binder[0].clone())))
+    }
+
+    /// The body of a `Local` or `Letrec` with each name replaced by its [`member`](Term::member).
+    /// A body that is one of a `Local`'s names gives way to its definition first.
+    pub fn unfold(&self) -> Term {
+        let group = Group::of(self);
+        let named = group.names().position(|name| *self.op() == Op::Local && *group.body.op() == Op::Var(name));
+        let body = named.map_or(group.body, |index| &group.definitions[index]);
+        let used = group.names().enumerate().filter(|(_, name)| body.free().contains(*name));
+        body.substitute_all(&used.map(|(index, name)| (name, self.member(index))).collect::<Vec<_>>())
+    }
+
     /// A local constant, closed off: `local c e in c` for `fix c e`.
     pub fn local_constant(name: Symbol, definition: Term) -> Term {
         Term::new(Op::Local, [Group::scope(&[(name, definition)], Term::var(name))])
