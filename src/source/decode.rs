@@ -24,6 +24,9 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
     if encoding != UTF_8 {
         return Err(refused("looks like UTF-16 but is damaged or cut short".to_owned()));
     }
+    if bytes.contains(&0) {
+        return Err(refused("is not text".to_owned()));
+    }
     if marked.is_some() || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
         let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
         let line = before.matches('\n').count() + 1;
@@ -60,7 +63,10 @@ pub fn clean(text: &str) -> String {
             '\r' | '\u{85}' | '\u{2028}' | '\u{2029}' => plain.push('\n'),
             '\n' | '\t' => plain.push(character),
             '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}'..='\u{2064}' | '\u{FE0E}' | '\u{FE0F}' | '\u{FEFF}' => {}
-            '′' | '’' | 'ʹ' => plain.push('\''),
+            '′' | '’' | 'ʹ' | '´' => plain.push('\''),
+            '“' | '”' => plain.push('"'),
+            '∶' => plain.push(':'),
+            '∣' => plain.push('|'),
             '″' => plain.push_str("''"),
             '\u{2329}' | '\u{3008}' => plain.push('⟨'),
             '\u{232A}' | '\u{3009}' => plain.push('⟩'),

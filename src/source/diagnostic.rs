@@ -12,6 +12,10 @@ use crate::error::{Code, Error};
 /// How many bytes of a line are shown on each side of the underlined place, and of the place itself.
 const MARGIN: usize = 120;
 
+/// The renderer follows a file's name with a column that counts characters, and only those of the excerpt.
+/// So the name holds our own column and then this mark, where the line is cut. No `printable` text has it.
+const END_OF_HEADING: char = '\u{91}';
+
 /// What went wrong with a message, and where. `Display` draws it with the source underlined.
 #[derive(Clone, Debug, serde::Serialize)]
 pub struct Diagnostic {
@@ -79,9 +83,11 @@ impl Diagnostic {
         let line = source.line(span);
         let (whole, place) = (source.line_range(line), source.range(span));
         let boundary = |at: usize| (0..=at).rev().find(|at| source.text.is_char_boundary(*at)).unwrap_or(0);
-        let place = place.start..boundary(place.end.min(whole.end).min(place.start + MARGIN));
+        let start = boundary(place.start);
+        let place = start..boundary(place.end.min(whole.end).min(start + MARGIN)).max(start);
         if self.excerpts.is_empty() {
-            let column = source.text[whole.start..place.start].width() + 1;
+            let before = &source.text[whole.start..place.start];
+            let column = 1 + if before.is_ascii() { before.len() } else { before.width() };
             (self.file, self.line, self.column) = (source.name.clone(), line, column);
         }
         let marked = source.span(place.start, place.end);
@@ -105,17 +111,17 @@ impl Diagnostic {
                 let kind = if index + position == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
                 kind.span(range.clone()).label(Some(remark).filter(|remark| !remark.is_empty()))
             });
-            // The renderer counts characters, and only within the excerpt, so the heading is our own.
             let heading = match index {
-                0 => format!("{}:{}:{}", excerpt.file, self.line, self.column),
-                _ => format!("{}:{}", excerpt.file, excerpt.line),
+                0 => format!("{}:{}:{}{END_OF_HEADING}", excerpt.file, self.line, self.column),
+                _ => format!("{}:{}{END_OF_HEADING}", excerpt.file, excerpt.line),
             };
-            group = group
-                .element(annotate_snippets::Origin::path(heading))
-                .element(Snippet::source(&excerpt.text).line_start(excerpt.line).annotations(marks));
+            group =
+                group.element(Snippet::source(&excerpt.text).path(heading).line_start(excerpt.line).annotations(marks));
         }
         let group = group.elements(self.hints.iter().map(|hint| Level::HELP.with_name("hint").message(hint)));
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let drawn = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
+        let lines = drawn.lines().map(|line| line.split_once(END_OF_HEADING).map_or(line, |(heading, _)| heading));
+        lines.collect::<Vec<_>>().join("\n")
     }
 }
 

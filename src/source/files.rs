@@ -39,6 +39,10 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         return fs::write(&target, text);
     }
+    // Renaming needs leave to write the folder only, so it would also replace a protected file.
+    if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Unlike a private temporary file, this one gets the permissions of any new file.
     let mut draft = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;

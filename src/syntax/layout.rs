@@ -4,13 +4,17 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Lexeme, Message, Mode, Parser, Syntax, Token, tokenize};
+use super::{Lexeme, Message, Mode, Parser, Syntax, Token, complaints, tokenize};
 use crate::dialect::Construct;
 use crate::error::{Error, Result};
 use crate::source::{Source, Span};
 
-/// Each try reads the message again from its start, so the number of tries is bounded.
-const MOST_TRIES: usize = 32;
+/// Each try reads the message again from its start. Tries stop when they have read it this many times over,
+const MOST_TRIES: usize = 16;
+/// or, while only operands are missing, this many tokens in all.
+const MOST_REREAD: usize = 200_000;
+/// Lines that are indented further count as indented this far.
+const DEEPEST_INDENT: usize = 4_096;
 
 pub struct Reader {
     source: Rc<Source>,
@@ -20,12 +24,13 @@ pub struct Reader {
     /// The first bracket or `with` that more text could still close.
     pending: Option<usize>,
     next: usize,
+    is_unfinished: bool,
 }
 
 pub struct Read {
     pub span: Span,
     pub message: Result<Message>,
-    /// Whether the text ran out before the message could end, so that a prompt should wait for more.
+    /// Whether the text ran out before this message or an earlier one could end, so that a prompt should wait for more.
     pub unfinished: bool,
 }
 
@@ -38,7 +43,8 @@ impl Reader {
     /// Reads only a range of the source's bytes.
     pub fn over(source: Rc<Source>, range: std::ops::Range<usize>) -> Reader {
         let tokens = tokenize(&source, range);
-        let mut reader = Reader { source, tokens, closers: FxHashMap::default(), pending: None, next: 0 };
+        let mut reader =
+            Reader { source, tokens, closers: FxHashMap::default(), pending: None, next: 0, is_unfinished: false };
         reader.match_brackets();
         reader
     }
@@ -49,19 +55,28 @@ impl Reader {
         let parser = Parser::new(syntax, &self.source, Mode::Program);
         let mut end = self.end_of_message(start, start, syntax);
         let mut message = parser.message(&self.tokens[start..end]);
-        for _ in 0..MOST_TRIES {
-            if !self.wants_more(&message, start, end) || !self.may_continue(start, end) {
-                break;
+        // A missing `else` or `in` is sought in the lines that follow. If they lack it too, they are messages.
+        let (mut shorter, mut tokens_read) = (None, 0);
+        while self.wants_more(&message, start, end) && self.may_continue(start, end) {
+            if shorter.is_none() && message.as_ref().is_err_and(complaints::lacks_keyword) {
+                shorter = Some((end, message));
             }
             end = self.end_of_message(start, end, syntax);
             message = parser.message(&self.tokens[start..end]);
+            tokens_read += end - start;
+            if tokens_read > (MOST_TRIES * (end - start)).max(if shorter.is_some() { 0 } else { MOST_REREAD }) {
+                break;
+            }
         }
-        self.next = end;
         let unfinished = message.is_err()
             && (self.pending.is_some_and(|open| (start..end).contains(&open))
                 || self.tokens[start].kind == Lexeme::open_comment
                 || (end == self.tokens.len() && self.wants_more(&message, start, end) && end > start + 1));
-        Some(Read { span: self.tokens[start].span.to(self.tokens[end - 1].span), message, unfinished })
+        self.is_unfinished |= unfinished;
+        let (end, message) = shorter.filter(|_| message.is_err()).unwrap_or((end, message));
+        self.next = end;
+        let span = self.tokens[start].span.to(self.tokens[end - 1].span);
+        Some(Read { span, message, unfinished: self.is_unfinished })
     }
 
     fn text(&self, at: usize) -> &str {
@@ -138,10 +153,18 @@ impl Reader {
     fn needs_more(&self, at: usize, syntax: &Syntax) -> bool {
         use Lexeme as L;
         let (token, word) = (self.tokens[at], self.text(at));
-        let is_infix = matches!(token.kind, L::plus | L::minus | L::times | L::slash | L::equals | L::and | L::or);
-        matches!(token.kind, L::dot | L::comma | L::arrow | L::identical)
-            || (is_infix && !token.starts_line && self.tokens[at.saturating_sub(1)].kind != L::directive)
-            || (matches!(word, "then" | "else" | "in" | "also" | "and" | "or") && syntax.is_reserved(word))
+        let is_operator = matches!(token.kind, L::plus | L::minus | L::times | L::slash | L::equals | L::and | L::or)
+            || matches!(token.kind, L::less | L::at_most | L::at_least | L::unequal | L::double_arrow)
+            || (matches!(word, "and" | "or" | "rem") && syntax.is_reserved(word));
+        // In `define plus = +` and `define plus +` the operator is the whole body.
+        let is_infix = is_operator && !token.starts_line && at > 0 && {
+            let before = self.tokens[at - 1];
+            let is_defined = at > 1 && matches!(self.text(at - 2), "define" | "also");
+            before.closes() || (matches!(before.kind, L::word | L::number) && !is_defined)
+        };
+        is_infix
+            || matches!(token.kind, L::dot | L::comma | L::arrow | L::identical)
+            || (matches!(word, "then" | "else" | "in" | "also") && syntax.is_reserved(word))
             || syntax.constructor(word).is_some_and(|constructor| constructor.infix.is_some())
     }
 
@@ -166,7 +189,7 @@ impl Reader {
     /// The width of the white space that starts a token's line.
     fn indent(&self, at: usize) -> usize {
         let line = &self.source.text[self.source.line_range(self.source.line(self.tokens[at].span))];
-        let blanks = line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t'));
+        let blanks = line.bytes().take(DEEPEST_INDENT).take_while(|byte| matches!(byte, b' ' | b'\t'));
         blanks.fold(0, |width, byte| if byte == b'\t' { width / 8 * 8 + 8 } else { width + 1 })
     }
 }

@@ -15,6 +15,8 @@ mod lexer;
 mod message;
 mod parser;
 mod print;
+#[cfg(test)]
+mod tests;
 
 pub use complaints::foreign_word;
 pub use layout::{Read, Reader};
@@ -78,6 +80,8 @@ mod level {
     pub const NEGATION: u8 = 19;
     pub const APPLICATION: u8 = 20;
     pub const ATOM: u8 = 21;
+    /// An operand of a prefix form.
+    pub const OPERAND: u8 = 22;
 }
 
 impl Fixity {

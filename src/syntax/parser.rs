@@ -5,9 +5,10 @@ use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::Pairs;
 
 use super::build::Builder;
-use super::classify::{classify, too_deep};
+use super::classify::{Claim, Terminal, classify, pair_conditionals, too_deep};
 use super::{Argument, Directive, Lexeme, Message, Syntax, Token, complaints};
-use crate::error::{Error, Result};
+use crate::dialect::Construct;
+use crate::error::{Code, Error, Result};
 use crate::limits::NESTING;
 use crate::source::{Source, Span};
 use crate::term::Term;
@@ -16,8 +17,11 @@ use crate::term::Term;
 #[grammar = "syntax/grammar.pest"]
 struct Grammar;
 
-/// The native stack that pest may need for one level of nesting, with room to spare in a debug build.
-const STACK_PER_LEVEL: usize = 16 << 10;
+/// The native stack that pest may need for one level of nesting, with room to spare.
+const STACK_PER_LEVEL: usize = if cfg!(debug_assertions) { 16 << 10 } else { 4 << 10 };
+
+/// pest holds some hundreds of bytes for each token of a message.
+const MOST_TOKENS: usize = 2_000_000;
 
 /// What the text is, which decides the forms that it may hold beyond its dialect's.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -121,35 +125,53 @@ impl<'a> Parser<'a> {
         Ok(Directive { name, span, argument })
     }
 
-    fn parse<T>(
+    fn parse<T>(&self, start: Rule, tokens: &[Token], build: impl Fn(&Builder, Pairs<Rule>) -> Result<T>) -> Result<T> {
+        if let Some(extra) = tokens.get(MOST_TOKENS) {
+            // Of the two limits, this is the more telling.
+            classify(self, &tokens[..MOST_TOKENS])?;
+            let error = Error::limit("this has more than 2,000,000 words and signs, the most that one message may");
+            return Err(error.at(extra.span).hint("give some of its parts names, with `define`"));
+        }
+        let mut terminals = classify(self, tokens)?;
+        let had_choice = self.syntax.has(Construct::PrefixForms) && pair_conditionals(&mut terminals, Claim::Nearest);
+        self.parse_terminals(start, &terminals, &build).or_else(|error| {
+            if !had_choice || error.code != Code::Syntax {
+                return Err(error);
+            }
+            pair_conditionals(&mut terminals, Claim::Outermost);
+            self.parse_terminals(start, &terminals, &build).map_err(|other| {
+                let place = |error: &Error| error.labels.first().map(|(span, _)| span.start);
+                if place(&other) > place(&error) { other } else { error }
+            })
+        })
+    }
+
+    fn parse_terminals<T>(
         &self,
         start: Rule,
-        tokens: &[Token],
-        build: impl FnOnce(&Builder, Pairs<Rule>) -> Result<T>,
+        terminals: &[Terminal],
+        build: &impl Fn(&Builder, Pairs<Rule>) -> Result<T>,
     ) -> Result<T> {
-        let terminals = classify(self, tokens)?;
         let (mut text, mut offsets) = (String::new(), Vec::with_capacity(terminals.len()));
-        for terminal in &terminals {
+        for terminal in terminals {
             offsets.push(text.len());
             text.extend([terminal.kind, " "]);
         }
-        // Nesting takes at least a token a level, and past the limit pest's own guard may stop it.
-        let stack = (terminals.len().min(NESTING) + 32) * STACK_PER_LEVEL;
-        match stacker::maybe_grow(stack, stack, || Grammar::parse(start, &text)) {
-            Ok(pairs) => build(&Builder::new(self, &terminals, &offsets), pairs)
-                .map_err(|error| complaints::with_hints(error, self, &terminals, terminals.len())),
-            Err(error) => {
-                let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
-                let at = offsets.partition_point(|start| *start < offset);
-                match error.variant {
-                    ErrorVariant::ParsingError { positives, .. } => {
-                        Err(complaints::unexpected(self, &terminals, at, &positives))
-                    }
-                    ErrorVariant::CustomError { .. } => {
-                        Err(too_deep(tokens.first().map_or(Span::UNKNOWN, |token| token.span)))
-                    }
-                }
+        // Brackets and the other phrases may each nest to the limit. Far past it, pest's own guard stops it.
+        let levels = terminals.iter().filter(|terminal| !terminal.ends_operand() && terminal.kind != ",").count();
+        let stack = (levels.min(2 * NESTING) + 32) * STACK_PER_LEVEL;
+        let error = match stacker::maybe_grow(stack, stack, || Grammar::parse(start, &text)) {
+            Ok(pairs) => {
+                return build(&Builder::new(self, terminals, &offsets), pairs)
+                    .map_err(|error| complaints::refused(error, self, terminals));
             }
-        }
+            Err(error) => error,
+        };
+        let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+        let at = offsets.partition_point(|start| *start < offset);
+        Err(match error.variant {
+            ErrorVariant::ParsingError { positives, .. } => complaints::unexpected(self, terminals, at, &positives),
+            ErrorVariant::CustomError { .. } => too_deep(terminals.first().map_or(Span::UNKNOWN, |first| first.span)),
+        })
     }
 }

@@ -2,10 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Builder, NAME, Pair, Rule, find, part, parts, plain};
+use super::{Builder, NAME, Pair, Rule, find, part, parts, plain, sugared};
 use crate::dialect::Construct;
 use crate::error::{Error, Result};
+use crate::limits::deep;
 use crate::source::Span;
+use crate::syntax::complaints::first_hint;
 use crate::syntax::{Definition, Place};
 use crate::term::{Op, Style, Symbol, Term};
 use crate::wording::counted;
@@ -24,7 +26,8 @@ impl Builder<'_> {
                 .hint("write `{l = σs.d}` or `o(l ← σs.d)`")),
             _ => {
                 if !self.parser.mode.reads_judgments() {
-                    self.need(Construct::Fix, "`µ`", span)?;
+                    let hint = Some("every `define` may be recursive".to_owned());
+                    self.need(Construct::Fix, "`µ`", span).map_err(|error| first_hint(error, hint))?;
                 }
                 let body = self.abstract_over(&parameters[1..], self.body(pair)?, span)?;
                 Ok(plain(Op::Fix, [self.bind(&parameters[0], body)?], span))
@@ -59,14 +62,18 @@ impl Builder<'_> {
                 span,
             ));
         }
-        self.need(Construct::Tuples, "a pattern", span)?;
         let patterns = parts(parameter, PARAMETER);
-        let function = self.nested(parameter, true, || self.abstract_over(&patterns, body, span))?;
+        if let ([only], None) = (&patterns[..], find(parameter, &[Rule::COMMA, Rule::R_ANGLE])) {
+            return deep(|| self.bind(only, body));
+        }
+        let hint = "a function takes its parameters one after another: `define f x y = …`, `λx y.…`";
+        self.need(Construct::Tuples, "a pattern", span).map_err(|error| first_hint(error, Some(hint.to_owned())))?;
+        let function = deep(|| self.abstract_over(&patterns, body, span))?;
         let tuple = Symbol::new("t").fresh(|name| function.free().contains(name));
         let component = |index: usize| plain(Op::Project, [plain(Op::Var(tuple), [], span), Term::number(index)], span);
         let body =
             (0..patterns.len()).fold(function, |function, index| plain(Op::App, [function, component(index)], span));
-        Ok(plain(Op::Bind(tuple), [body], span))
+        Ok(sugared(Op::Bind(tuple), [body], span))
     }
 
     pub(super) fn annotation(&self, written: &Pair) -> Result<Term> {
@@ -108,6 +115,7 @@ impl Builder<'_> {
     /// `let p = a, q = b in e` is `(λp.λq.e) a b`.
     pub(super) fn let_in(&self, pair: &Pair) -> Result<Term> {
         let (span, bindings) = (self.span(pair), parts(pair, &[Rule::binding]));
+        self.check_length(&bindings)?;
         if bindings.len() != 1 {
             self.need(Construct::Tuples, "a `let` with several bindings, or none,", span)?;
         }
@@ -124,7 +132,7 @@ impl Builder<'_> {
             }
             _ => {
                 let function = self.abstract_over(&patterns, body, span)?;
-                Ok(values.into_iter().fold(function, |function, value| plain(Op::App, [function, value], span)))
+                Ok(values.into_iter().fold(function, |function, value| sugared(Op::App, [function, value], span)))
             }
         }
     }
@@ -133,6 +141,7 @@ impl Builder<'_> {
     pub(super) fn definitions(&self, pair: &Pair) -> Result<Vec<Definition>> {
         let members = parts(pair, &[Rule::definition, Rule::binding]);
         self.check_length(&members)?;
+        members.iter().try_for_each(|member| self.refuse_hyphen(member))?;
         let (mut definitions, mut seen) = (Vec::new(), FxHashMap::default());
         for member in &members {
             let mut parameters = parts(member, PARAMETER);
@@ -155,6 +164,20 @@ impl Builder<'_> {
             });
         }
         Ok(definitions)
+    }
+
+    /// `define is-even n = …` would define `is`, as a difference.
+    fn refuse_hyphen(&self, definition: &Pair) -> Result<()> {
+        match &self.terminals[self.index(definition)..] {
+            [first, minus, next, ..]
+                if matches!(minus.kind, "tight−" | "negation")
+                    && (first.span.end, minus.span.end) == (minus.span.start, next.span.start) =>
+            {
+                let error = Error::syntax("a name cannot hold `-`").at(first.span.to(next.span));
+                Err(error.hint("join its words with `_` or a capital letter"))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn group(&self, pair: &Pair) -> Result<Term> {

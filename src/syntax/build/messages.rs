@@ -89,8 +89,10 @@ impl Builder<'_> {
         let inner: Vec<Pair> = pair.clone().into_inner().collect();
         let [key, sign, content] = &inner[..] else { return self.build(&inner[0]) };
         let (op, key) = match sign.as_rule() {
-            Rule::IDENTICAL if self.parser.mode == Mode::Rule => (Op::Represents, self.named(key, Op::Var)),
-            Rule::IDENTICAL => (Op::Represents, self.header(key)?),
+            Rule::IDENTICAL | Rule::SAME if self.parser.mode == Mode::Rule => {
+                (Op::Represents, self.named(key, Op::Var))
+            }
+            Rule::IDENTICAL | Rule::SAME => (Op::Represents, self.header(key)?),
             Rule::COLON => (Op::HasType, self.build(key)?),
             Rule::EQUALS => (Op::Holds, self.build(key)?),
             _ => (Op::Defines, self.build(key)?),

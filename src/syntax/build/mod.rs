@@ -55,6 +55,13 @@ fn sugared(op: Op, children: impl IntoIterator<Item = Term>, span: Span) -> Term
     Term::written(op, children.into_iter().collect(), span, Style::Sugared)
 }
 
+/// The phrases that nest with no brackets. The classifier has already counted those.
+fn is_nesting(rule: Rule) -> bool {
+    use Rule::*;
+    matches!(rule, abstraction | conditional | let_in | local | letrec | fixed_point | fixed_function | method)
+        || matches!(rule, prefix_form | substituted | quantified)
+}
+
 impl<'a> Builder<'a> {
     pub fn new(parser: &'a Parser<'a>, terminals: &'a [Terminal], offsets: &'a [usize]) -> Self {
         Builder { parser, terminals, offsets, depth: Cell::new(0) }
@@ -67,8 +74,7 @@ impl<'a> Builder<'a> {
 
     /// The term that a phrase stands for.
     fn build(&self, pair: &Pair) -> Result<Term> {
-        let nests = matches!(pair.as_rule(), Rule::term | Rule::prefix_form | Rule::type_term | Rule::tuple_pattern);
-        self.nested(pair, nests, || match pair.as_rule() {
+        self.nested(pair, is_nesting(pair.as_rule()), || match pair.as_rule() {
             Rule::term => self.operators(pair),
             Rule::prefix_form | Rule::bare_primitive => self.prefix_form(pair),
             Rule::abstraction | Rule::fixed_point | Rule::fixed_function | Rule::method => self.function(pair),
@@ -88,7 +94,7 @@ impl<'a> Builder<'a> {
 
     fn nested<T>(&self, pair: &Pair, nests: bool, build: impl FnOnce() -> Result<T>) -> Result<T> {
         let depth = self.depth.get();
-        if depth > NESTING {
+        if nests && depth == NESTING {
             return Err(too_deep(self.terminal(pair).span));
         }
         self.depth.set(depth + usize::from(nests));
@@ -111,10 +117,14 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Where a phrase starts among the terminals.
+    fn index(&self, pair: &Pair) -> usize {
+        self.offsets.partition_point(|start| *start < pair.as_span().start()).min(self.terminals.len() - 1)
+    }
+
     /// The first terminal of a phrase.
     fn terminal(&self, pair: &Pair) -> &'a Terminal {
-        let index = self.offsets.partition_point(|start| *start < pair.as_span().start());
-        &self.terminals[index.min(self.terminals.len() - 1)]
+        &self.terminals[self.index(pair)]
     }
 
     fn span(&self, pair: &Pair) -> Span {

@@ -7,6 +7,7 @@ use crate::dialect::Construct;
 use crate::error::{Error, Result};
 use crate::source::Span;
 use crate::syntax::Mode;
+use crate::syntax::complaints::first_hint;
 use crate::term::{Op, Symbol, Term, number};
 use crate::wording::counted;
 
@@ -18,7 +19,7 @@ impl Builder<'_> {
         match pair.as_rule() {
             Rule::NAME | Rule::U => Ok(plain(Op::Var(self.symbol(pair)), [], span)),
             Rule::LITERAL => Ok(sugared(self.op(pair), [], span)),
-            Rule::numeral => self.numeral(pair),
+            Rule::numeral | Rule::late_numeral => self.numeral(pair),
             Rule::application | Rule::selection => {
                 let children: Vec<Pair> = pair.clone().into_inner().collect();
                 self.check_length(&children)?;
@@ -34,7 +35,8 @@ impl Builder<'_> {
             Rule::brackets => self.brackets(pair),
             Rule::list => self.list(pair),
             Rule::tuple => {
-                self.need(Construct::Tuples, "a tuple", span)?;
+                let hint = self.has(Construct::Pairs).then(|| "here a pair is `(a, b)`".to_owned());
+                self.need(Construct::Tuples, "a tuple", span).map_err(|error| first_hint(error, hint))?;
                 Ok(plain(Op::Tuple, self.build_all(&parts(pair, ITEM))?, span))
             }
             Rule::record => self.record(pair),
@@ -54,7 +56,7 @@ impl Builder<'_> {
         let span = self.span(pair);
         self.need(Construct::Numerals, "a number", span)?;
         let mut value = number::parse(self.text(&part(pair, &[Rule::NUMBER]))).map_err(|error| error.at(span))?;
-        if find(pair, &[Rule::SIGN]).is_some() {
+        if find(pair, &[Rule::SIGN, Rule::LATE_SIGN]).is_some() {
             self.need(Construct::Integers, "a negative number", span)?;
             value = -value;
         }
@@ -88,8 +90,19 @@ impl Builder<'_> {
     fn select(&self, term: Term, select: &Pair, span: Span) -> Result<Term> {
         let place = self.span(select);
         if let Some(index) = find(select, &[Rule::NUMBER]) {
-            self.need(Construct::Tuples, "selection by number", place)?;
-            let index = plain(Op::Num(number::parse(self.text(&index))?), [], self.span(&index));
+            if term.as_number().is_some() && !self.has(Construct::Tuples) {
+                let error = Error::syntax("expected a whole number: there are no decimals").at(span);
+                return Err(
+                    error.hints(self.has(Construct::AbstractTypes).then(|| "`:load rational` has fractions".into()))
+                );
+            }
+            let hint = self.has(Construct::Pairs).then(|| "the parts of a pair are `fst p` and `snd p`".to_owned());
+            self.need(Construct::Tuples, "selection by number", place).map_err(|error| first_hint(error, hint))?;
+            let index = plain(
+                Op::Num(number::parse(self.text(&index)).map_err(|error| error.at(place))?),
+                [],
+                self.span(&index),
+            );
             return Ok(plain(Op::Project, [term, index], span));
         }
         if self.parser.mode == Mode::Rule && self.has(Construct::Tuples) {
@@ -112,11 +125,13 @@ impl Builder<'_> {
             1 if !has_trailing_comma => Ok(items.remove(0)),
             _ if self.has(Construct::Tuples) => Ok(plain(Op::Tuple, items, span)),
             0 => self.need(Construct::Unit, "`()`", span).map(|()| plain(Op::Unit, [], span)),
-            2 => self.need(Construct::Pairs, "a pair", span).map(|()| sugared(Op::Pair, items, span)),
+            2 if !has_trailing_comma => {
+                self.need(Construct::Pairs, "a pair", span).map(|()| sugared(Op::Pair, items, span))
+            }
             _ => {
-                self.need(Construct::Tuples, "a tuple", span).map(|()| plain(Op::Tuple, items, span)).map_err(|error| {
-                    error.hints(self.has(Construct::Pairs).then(|| "here pairs nest: `(a, (b, c))`".to_owned()))
-                })
+                let hint = self.has(Construct::Pairs).then(|| "here pairs nest: `(a, (b, c))`".to_owned());
+                self.need(Construct::Tuples, "a tuple", span).map_err(|error| first_hint(error, hint))?;
+                Ok(plain(Op::Tuple, items, span))
             }
         }
     }
@@ -128,7 +143,7 @@ impl Builder<'_> {
         let items = self.build_all(&parts(pair, ITEM))?;
         Ok(items.into_iter().rfold(sugared(Op::Var(nil), [], span), |rest, item| {
             let place = item.span();
-            sugared(Op::App, [plain(Op::App, [plain(Op::Var(cons), [], place), item], place), rest], span)
+            sugared(Op::App, [plain(Op::App, [sugared(Op::Var(cons), [], span), item], place), rest], span)
         }))
     }
 

@@ -5,6 +5,7 @@ use super::{Builder, NAME, Pair, Rule, find, part, parts, plain};
 use crate::dialect::Construct;
 use crate::error::{Error, Result};
 use crate::syntax::Mode;
+use crate::syntax::classify::is_type_variable;
 use crate::term::{Op, RowKind, Symbol, Term};
 
 const ITEM: &[Rule] = &[Rule::type_term, Rule::ELLIPSIS];
@@ -56,6 +57,15 @@ impl Builder<'_> {
         let span = self.span(pair);
         match pair.as_rule() {
             Rule::type_selection => {
+                // Where `[…]` is no list, `[A]` is a scheme with no quantifier.
+                if find(pair, &[Rule::L_SQUARE]).is_some()
+                    && self.has(Construct::AbstractTypes)
+                    && self.parser.mode != Mode::Rule
+                {
+                    return Err(Error::syntax("expected a type, found `[`")
+                        .at(span)
+                        .hint("a list's type is `list(A)`"));
+                }
                 let brackets = [Rule::L_PAREN, Rule::L_SQUARE, Rule::L_TYPE_ARGUMENT];
                 let atom = pair.clone().into_inner().find(|child| !brackets.contains(&child.as_rule()));
                 let atom = self.build(&atom.expect("a type has an atom"))?;
@@ -99,11 +109,9 @@ impl Builder<'_> {
         let (span, name) = (self.span(pair), self.text(pair));
         let head = plain(Op::TypeName(Symbol::new(name)), [], self.terminal(pair).span);
         let is_bare = find(pair, &[Rule::L_PAREN]).is_none() && self.parser.syntax.type_constructor(name).is_none();
-        let looks_like_variable =
-            name.starts_with(|first: char| first.is_uppercase() || first == '?' || ('α'..='ω').contains(&first));
         match crate::scope::built_in_type(name) {
             Some(op) if is_bare && self.parser.mode == Mode::Rule => Ok(plain(op, [], span)),
-            None if is_bare && looks_like_variable => Ok(plain(Op::Var(Symbol::new(name)), [], span)),
+            None if is_bare && is_type_variable(name) => Ok(plain(Op::Var(Symbol::new(name)), [], span)),
             _ => Ok(plain(Op::Named, [head].into_iter().chain(self.build_all(&parts(pair, ITEM))?), span)),
         }
     }

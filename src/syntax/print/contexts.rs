@@ -75,28 +75,42 @@ impl Printer<'_> {
             }
             Op::Closure => self.closure(&term[0], &term[1]),
             Op::HasType => {
-                self.enclosed("", [&term[0]], ":");
+                self.key(term, ":");
                 self.type_term(&term[1]);
             }
             Op::Defines if *term[1].op() == Op::Fix => {
-                self.enclosed("", [&term[0]], " ↦ ");
+                self.key(term, " ↦ ");
                 self.fixed_point(&term[1]);
             }
             Op::Defines => self.between(term, " ↦ "),
             Op::Holds => self.between(term, " = "),
-            _ => self.between(term, " ≡ "),
+            // With `=`, it would be read as a variable and its value.
+            _ => self.between(term, if self.ascii { " == " } else { " ≡ " }),
         }
     }
 
+    /// What an entry or a definition is about, and the sign after it.
+    fn key(&mut self, entry: &Term, sign: &str) {
+        match entry[0].op() {
+            Op::Var(name) => self.name(name.as_str()),
+            _ => self.whole(&entry[0]),
+        }
+        self.write(sign);
+    }
+
     fn between(&mut self, term: &Term, sign: &str) {
-        self.enclosed("", [&term[0]], sign);
+        self.key(term, sign);
         self.whole(&term[1]);
     }
 
     fn closure(&mut self, term: &Term, context: &Term) {
-        let code = self.apart(&context::empty(), term, |printer| match term.children().first() {
+        let scope = if *context.op() == Op::Context { context.clone() } else { context::empty() };
+        let code = self.apart(&scope, term, |printer| match term.children().first() {
             Some(binder)
-                if printer.has(Construct::TripleClosures) && *term.op() == Op::Lam && binder.annotation().is_none() =>
+                if printer.has(Construct::TripleClosures)
+                    && *term.op() == Op::Lam
+                    && binder.annotation().is_none()
+                    && !term.is_sugared() =>
             {
                 printer.binder(binder, ", ", Self::whole);
             }
@@ -105,9 +119,11 @@ impl Printer<'_> {
         let entries =
             if *context.op() == Op::Context { self.context(context) } else { self.entry(&context::empty(), context) };
         self.write("⟨");
-        self.name(&code);
+        // `<-` and `<=` are signs of their own.
+        self.bracketed(self.ascii && code.starts_with(['-', '=']), |printer| printer.name(&code));
         self.write(", ");
         match entries.as_str() {
+            entries if self.ascii => self.name(&format!("[{entries}]")),
             "" => self.write("∅"),
             name if is_context_name(name) && !name.contains(' ') => self.name(name),
             entries => self.name(&format!("[{entries}]")),
@@ -120,7 +136,8 @@ impl Printer<'_> {
         let scope = std::mem::replace(&mut self.scope, context::empty());
         match term.op() {
             Op::Define => {
-                self.enclosed("define ", [&term[0]], "");
+                self.write("define ");
+                self.key(term, "");
                 self.defining(&term[1], false);
             }
             Op::Abstype => {

@@ -1,17 +1,21 @@
 //! Prints terms so that they read back as the same terms, in their dialect's notation and with no needless brackets.
 
+mod atoms;
+mod binders;
 mod contexts;
+mod sugar;
 mod terms;
 mod types;
 
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{Syntax, level};
 use crate::dialect::Construct;
 use crate::globals::Globals;
 use crate::limits::{SHOWN_NODES, deep};
+use crate::scope::Bound;
 use crate::term::{Op, Symbol, Term, context};
 
 /// One printer serves all the judgments of a derivation, so that they share names for their contexts.
@@ -30,8 +34,12 @@ pub struct Printer<'a> {
     mark: Option<Range<usize>>,
     /// The context whose local constants are written by name.
     scope: Term,
-    /// The names bound around the place being printed, with how often.
-    bound: FxHashMap<Symbol, usize>,
+    /// The names bound around the place being printed.
+    bound: Bound,
+    /// Whether this is the condition of an `if … then`, with no brackets between.
+    in_condition: bool,
+    /// The addresses of list literals that no longer end in `[]`, so that none is searched twice.
+    broken_lists: FxHashSet<usize>,
     /// The names of the global constants in the term, which a binder must not capture.
     constants: FxHashSet<Symbol>,
     legend: contexts::Legend,
@@ -51,7 +59,9 @@ impl<'a> Printer<'a> {
             was_cut: false,
             mark: None,
             scope: context::empty(),
-            bound: FxHashMap::default(),
+            bound: Bound::default(),
+            in_condition: false,
+            broken_lists: FxHashSet::default(),
             constants: FxHashSet::default(),
             legend: contexts::Legend::default(),
         }
@@ -82,6 +92,7 @@ impl<'a> Printer<'a> {
     /// Prints a term in a judgment whose context is `scope`.
     pub fn print_in(&mut self, scope: &Term, term: &Term) -> String {
         (self.nodes_left, self.mark) = (self.node_limit, None);
+        self.broken_lists = FxHashSet::default();
         if *term.op() == Op::Context {
             return self.context(term);
         }
@@ -167,13 +178,20 @@ impl<'a> Printer<'a> {
     }
 
     fn bracketed(&mut self, needed: bool, inner: impl FnOnce(&mut Self)) {
-        if needed {
-            self.write("(");
+        if !needed {
+            return deep(|| inner(self));
         }
+        let outside = std::mem::take(&mut self.in_condition);
+        self.write("(");
         deep(|| inner(self));
-        if needed {
-            self.write(")");
-        }
+        self.write(")");
+        self.in_condition = outside;
+    }
+
+    fn enclosed<'t>(&mut self, open: &str, items: impl IntoIterator<Item = &'t Term>, close: &str) {
+        self.write(open);
+        self.separated(items, Self::whole);
+        self.write(close);
     }
 
     fn separated<'t>(&mut self, items: impl IntoIterator<Item = &'t Term>, mut each: impl FnMut(&mut Self, &Term)) {

@@ -1,7 +1,7 @@
 //! Types.
 
 use super::Printer;
-use crate::term::{Op, RowKind, Term};
+use crate::term::{Op, RowKind, Symbol, Term};
 
 const QUANTIFIED: u8 = 0;
 const ARROW: u8 = 1;
@@ -36,7 +36,7 @@ impl Printer<'_> {
             return self.bracketed(needed, |printer| {
                 printer.type_at(left, own + 1, false);
                 printer.write(" ");
-                printer.spell_type(sign);
+                printer.write(printer.type_spelling(sign));
                 printer.write(" ");
                 printer.type_at(right, own, is_last || needed);
             });
@@ -52,8 +52,8 @@ impl Printer<'_> {
             Op::TypeName(name) => self.name(&self.globals.type_name(*name)),
             Op::Annotation => self.type_term(&term[0]),
             Op::UnitType => self.write("1"),
-            Op::BoolType => self.spell_type("bool"),
-            Op::NumberType => self.spell_type("number"),
+            Op::BoolType => self.built_in("bool", &["Bool", "bool"]),
+            Op::NumberType => self.built_in("number", &["number", "Int", "int", "Nat", "nat"]),
             Op::Forall | Op::Mu => {
                 self.write(if *term.op() == Op::Mu { "µ" } else { "∀" });
                 self.binder(&term[0], ".", Self::type_term);
@@ -95,8 +95,14 @@ impl Printer<'_> {
         self.write(close);
     }
 
-    fn spell_type(&mut self, canonical: &str) {
-        let dialect = self.syntax.dialect;
-        self.write(dialect.type_spellings.get(canonical).map_or(canonical, String::as_str));
+    /// A built-in type takes another of its names if an abstract type has taken the usual one.
+    fn built_in(&mut self, canonical: &'static str, others: &[&'static str]) {
+        let usual = self.type_spelling(canonical);
+        let is_free = |name: &&str| self.globals.find_type(Symbol::new(name)).is_none();
+        self.write([usual].iter().chain(others).copied().find(is_free).unwrap_or(usual));
+    }
+
+    fn type_spelling(&self, canonical: &'static str) -> &'static str {
+        self.syntax.dialect.type_spellings.get(canonical).map_or(canonical, String::as_str)
     }
 }

@@ -1,69 +1,91 @@
 //! The wording of syntax errors: what was expected, what was found, and the likely slip.
 
+mod slips;
+
 use super::classify::Terminal;
 use super::parser::Rule;
 use super::{Parser, Syntax, keywords};
 use crate::dialect::{Construct, Dialect};
 use crate::error::{Code, Error};
 use crate::source::Span;
-use crate::wording::{closest, quoted, series, shortened};
+use crate::wording::{quoted, series, shortened};
 
 /// The error for a parse that could not go past the terminal at `at`.
 pub(super) fn unexpected(parser: &Parser, terminals: &[Terminal], at: usize, expected: &[Rule]) -> Error {
+    if let Some(error) = foreign_form(parser, terminals.iter().take(at + 1)) {
+        return error;
+    }
     let end = terminals.last().map_or(0, |last| last.span.end);
     let (span, found) = match terminals.get(at) {
         Some(terminal) => (terminal.span, quoted(shortened(parser.source.slice(terminal.span), 30))),
         None => (Span { start: end, end }, "the end of the message".to_owned()),
     };
     let wanted = describe(expected);
-    let mut error =
-        Error::syntax(format!("expected {wanted}, found {found}")).label(span, format!("expected {wanted}"));
-    if let Some(opener) = unclosed_bracket(&terminals[..at]).filter(|_| is_closer(expected)) {
+    let error = Error::syntax(format!("expected {wanted}, found {found}"));
+    let (before, is_closer) = (&terminals[..at], terminals.get(at).is_some_and(Terminal::closes));
+    let opener = unclosed_bracket(before);
+    if is_closer && opener.is_none() && expected.contains(&Rule::EOI) {
+        return error.label(span, "this closes no bracket");
+    }
+    let mut error = error.label(span, format!("expected {wanted}"));
+    let slip = slips::Stop { parser, terminals, at, wanted: &wanted }.hint();
+    let latest =
+        |kinds: &[&str]| before.iter().rfind(|terminal| kinds.contains(&terminal.kind)).map(|found| found.span);
+    if let Some(opener) = opener.filter(|_| wants_closer(expected) && (is_closer || slip.is_none())) {
         error = error.label(opener, "this bracket is not closed");
-    } else if let Some(with) = terminals[..at].iter().find(|terminal| terminal.kind == "with")
-        && expected.contains(&Rule::END)
-    {
-        error = error
-            .label(with.span, "the operations start here")
-            .hint("an `abstype` needs `end` after its last operation");
+    } else if let Some(with) = latest(&["with"]).filter(|_| wanted == "`end`" && slip.is_none()) {
+        error =
+            error.label(with, "the operations start here").hint("an `abstype` needs `end` after its last operation");
     }
-    if let Some(terminal) = terminals.get(at) {
-        let text = parser.source.slice(terminal.span);
-        error = error.hints(slip(parser.syntax, text, wanted == "a name"));
-    }
-    with_hints(error, parser, terminals, at)
+    error.hints(slip.or_else(|| missing_define(terminals)))
 }
 
-/// Blames a word before `at` that another dialect reserves, or that is nearly a keyword.
-pub(super) fn with_hints(mut error: Error, parser: &Parser, terminals: &[Terminal], at: usize) -> Error {
+/// An error of the builder, or the better one if a word of another dialect led to it.
+pub(super) fn refused(error: Error, parser: &Parser, terminals: &[Terminal]) -> Error {
     if error.code != Code::Syntax {
         return error;
     }
-    let names = terminals.iter().take(at + 1).filter(|terminal| terminal.kind == "name");
-    for (index, terminal) in names.enumerate() {
-        let word = parser.source.slice(terminal.span);
-        // Only words that change how the rest is read can be the cause of a syntax error.
-        let shapes_the_message = matches!(
-            word,
-            "let" | "letrec" | "local" | "if" | "ifz" | "case" | "abstype" | "fun" | "lambda" | "fix" | "fixfun" | "mu"
-        );
-        if let Some(foreign) = foreign_word(parser.syntax, word, terminal.span).filter(|_| shapes_the_message) {
-            return foreign;
-        }
-        if index == 0 && terminal.span == terminals[0].span && word.len() > 3 {
-            let starters =
-                ["define", "abstype", "local", "letrec"].into_iter().filter(|word| parser.syntax.is_reserved(word));
-            error =
-                error.hints(closest(word, starters).map(|keyword| format!("did you mean `{keyword}`, not `{word}`?")));
-        }
-    }
-    if let [name, equals, ..] = terminals
-        && (name.kind, equals.kind) == ("name", "=")
-        && error.hints.len() <= 1
-    {
-        error = error.hint("a definition starts with `define`");
-    }
+    foreign_form(parser, terminals.iter()).unwrap_or_else(|| first_hint(error, missing_define(terminals)))
+}
+
+/// Whether the error is only that a keyword such as `else` has not come yet.
+pub(super) fn lacks_keyword(error: &Error) -> bool {
+    error.message.starts_with("expected `")
+}
+
+/// With `hint` ahead of the others.
+pub(super) fn first_hint(mut error: Error, hint: Option<String>) -> Error {
+    error.hints.splice(0..0, hint);
     error
+}
+
+/// Blames a word that other dialects reserve, and that there would change how the rest is read.
+fn foreign_form<'t>(parser: &Parser, terminals: impl Iterator<Item = &'t Terminal>) -> Option<Error> {
+    const WORDS: [&str; 12] =
+        ["let", "letrec", "local", "if", "ifz", "case", "abstype", "fun", "lambda", "fix", "fixfun", "mu"];
+    let mut previous = "";
+    let mut own_names = Vec::new();
+    for terminal in terminals {
+        let word = parser.source.slice(terminal.span);
+        if terminal.kind == "name" && WORDS.contains(&word) && !own_names.contains(&word) {
+            // The pure calculus is for defining `if` and `fix`, so there they are likely to be names.
+            let is_encoded = matches!(word, "if" | "fix" | "case") && !parser.syntax.has(Construct::Numerals);
+            if is_encoded || matches!(previous, "define" | "λ" | "let" | "local") {
+                own_names.push(word);
+            } else {
+                return foreign_word(parser.syntax, word, terminal.span);
+            }
+        }
+        previous = terminal.kind;
+    }
+    None
+}
+
+/// For a message that starts `f x y =`.
+fn missing_define(terminals: &[Terminal]) -> Option<String> {
+    let names = terminals.iter().take_while(|terminal| terminal.kind == "name").count();
+    let is_definition = names > 0 && terminals.get(names).is_some_and(|sign| matches!(sign.kind, "=" | "≡" | ":="));
+    is_definition.then(|| "a definition starts with `define`".to_owned())
 }
 
 /// The error for a word that is no name here but a construct in other dialects.
@@ -73,16 +95,20 @@ pub fn foreign_word(syntax: &Syntax, word: &str, span: Span) -> Option<Error> {
         "let" | "letrec" if syntax.has(Construct::Local) => {
             "here a local definition is `local x = e in d`, and may be recursive"
         }
-        "local" => "here a local definition is `let x = t in u`",
+        "letrec" if syntax.has(Construct::Fix) => "here a recursive function is `µf.λx.t`, or a `define`",
+        "local" if syntax.has(Construct::Let) => "here a local definition is `let x = t in u`",
         "fun" | "lambda" => "here an abstraction is `λx.t` or `\\x.t`",
         "fix" | "mu" | "fixfun" | "rec" => "every `define` may be recursive",
         "ifz" if syntax.has(Construct::Integers) => "here the test is `if n = 0 then … else …`",
         "if" if syntax.has(Construct::Ifz) => "here the conditional is `ifz n then … else …`",
+        "error" if syntax.has(Construct::Fail) => "here it is called `fail`",
+        "fail" if syntax.has(Construct::Errors) => "here it is called `error`",
+        "true" | "false" if syntax.has(Construct::Ifz) => "here 0 stands for true: `ifz` tests a number",
+        "succ" | "pred" if syntax.has(Construct::Arithmetic) => "here write `n + 1` and `n - 1`",
+        "pair" if syntax.has(Construct::Pairs) => "here a pair is `(a, b)`",
         _ => return Some(error),
     };
-    let mut error = error;
-    error.hints.insert(0, instead.to_owned());
-    Some(error)
+    Some(first_hint(error, Some(instead.to_owned())))
 }
 
 /// The error for `what`, which only the dialects that pass `has` have.
@@ -95,33 +121,14 @@ pub(super) fn foreign(syntax: &Syntax, what: &str, span: Span, has: impl Fn(&Dia
     Some(error.at(span).hint(format!("`:dialect {first}` or `--dialect {first}` selects that dialect")))
 }
 
-fn slip(syntax: &Syntax, found: &str, wanted_name: bool) -> Option<String> {
-    Some(match found {
-        "==" => "equality is written `=`".to_owned(),
-        "&" => "conjunction is written `and` or `∧`".to_owned(),
-        "|" => "disjunction is written `or` or `∨`".to_owned(),
-        "%" => "the remainder is written `rem`".to_owned(),
-        "\"" | "'" => "the language has no strings".to_owned(),
-        "#" => "a comment starts with `--`".to_owned(),
-        "?" => "`?` may be a λ that was lost when the file was saved in a legacy encoding; save it as UTF-8".to_owned(),
-        "»" => "`Î»` is a λ in UTF-8 that was read as Windows-1252 and saved again".to_owned(),
-        _ if wanted_name && syntax.is_reserved(found) => format!("`{found}` is reserved in this dialect"),
-        _ if found.starts_with(|c| ('␀'..='␡').contains(&c) || c == '\u{FFFD}') => {
-            "this stands for a control character in the file".to_owned()
-        }
-        _ => return None,
-    })
-}
-
-fn is_closer(expected: &[Rule]) -> bool {
+fn wants_closer(expected: &[Rule]) -> bool {
     expected.iter().any(|rule| matches!(rule, Rule::R_PAREN | Rule::R_SQUARE | Rule::R_BRACE | Rule::R_ANGLE))
 }
 
 fn unclosed_bracket(terminals: &[Terminal]) -> Option<Span> {
     let mut depth = 0;
     let opener = terminals.iter().rfind(|terminal| {
-        depth += i32::from(terminal.kind.ends_with([')', ']', '}', '⟩']))
-            - i32::from(terminal.kind.ends_with(['(', '[', '{', '⟨']));
+        depth += i32::from(terminal.closes()) - i32::from(terminal.opens());
         depth < 0
     });
     opener.map(|terminal| terminal.span)
