@@ -44,7 +44,7 @@ impl Printer<'_> {
             Form::Atom if level == level::OPERAND => matches!(term.op(), Op::Update | Op::Override),
             Form::Atom | Form::List(_) | Form::Abbreviated(_) => false,
             Form::Section(primitive, _) => level > level::OPEN || matches!(primitive.op(), Op::Binary(_)),
-            _ if self.explicit => true,
+            _ if self.explicit && *term.op() != Op::Method => true,
             Form::Open | Form::Let(..) => !is_last || level >= level::APPLICATION,
             Form::Infix(fixity) => fixity.level() < level,
             // The `then` that follows would be taken for this `if`'s own.
@@ -85,7 +85,9 @@ impl Printer<'_> {
                 simultaneous_let(term).map_or(Form::Applied, |(binder, values)| Form::Let(binder, values))
             }
             Op::App => self.list_items(term).map_or(Form::Applied, Form::List),
-            Op::Var(_) | Op::Const(_) => self.list_items(term).map_or(Form::Atom, Form::List),
+            Op::Var(_) | Op::Const(_) if self.has(Construct::AbstractTypes) => {
+                self.list_items(term).map_or(Form::Atom, Form::List)
+            }
             Op::ListValue => Form::List(term.children().iter().collect()),
             Op::Binary(_) | Op::Not | Op::If | Op::Pair if is_prefix => Form::Applied,
             Op::Binary(operator) => Form::Infix(Fixity::of(*operator)),

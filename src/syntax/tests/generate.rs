@@ -79,7 +79,7 @@ impl<'a> Generator<'a> {
     /// A typing context or an interpreter's. Its local constants become leaves.
     pub fn context(&mut self, depth: usize, holds_values: bool) -> Term {
         let mut entries = context::empty();
-        let mut names = vec!["x", "y", "g", "c", "d"];
+        let mut names = if holds_values { vec!["x", "y", "g"] } else { vec!["x", "y", "g", "c", "d"] };
         self.random.shuffle(&mut names);
         for name in names.into_iter().take(self.random.usize(..4)).map(Symbol::new) {
             let (op, key, content) = match self.random.u8(..3) {

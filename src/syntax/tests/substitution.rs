@@ -30,13 +30,19 @@ impl Nameless {
     }
 
     fn substitute(&self, values: &[(Symbol, Nameless)]) -> Nameless {
-        let all = |children: &[Nameless]| children.iter().map(|child| child.substitute(values)).collect();
+        let all = |children: &[Nameless]| -> Vec<_> { children.iter().map(|child| child.substitute(values)).collect() };
         match self {
             Nameless::Free(free) => {
                 values.iter().find(|(name, _)| name == free).map_or(self, |(_, value)| value).clone()
             }
             Nameless::Binder(children) => Nameless::Binder(all(children)),
-            Nameless::Node(op, children) => Nameless::Node(op.clone(), all(children)),
+            Nameless::Node(op, children) => {
+                let children: Vec<Nameless> = all(children);
+                match (op, &children[..]) {
+                    (Op::Succ, [Nameless::Node(Op::Num(number), _)]) => Nameless::Node(Op::Num(number + 1), Vec::new()),
+                    _ => Nameless::Node(op.clone(), children),
+                }
+            }
             Nameless::Bound(_) | Nameless::Annotation(_) => self.clone(),
         }
     }
