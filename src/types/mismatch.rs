@@ -9,6 +9,9 @@ use crate::term::{Op, RowKind, Symbol, Term};
 use crate::wording::{quoted, shortened};
 use crate::world::World;
 
+/// How many nodes of a type a message shows.
+const QUOTED_NODES: usize = 60;
+
 /// A term of which a type is expected, and the reason.
 #[derive(Clone, Copy)]
 pub struct Demand<'t> {
@@ -130,7 +133,7 @@ pub fn not_general(world: &World, store: &mut Store, demand: Demand, found: Type
 
 /// A type as a message shows it.
 pub fn quote(world: &World, store: &mut Store, shown: Type) -> String {
-    quoted(shortened(&world.printer().cut_after(200).print(&store.export_briefly(shown)), 200))
+    quoted(shortened(&world.printer().cut_after(200).print(&store.export_start(shown, QUOTED_NODES)), 200))
 }
 
 /// The function at the head of an application, and how many arguments it is given.

@@ -4,6 +4,7 @@
 //! the one to build a derivation with ∀i and ∀e, the other to show the equations and how they are solved.
 
 mod elaborate;
+mod explain;
 mod hints;
 mod infer;
 mod mismatch;
@@ -11,12 +12,12 @@ mod store;
 mod written;
 
 pub use elaborate::{Typing, elaborate};
+pub use explain::{explain_inference, explain_unification};
 use infer::Inference;
 pub use store::{Snapshot, Store};
 pub use written::check_header;
 
 use crate::dialect::TypeSystem;
-use crate::document::{Document, Partial};
 use crate::error::{Code, Result};
 use crate::limits::Budget;
 use crate::term::{ConstId, Term};
@@ -47,20 +48,6 @@ pub fn infer_group(world: &World, members: &[(ConstId, Term)], budget: &mut Budg
         };
         types.into_iter().zip(members).map(export).collect()
     })
-}
-
-/// `:infer`. The term may be open.
-pub fn explain_inference(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Partial<Document>> {
-    todo!()
-}
-
-/// `:unify`
-pub fn explain_unification(
-    world: &World,
-    equations: &[(Term, Term)],
-    budget: &mut Budget,
-) -> Result<Partial<Document>> {
-    todo!()
 }
 
 fn system(world: &World) -> TypeSystem {

@@ -43,14 +43,11 @@ struct Usage<'a> {
 }
 
 pub fn check(world: &World, written: &Term, allowed: Quantifiers) -> Result<()> {
-    let mut body = written;
-    while allowed == Quantifiers::Outermost && *body.op() == Op::Forall {
-        body = &body[0][0];
-    }
+    let body = if allowed == Quantifiers::Outermost { below_quantifiers(written) } else { written };
     if allowed != Quantifiers::Anywhere
         && let Some(quantified) = body.nodes().find(|node| *node.op() == Op::Forall)
     {
-        return Err(needs_system_f(world, "`∀` in this place", quantified.span()));
+        return Err(needs_system_f("`∀` in this place", quantified.span()));
     }
     Usage { world, parameters: FxHashMap::default(), depth: 0 }.visit(written, &Use::Type, &mut Uses::default())
 }
@@ -61,12 +58,14 @@ pub fn check_header(world: &World, declared: &AbstractType) -> Result<()> {
     Store::default().import(&declared.representation, Variables::Fixed, declared.span).map(drop)
 }
 
-pub fn needs_system_f(world: &World, what: &str, place: Span) -> Error {
-    // Only `:infer` types a term under another system than the one selected.
-    if world.settings.types == TypeSystem::SystemF {
-        let error = Error::new(Code::Type, format!("equations between types cannot account for {what}"));
-        return error.at(place).hint("`:derive type` shows where `∀` is introduced and eliminated");
+pub fn below_quantifiers(mut scheme: &Term) -> &Term {
+    while *scheme.op() == Op::Forall {
+        scheme = &scheme[0][0];
     }
+    scheme
+}
+
+pub fn needs_system_f(what: &str, place: Span) -> Error {
     Error::new(Code::Type, format!("{what} needs System F")).at(place).hint("`:types systemf` allows it")
 }
 

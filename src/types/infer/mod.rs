@@ -18,6 +18,7 @@ use super::written::{self, Quantifiers};
 use crate::dialect::TypeSystem;
 use crate::error::Result;
 use crate::limits::{Budget, deep};
+use crate::source::Span;
 use crate::term::{ConstId, Op, Symbol, Term, context};
 use crate::world::World;
 
@@ -62,7 +63,7 @@ pub trait Observer {
         false
     }
 
-    fn postpone(&mut self, _left: Type, _right: Type) {}
+    fn postpone(&mut self, _left: Type, _right: Type, _place: Span) {}
 
     /// Solves the equations collected so far within the current term, whose definitions are to be generalised.
     fn solve_definitions(&mut self, _store: &mut Store) -> Result<()> {
@@ -180,8 +181,10 @@ impl<'a> Inference<'a> {
     fn require(&mut self, demand: Demand, found: Type, expected: Type) -> Result<()> {
         if let Some(observer) = self.observer.as_mut().filter(|observer| observer.collects_equations()) {
             match demand.role {
-                Role::Branch | Role::Definition(_) | Role::Method => observer.postpone(expected, found),
-                _ => observer.postpone(found, expected),
+                Role::Branch | Role::Definition(_) | Role::Method => {
+                    observer.postpone(expected, found, demand.parent.span())
+                }
+                _ => observer.postpone(found, expected, demand.parent.span()),
             }
             return Ok(());
         }

@@ -8,6 +8,7 @@ use crate::error::{Code, Error, Result};
 use crate::term::{ConstId, Op, Symbol, Term};
 use crate::types::mismatch::{self, Demand, Monomorphic, Role};
 use crate::types::store::{Namesake, Shape, Type, Variables};
+use crate::types::written::needs_system_f;
 
 impl<'a> Inference<'a> {
     /// A new instance of a constant's type.
@@ -81,7 +82,7 @@ impl<'a> Inference<'a> {
     /// `t [A]`. A term whose type has no `∀` in front is generalised first.
     pub(super) fn type_application(&mut self, term: &Term) -> Result<Type> {
         if !matches!(self.system, TypeSystem::Poly | TypeSystem::SystemF) {
-            return Err(crate::types::written::needs_system_f(self.world, "a type argument", term[1].span()));
+            return Err(needs_system_f("a type argument", term[1].span()));
         }
         let mut scheme = self.definition(true, |this| this.principal(&term[0], None))?;
         if self.store.quantified(scheme).is_empty() {

@@ -11,9 +11,6 @@ use crate::error::Result;
 use crate::limits::{TYPE_NODES, deep};
 use crate::term::{Op, RowKind, Symbol, Term};
 
-/// How many nodes of a type a message shows.
-const BRIEF_NODES: usize = 60;
-
 #[derive(Default)]
 pub(super) struct Naming {
     /// The name of each unknown and of each recursive type, by its nameless tree.
@@ -68,8 +65,8 @@ impl Store {
     }
 
     /// The start of a type of any size.
-    pub(in crate::types) fn export_briefly(&mut self, root: Type) -> Term {
-        let (tree, _) = self.unfold(root, BRIEF_NODES);
+    pub(in crate::types) fn export_start(&mut self, root: Type, nodes: usize) -> Term {
+        let (tree, _) = self.unfold(root, nodes);
         self.named(&tree, None, &mut Binders::default())
     }
 

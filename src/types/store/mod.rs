@@ -110,7 +110,7 @@ impl Type {
 
 impl Shape {
     /// Whether a type may be recursive through it.
-    fn guards_cycles(&self) -> bool {
+    pub fn guards_cycles(&self) -> bool {
         matches!(self, Shape::Row(RowKind::Record | RowKind::Object, _))
     }
 }

@@ -1,0 +1,147 @@
+//! Unification one step at a time, by the rules of Martelli and Montanari.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::Notation;
+use crate::document::{Document, Table};
+use crate::error::{Code, Error, Result};
+use crate::limits::Budget;
+use crate::source::Span;
+use crate::types::store::{Clash, Conflict, Shape, Store, Type};
+use crate::wording::{grouped, quoted};
+
+/// How many of the equations left a step lists.
+const LISTED_EQUATIONS: usize = 12;
+
+#[derive(Clone, Copy)]
+pub struct Equation {
+    pub left: Type,
+    pub right: Type,
+    /// What gave rise to it.
+    pub place: Span,
+}
+
+pub struct Solver {
+    budget: Budget,
+    limit: usize,
+    steps: usize,
+}
+
+/// One system of equations on its way to a solution.
+struct System<'a> {
+    store: &'a mut Store,
+    pending: VecDeque<Equation>,
+    /// Each unknown that was eliminated, by name.
+    solved: Vec<(String, Type)>,
+    /// The pairs of records or objects that were decomposed, and may come round again.
+    assumed: FxHashSet<(Type, Type)>,
+}
+
+impl Solver {
+    pub fn new(limit: usize, budget: &Budget) -> Solver {
+        Solver { budget: budget.without_fuel(), limit, steps: 0 }
+    }
+
+    /// Adds the table of steps to `shown`, and then the solution if there is one.
+    pub fn solve(
+        &mut self,
+        store: &mut Store,
+        notation: &mut Notation,
+        equations: Vec<Equation>,
+        shown: &mut Vec<Document>,
+    ) -> Result<()> {
+        let mut system = System { store, pending: equations.into(), solved: Vec::new(), assumed: FxHashSet::default() };
+        let mut rows = vec![vec![String::new(), String::new(), system.listed(notation)]];
+        let outcome = self.run(&mut system, notation, &mut rows);
+        let columns = ["rule", "on", "equations left"].map(String::from).into();
+        shown.push(Document::Table(Table { columns, rows }));
+        outcome?;
+        let solution =
+            system.solved.iter().map(|(name, value)| (name.clone(), notation.type_text(system.store, *value)));
+        let solution: Vec<(String, String)> = solution.collect();
+        shown.push(Document::Text(format!("Most general unifier: {}", notation.substitution(&solution))));
+        Ok(())
+    }
+
+    fn run(&mut self, system: &mut System, notation: &mut Notation, rows: &mut Vec<Vec<String>>) -> Result<()> {
+        while let Some(equation) = system.pending.pop_front() {
+            self.budget.poll()?;
+            self.steps += 1;
+            if self.steps > self.limit {
+                let limit = grouped(self.limit);
+                return Err(Error::limit(format!(
+                    "unification goes on after {limit} steps; `--shown` raises the limit"
+                )));
+            }
+            let text = notation.equation(system.store, equation);
+            match system.step(equation, notation) {
+                Ok(rule) => rows.push(vec![rule.to_owned(), text, system.listed(notation)]),
+                Err(clash) => {
+                    let rule = if clash.conflict == Conflict::Occurs { "Occurs-Check" } else { "Clash" };
+                    rows.push(vec![rule.to_owned(), text, "no solution".to_owned()]);
+                    return Err(unsolvable(system.store, notation, clash, equation.place));
+                }
+            }
+        }
+        system.store.check_size()
+    }
+}
+
+impl System<'_> {
+    /// Applies the one rule that fits, and names it.
+    fn step(&mut self, equation: Equation, notation: &mut Notation) -> Result<&'static str, Clash> {
+        let (left, right) = (self.store.find(equation.left), self.store.find(equation.right));
+        match (self.store.shape(left), self.store.shape(right)) {
+            (Shape::Unknown, _) if left == right => Ok("Delete"),
+            (Shape::Unknown, _) => {
+                let name = notation.type_text(self.store, left);
+                self.store.equate(left, right)?;
+                self.solved.push((name, left));
+                Ok("Elim")
+            }
+            (_, Shape::Unknown) => {
+                self.pending.push_front(Equation { left: right, right: left, ..equation });
+                Ok("Swap")
+            }
+            (Shape::Forall(_), Shape::Forall(_)) => self.store.equate(left, right).map(|()| "Decompose"),
+            (shape, _) if shape.guards_cycles() && (left == right || !self.assumed.insert((left, right))) => {
+                Ok("Delete")
+            }
+            _ => {
+                let parts = self.store.decompose(left, right)?;
+                for (left, right) in parts.iter().rev() {
+                    self.pending.push_front(Equation { left: *left, right: *right, ..equation });
+                }
+                Ok(if parts.is_empty() { "Delete" } else { "Decompose" })
+            }
+        }
+    }
+
+    fn listed(&mut self, notation: &mut Notation) -> String {
+        let first = self.pending.iter().take(LISTED_EQUATIONS);
+        let mut texts: Vec<String> = first.map(|equation| notation.equation(self.store, *equation)).collect();
+        if self.pending.len() > LISTED_EQUATIONS {
+            texts.push(format!("and {} more", grouped(self.pending.len() - LISTED_EQUATIONS)));
+        }
+        notation.set(&texts)
+    }
+}
+
+fn unsolvable(store: &mut Store, notation: &mut Notation, clash: Clash, place: Span) -> Error {
+    let [left, right] = [clash.left, clash.right].map(|side| quoted(notation.type_text(store, side)));
+    let reason = match clash.conflict {
+        Conflict::Occurs => format!("{left} occurs in {right}"),
+        Conflict::LeftLacks(label) => format!("{left} lacks `{label}`, which {right} has"),
+        Conflict::RightLacks(label) => format!("{right} lacks `{label}`, which {left} has"),
+        Conflict::Shapes | Conflict::Escape => format!("{left} is not {right}"),
+    };
+    let error = Error::new(Code::Type, format!("the equations have no solution: {reason}"))
+        .label(place, "this gives the equation that fails");
+    let origins = [(clash.left, left), (clash.right, right)].map(|(side, text)| (store.origin(side), text));
+    origins
+        .into_iter()
+        .filter(|(origin, _)| *origin != place)
+        .fold(error, |error, (origin, text)| error.label(origin, format!("{text} comes from here")))
+}
