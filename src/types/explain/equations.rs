@@ -140,7 +140,7 @@ impl Observer for Generation<'_> {
 
     fn instantiated(&mut self, store: &mut Store, scheme: Type, _: &[Type], instance: Type) -> Result<()> {
         let frame = self.last.take().expect("a term is concluded before it is instantiated");
-        let name = self.notation.printer.brief(&frame.term);
+        let name = self.notation.printer.brief(&Term::leaf(frame.term.op().clone()));
         self.write(store, &frame, instance)?;
         self.event(store, "Instantiate", &name, scheme, instance);
         self.nodes[frame.node].rule = "inst".to_owned();

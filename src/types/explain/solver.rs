@@ -12,8 +12,8 @@ use crate::source::Span;
 use crate::types::store::{Clash, Conflict, Shape, Store, Type};
 use crate::wording::{grouped, quoted};
 
-/// How many of the equations left a step lists.
-const LISTED_EQUATIONS: usize = 12;
+/// A step lists the equations left until they take this many characters, and counts the others.
+const LISTED_WIDTH: usize = 70;
 
 #[derive(Clone, Copy)]
 pub struct Equation {
@@ -120,10 +120,14 @@ impl System<'_> {
     }
 
     fn listed(&mut self, notation: &mut Notation) -> String {
-        let first = self.pending.iter().take(LISTED_EQUATIONS);
-        let mut texts: Vec<String> = first.map(|equation| notation.equation(self.store, *equation)).collect();
-        if self.pending.len() > LISTED_EQUATIONS {
-            texts.push(format!("and {} more", grouped(self.pending.len() - LISTED_EQUATIONS)));
+        let (mut texts, mut width) = (Vec::new(), 0);
+        for (index, equation) in self.pending.iter().enumerate() {
+            if width > LISTED_WIDTH && index + 1 < self.pending.len() {
+                texts.push(format!("and {} more", grouped(self.pending.len() - index)));
+                break;
+            }
+            texts.push(notation.equation(self.store, *equation));
+            width += texts[index].chars().count() + ", ".len();
         }
         notation.set(&texts)
     }
@@ -142,6 +146,6 @@ fn unsolvable(store: &mut Store, notation: &mut Notation, clash: Clash, place: S
     let origins = [(clash.left, left), (clash.right, right)].map(|(side, text)| (store.origin(side), text));
     origins
         .into_iter()
-        .filter(|(origin, _)| *origin != place)
+        .filter(|(origin, _)| *origin != place && clash.conflict != Conflict::Occurs)
         .fold(error, |error, (origin, text)| error.label(origin, format!("{text} comes from here")))
 }
