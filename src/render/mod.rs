@@ -1,6 +1,7 @@
 //! Gives a document a format.
 
 mod output;
+pub mod ron;
 mod text;
 mod view;
 
@@ -26,7 +27,11 @@ pub struct Options {
 
 /// The documents of a run as one text, with no newline at its end.
 pub fn render(documents: &[Document], options: &Options) -> Result<String> {
-    text::render(&flattened(documents), options)
+    let documents = flattened(documents);
+    match options.format {
+        Some(Format::Ron) => ron::render(&documents),
+        _ => text::render(&documents, options),
+    }
 }
 
 /// The documents in order, with none of them `Parts`.
