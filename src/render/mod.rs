@@ -1,12 +1,16 @@
 //! Gives a document a format.
 
+mod html;
+mod latex;
 mod output;
+mod picture;
 pub mod ron;
 mod text;
 mod view;
+mod wrap;
 
 use crate::document::Document;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::settings::Format;
 
 #[derive(Default)]
@@ -30,7 +34,19 @@ pub fn render(documents: &[Document], options: &Options) -> Result<String> {
     let documents = flattened(documents);
     match options.format {
         Some(Format::Ron) => ron::render(&documents),
-        _ => text::render(&documents, options),
+        Some(Format::Latex) => latex::fragment(&documents, options),
+        Some(Format::LatexDocument) => latex::whole(&documents, options),
+        Some(Format::Html) => html::render(&documents, options),
+        Some(format @ (Format::Dot | Format::Svg)) => match picture::graphs(&documents).as_slice() {
+            [] if options.is_file => {
+                Err(Error::syntax("only a reduction graph or sequence can be saved as DOT or SVG")
+                    .hint("a derivation, a table or a list of rules can be saved as `html` or `latex`"))
+            }
+            [] => text::render(&documents, &Options { format: None, keywords: Vec::new(), ..*options }),
+            graphs if format == Format::Dot => picture::dot::render(graphs),
+            graphs => picture::svg::render(graphs),
+        },
+        Some(Format::Tree | Format::Outline | Format::Summary) | None => text::render(&documents, options),
     }
 }
 

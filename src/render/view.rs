@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::document::{Proof, ProofNode, Status, Step, Tally};
+use crate::document::{Graph, Proof, ProofNode, Status, Step, Table, Tally};
 
 /// A failed search with more nodes than this is abridged to the branch that failed.
 const LONGEST_FAILURE: usize = 200;
@@ -172,16 +172,16 @@ pub fn around_redex(step: &Step) -> [&str; 3] {
     }
 }
 
-/// The width to which the widest columns are cut so that all of them fit in `room`.
-pub fn shared_out(widths: &[usize], mut room: usize) -> usize {
-    let mut widths = widths.to_vec();
-    widths.sort_unstable();
-    for (index, width) in widths.iter().enumerate() {
-        let share = room / (widths.len() - index);
-        if *width > share {
-            return share;
-        }
-        room -= width;
-    }
-    usize::MAX
+pub fn tally_table(tally: &Tally) -> Table {
+    let rows = tally.uses.iter().map(|(rule, count)| vec![rule.clone(), count.to_string()]);
+    Table { columns: vec!["rule".to_owned(), "uses".to_owned()], rows: rows.collect() }
+}
+
+pub fn graph_table(graph: &Graph) -> Table {
+    let rows = graph.nodes.iter().zip(1_usize..).map(|(node, number)| {
+        let steps = node.edges.iter().flatten().map(|(target, rule)| format!("{} ({rule})", target + 1));
+        let steps = if node.edges.is_some() { steps.collect::<Vec<_>>().join(", ") } else { "…".to_owned() };
+        vec![number.to_string(), node.term.clone(), steps]
+    });
+    Table { columns: ["", "term", "steps to"].map(str::to_owned).into(), rows: rows.collect() }
 }

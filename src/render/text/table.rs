@@ -1,11 +1,11 @@
 //! A table in aligned columns. On a terminal that is too narrow the widest cells wrap.
 
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthStr;
 
 use super::{GAP, Ink, Page};
 use crate::document::Table;
 use crate::error::Result;
-use crate::render::view::shared_out;
+use crate::render::wrap::{line_end, shared_out};
 
 /// Off a terminal a row is one line, and a cell wider than this pushes the rest of its row along.
 const WIDEST_COLUMN: usize = 80;
@@ -54,19 +54,4 @@ impl Page<'_> {
             }
         }
     }
-}
-
-/// The bytes of `text` that go on a line of `width` columns: up to a space, if there is one.
-fn line_end(text: &str, width: usize) -> usize {
-    let (mut used, mut space) = (0, None);
-    for (at, character) in text.char_indices() {
-        if character == ' ' && at > 0 {
-            space = Some(at);
-        }
-        used += character.width().unwrap_or(0);
-        if used > width && at > 0 {
-            return space.unwrap_or(at);
-        }
-    }
-    text.len()
 }

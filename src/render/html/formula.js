@@ -1,0 +1,70 @@
+// Sets printed text as a formula: keywords apart from names, and the signs of a judgment apart from both.
+
+const KEYWORDS = new Set([...document.body.dataset.keywords.split(" "), "number", "bool", "Bool", "nat", "Nat", "obj"]);
+const TOKEN = /((?![λµ])[\p{L}_](?:(?![λµ])[\p{L}\p{M}\p{N}_'])*)|( ?[⊢⇒↪⇓⇝] )|[^]/gu;
+
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+
+/** The pieces of `text`, each with its class. Plain ones that touch are joined. */
+function tokens(text) {
+  const pieces = [];
+  for (const [piece, word, relation] of text.matchAll(TOKEN)) {
+    const kind = word ? (KEYWORDS.has(word) ? "keyword" : "variable") : relation ? "relation" : "";
+    const last = pieces.at(-1);
+    if (!kind && last?.kind === "") last.text += piece;
+    else pieces.push({ text: piece, kind });
+  }
+  return pieces;
+}
+
+function typeset(text) {
+  const fragment = document.createDocumentFragment();
+  for (const piece of tokens(text)) fragment.append(piece.kind ? element("span", piece.kind, piece.text) : piece.text);
+  return fragment;
+}
+
+/** Sets the text that an element already holds, keeping its marks. */
+function typesetInPlace(parent) {
+  for (const child of [...parent.childNodes]) {
+    if (child.nodeType === Node.TEXT_NODE) child.replaceWith(typeset(child.data));
+    else typesetInPlace(child);
+  }
+}
+
+/** At most `length` characters: the end of a judgment holds its result, so the middle goes. */
+function abridged(text, length) {
+  if (text.length <= length) return text;
+  const tail = Math.floor(length / 3);
+  return `${text.slice(0, length - tail)} … ${text.slice(-tail)}`.replace(/\p{Surrogate}/gu, "");
+}
+
+/** Measures text without making elements for it, in the fonts that the style sheet gives to `parent`'s children. */
+class Ruler {
+  constructor(parent) {
+    this.kinds = new Map();
+    for (const kind of ["", "keyword", "variable", "relation", "name"]) {
+      const sample = element("span", kind);
+      parent.append(element("span", "formula", sample));
+      const { fontStyle, fontWeight, fontSize, fontFamily } = getComputedStyle(sample);
+      const context = document.createElement("canvas").getContext("2d");
+      context.font = `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`;
+      this.kinds.set(kind, { context, widths: new Map() });
+      sample.parentNode.remove();
+    }
+  }
+
+  width(text, kind) {
+    const { context, widths } = this.kinds.get(kind);
+    if (!widths.has(text)) widths.set(text, context.measureText(text).width);
+    return widths.get(text);
+  }
+
+  formula(text) {
+    return tokens(text).reduce((sum, piece) => sum + this.width(piece.text, piece.kind), 0);
+  }
+}
