@@ -1,21 +1,63 @@
 //! The accumulator machine and its compiler.
+//!
+//! `(λx.x + 1) 2` compiles to `Pushenv; Ldi 2; Push; Mkclos(Ldi 1; Push; Search 0; Add); Apply; Popenv`, which takes
+//! the state (0, [], [], code) to (3, [], [], ) in ten transitions.
 
-use crate::document::{Partial, Table};
+mod code;
+mod compile;
+mod run;
+pub mod runtime;
+mod states;
+
+use code::Program;
+use compile::compile;
+use run::{Machine, suspended};
+use runtime::{Environment, Value};
+
+use crate::document::{Document, Partial};
+use crate::engine::{Evaluator, Shape, present};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::Term;
 use crate::world::World;
 
 pub fn evaluate(world: &World, term: &Term, budget: &mut Budget) -> Result<Term> {
-    todo!()
+    present(&mut Compiled { world, program: compile(world, term)? }, world, term, budget)
 }
 
 /// The code of a term, for `:compile`.
 pub fn listing(world: &World, term: &Term) -> Result<String> {
-    todo!()
+    Ok(compile(world, term)?.listing(world))
 }
 
 /// The machine's state at each transition, for `:states`.
-pub fn states(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<Table>> {
-    todo!()
+pub fn states(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<Document>> {
+    Ok(states::tabulate(world, &compile(world, term)?, budget))
+}
+
+/// Runs the program of one term.
+struct Compiled<'a> {
+    world: &'a World,
+    program: Program,
+}
+
+impl Evaluator for Compiled<'_> {
+    type Handle = Value;
+
+    fn start(&mut self, term: &Term, _: &mut Budget) -> Result<Value> {
+        Ok(Value::thunk(term, self.program.main, &Environment::default()))
+    }
+
+    fn force(&mut self, handle: &Value, budget: &mut Budget) -> Result<(Value, Shape<Value>)> {
+        let value = match suspended(handle) {
+            Some((code, environment)) => Machine::new(self.world, &self.program, environment, code).run(budget)?,
+            None => handle.clone(),
+        };
+        let shape = value.shape();
+        Ok((value, shape))
+    }
+
+    fn read_back(&mut self, handle: &Value, budget: &mut Budget) -> Result<Term> {
+        Ok(runtime::read_back(handle, budget)?.expect("the machine's thunks keep their environments"))
+    }
 }

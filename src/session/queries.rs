@@ -45,9 +45,7 @@ impl Session {
                 self.show(reduction::graph(world, &term, budget)?.map(Document::Graph))
             }
             "compile" => Ok(Answer::text(machine::listing(world, &self.runnable(query, budget)?.0)?)),
-            "states" => {
-                self.show(machine::states(world, &self.runnable(query, budget)?.0, budget)?.map(Document::Table))
-            }
+            "states" => self.show(machine::states(world, &self.runnable(query, budget)?.0, budget)?),
             "chain" => self.show(denote::chain(world, &self.runnable(query, budget)?.0, budget)?),
             "free" => self.free(query),
             "subst" => self.substitute(query),
