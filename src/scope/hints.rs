@@ -40,7 +40,7 @@ impl Scope<'_> {
 
     fn is_known(&self, word: &str) -> bool {
         let name = Symbol::new(word);
-        self.bound.contains(name) || self.find_constant(name).is_some() || self.syntax.is_reserved(word)
+        self.bound.contains(name) || self.globals.find_constant(name).is_some() || self.syntax.is_reserved(word)
     }
 
     /// What is written here for a word of other languages.

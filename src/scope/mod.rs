@@ -11,9 +11,8 @@ use smallvec::SmallVec;
 pub use types::built_in_type;
 
 use crate::error::Result;
-use crate::globals::{AbstractType, Constant, Globals};
+use crate::globals::Globals;
 use crate::limits::deep;
-use crate::source::Span;
 use crate::syntax::Syntax;
 use crate::term::{Op, Symbol, Term};
 
@@ -31,8 +30,6 @@ pub struct Scope<'a> {
     /// Whether this is the representation of an abstype, where an undeclared type variable is an error.
     in_header: bool,
     abbreviations: Option<&'a FxHashMap<Symbol, Term>>,
-    /// Which definitions may be seen, by where they stand.
-    is_in_library: Option<&'a dyn Fn(Span) -> bool>,
 }
 
 /// Names, with how many binders hold each.
@@ -68,7 +65,6 @@ impl<'a> Scope<'a> {
             in_judgment: false,
             in_header: false,
             abbreviations: None,
-            is_in_library: None,
         }
     }
 
@@ -88,12 +84,6 @@ impl<'a> Scope<'a> {
     /// With the contexts that `:let` has named.
     pub fn with_abbreviations(self, abbreviations: &'a FxHashMap<Symbol, Term>) -> Self {
         Scope { abbreviations: Some(abbreviations), ..self }
-    }
-
-    /// For a module of the library, which must mean the same whatever the user has defined again.
-    /// It sees only the definitions whose place passes the test.
-    pub fn in_library(self, is_in_library: &'a dyn Fn(Span) -> bool) -> Self {
-        Scope { is_in_library: Some(is_in_library), ..self }
     }
 
     pub fn term(&mut self, term: &Term) -> Result<Term> {
@@ -125,7 +115,7 @@ impl<'a> Scope<'a> {
         if self.bound.contains(name) {
             return Ok(term.clone());
         }
-        match self.find_constant(name) {
+        match self.globals.find_constant(name) {
             Some(constant) => Ok(term.with_op(Op::Const(constant.id))),
             None if self.allows_free_variables => Ok(term.clone()),
             None => Err(self.unknown_name(name.as_str(), term)),
@@ -135,7 +125,7 @@ impl<'a> Scope<'a> {
     /// The type of an `abs(T)` or `rep(T)`.
     fn opened_type(&self, term: &Term) -> Result<Term> {
         let name = term[0].name().expect("a coercion names its type");
-        match self.find_type(name) {
+        match self.globals.find_type(name) {
             Some(found) if self.in_judgment || self.within == Some(found.name) => {
                 Ok(term[0].with_op(Op::TypeName(found.name)))
             }
@@ -143,21 +133,5 @@ impl<'a> Scope<'a> {
             None if self.in_judgment => Ok(term[0].clone()),
             None => Err(self.unknown_coercion(term, name)),
         }
-    }
-
-    fn find_constant(&self, name: Symbol) -> Option<&'a Constant> {
-        self.find(name, |name| self.globals.find_constant(name), |constant| constant.span)
-    }
-
-    fn find_type(&self, name: Symbol) -> Option<&'a AbstractType> {
-        self.find(name, |name| self.globals.find_type(name), |found| found.span)
-    }
-
-    /// The latest definition of `name` that may be seen from here.
-    fn find<T>(&self, name: Symbol, find: impl Fn(Symbol) -> Option<T>, place: fn(&T) -> Span) -> Option<T> {
-        let latest = find(name)?;
-        let Some(is_in_library) = self.is_in_library.filter(|test| !test(place(&latest))) else { return Some(latest) };
-        let versions = (1..).map_while(|version| find(Symbol::new(&format!("{name}@{version}"))));
-        versions.filter(|found| is_in_library(place(found))).last()
     }
 }

@@ -72,7 +72,7 @@ impl Scope<'_> {
         if self.type_variables.contains(name) {
             return Ok((Op::Var(name), 0));
         }
-        if let Some(found) = self.find_type(name) {
+        if let Some(found) = self.globals.find_type(name) {
             return Ok((Op::TypeName(found.name), found.parameters().len()));
         }
         if let Some(added) = self.syntax.type_constructor(name.as_str()) {

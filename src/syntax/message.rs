@@ -61,7 +61,7 @@ pub fn takes_tokens(directive: &str) -> bool {
     matches!(
         directive,
         "type" | "derive" | "steps" | "graph" | "infer" | "unify" | "compile" | "states" | "chain" | "compare"
-    ) || matches!(directive, "free" | "subst" | "alpha" | "brackets" | "let")
+    ) || matches!(directive, "free" | "subst" | "alpha" | "brackets" | "walk" | "let")
 }
 
 impl Message {

@@ -6,7 +6,7 @@ use pest::iterators::Pairs;
 
 use super::build::Builder;
 use super::classify::{Claim, Terminal, classify, pair_conditionals, too_deep};
-use super::{Argument, Directive, Lexeme, Message, Syntax, Token, complaints};
+use super::{Argument, Directive, Lexeme, Message, Query, Syntax, Token, complaints};
 use crate::dialect::Construct;
 use crate::error::{Code, Error, Result};
 use crate::limits::NESTING;
@@ -76,6 +76,11 @@ impl<'a> Parser<'a> {
         self.parse(Rule::only_session, tokens, |builder, pairs| builder.only(pairs))
     }
 
+    /// `[Γ ⊢] t [: A]`
+    pub fn query(&self, tokens: &[Token]) -> Result<Query> {
+        self.parse(Rule::query, tokens, |builder, pairs| builder.query(pairs))
+    }
+
     pub fn message(&self, tokens: &[Token]) -> Result<Message> {
         match tokens.first() {
             Some(first) if first.kind == Lexeme::directive => {
@@ -116,11 +121,8 @@ impl<'a> Parser<'a> {
             ("unify", _) => self.parse(Rule::equations, tokens, |builder, pairs| builder.equations(pairs))?,
             ("let", _) => judgments.parse(Rule::abbreviation, tokens, |builder, pairs| builder.abbreviation(pairs))?,
             ("alpha", _) => self.parse(Rule::two_terms, tokens, |builder, pairs| builder.two_terms(pairs))?,
-            ("subst", _) => {
-                Parser { mode: Mode::Substitution, ..*self }
-                    .parse(Rule::query, tokens, |builder, pairs| builder.query(pairs))?
-            }
-            _ => self.parse(Rule::query, tokens, |builder, pairs| builder.query(pairs))?,
+            ("subst", _) => Argument::Query(Parser { mode: Mode::Substitution, ..*self }.query(tokens)?),
+            _ => Argument::Query(self.query(tokens)?),
         };
         Ok(Directive { name, span, argument })
     }

@@ -49,10 +49,10 @@ impl Builder<'_> {
         Ok(plain(Op::Named, names.iter().enumerate().map(leaf).collect::<Result<Vec<_>>>()?, self.span(pair)))
     }
 
-    pub fn query(&self, pairs: Pairs<Rule>) -> Result<Argument> {
+    pub fn query(&self, pairs: Pairs<Rule>) -> Result<Query> {
         let phrase = |rule| pairs.clone().find(|pair| pair.as_rule() == rule).map(|pair| self.build(&pair)).transpose();
         let (context, term, expected) = (phrase(Rule::context)?, phrase(Rule::term)?, phrase(Rule::type_term)?);
-        Ok(Argument::Query(Query { context, term: term.expect("a query has a term"), expected }))
+        Ok(Query { context, term: term.expect("a query has a term"), expected })
     }
 
     pub fn two_terms(&self, pairs: Pairs<Rule>) -> Result<Argument> {

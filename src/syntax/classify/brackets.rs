@@ -19,7 +19,11 @@ impl Classifier<'_> {
             _ => None,
         };
         let kind = match kind {
-            Lexeme::l_square if self.after_operand() && !self.has(Construct::AbstractTypes) => "type[",
+            Lexeme::l_square
+                if (self.after_operand() || self.previous() == "unary") && !self.has(Construct::AbstractTypes) =>
+            {
+                "type["
+            }
             Lexeme::l_brace if self.parser.mode.reads_substitutions() && self.kind(at + 2) == Some(Lexeme::assign) => {
                 "postfix{"
             }
@@ -43,7 +47,8 @@ impl Classifier<'_> {
         self.push(",", span, None);
         self.start_argument(span);
         // Among tuples, `⟨t, Γ⟩` is told by its context.
-        let is_first = !std::mem::replace(&mut self.level.has_comma, true) && !self.outer.is_empty();
+        let is_first =
+            self.level.open_lets == 0 && !std::mem::replace(&mut self.level.has_comma, true) && !self.outer.is_empty();
         let is_in_tuple = is_first && self.terminals[self.level.opener].kind == "⟨";
         if is_in_tuple && self.parser.mode.reads_judgments() && self.starts_context(at + 1) {
             self.terminals[self.level.opener].kind = "closure⟨";
@@ -85,16 +90,23 @@ impl Classifier<'_> {
 
     /// Whether the `<` after an operand is closed as a tuple would be, as in `f <a, b>`.
     fn starts_tuple_argument(&self, at: usize, is_spaced_as_bracket: bool) -> bool {
-        let (mut depth, mut has_comma) = (0, false);
+        if self.level.is_less && !is_spaced_as_bracket {
+            return false;
+        }
+        let (mut depth, mut angles, mut has_comma) = (0, 0, false);
         for (token, index) in self.tokens[at + 1..].iter().zip(at + 1..).take(TUPLE_LOOKAHEAD) {
             match token.kind {
                 _ if token.opens() => depth += 1,
                 _ if token.closes() && depth == 0 => return false,
                 _ if token.closes() => depth -= 1,
-                Lexeme::comma if depth == 0 => has_comma = true,
-                Lexeme::identical if depth == 0 => return false,
-                Lexeme::greater if depth == 0 && self.touches_next(index - 1) && is_spaced_as_bracket => return true,
-                Lexeme::greater if depth == 0 && !is_spaced_as_bracket => return has_comma && self.is_closer(index),
+                _ if depth > 0 => {}
+                Lexeme::less if self.touches_next(index) && !self.starts_operand(index - 1) => angles += 1,
+                Lexeme::greater if angles > 0 => angles -= 1,
+                Lexeme::comma => has_comma = true,
+                Lexeme::identical => return false,
+                Lexeme::word if !is_spaced_as_bracket && !self.starts_operand(index) => return false,
+                Lexeme::greater if self.touches_next(index - 1) && is_spaced_as_bracket => return true,
+                Lexeme::greater if !is_spaced_as_bracket => return has_comma && self.is_closer(index),
                 _ => {}
             }
         }

@@ -45,6 +45,8 @@ struct Level<'a> {
     /// Whether it is a `<`, which `>` closes.
     is_less: bool,
     has_comma: bool,
+    /// How many `let`s wait for their `in`: a comma belongs to them.
+    open_lets: usize,
     /// For a constructor's arguments: the places to come, and the binders left in this one.
     places: &'a [Place],
     binders: usize,

@@ -18,6 +18,11 @@ impl Classifier<'_> {
             return self.push(kind, span, Some(Op::User(constructor.name)));
         }
         if let Some(keyword) = keywords::find(word, self.parser.syntax.dialect) {
+            match keyword.terminal {
+                "let" | "letrec" => self.level.open_lets += 1,
+                "in" => self.level.open_lets = self.level.open_lets.saturating_sub(1),
+                _ => {}
+            }
             return self.push(keyword.terminal, span, keyword.op.clone());
         }
         let is_dot = |offset| self.kind(at + offset) == Some(Lexeme::dot);
@@ -30,7 +35,10 @@ impl Classifier<'_> {
                 self.push("name", Span { start: middle, ..span }, None);
             }
             "obj" if self.starts_row(at + 1) => self.push("obj", span, None),
-            "mu" if is_dot(2) && (is_type_variable(self.text(at + 1)) || self.writes_mu_for_fix()) => {
+            "mu" if is_dot(2)
+                && self.is_before_name(at)
+                && (is_type_variable(self.text(at + 1)) || mode.reads_judgments()) =>
+            {
                 self.push("µ", span, None);
             }
             "fix" if self.starts_fixed_point(at) => self.push("µ", span, None),
@@ -51,18 +59,15 @@ impl Classifier<'_> {
             && (self.kind(at + 1) == Some(Lexeme::bar) || self.kind(at + 2) == Some(Lexeme::colon))
     }
 
-    fn writes_mu_for_fix(&self) -> bool {
-        self.parser.mode.reads_judgments() && self.parser.fix_is_a_name
-    }
-
     /// A judgment has `fix x e` even where a program does not, and where `fix` may so be a variable.
     fn starts_fixed_point(&self, at: usize) -> bool {
-        let is_new_name = matches!(self.previous(), "define" | "local" | "also" | "let" | "λ" | "µ" | "·" | "#");
         let is_wanted = self.has(Construct::Local) || self.parser.mode == Mode::Rule;
-        is_wanted
-            && self.parser.mode.reads_judgments()
-            && !self.parser.fix_is_a_name
-            && !is_new_name
+        is_wanted && self.parser.mode.reads_judgments() && !self.parser.fix_is_a_name && self.is_before_name(at)
+    }
+
+    /// Whether the word at `at` is not itself a new name or a label, and a name follows it.
+    fn is_before_name(&self, at: usize) -> bool {
+        !matches!(self.previous(), "define" | "local" | "also" | "let" | "λ" | "µ" | "·" | "#")
             && self.kind(at + 1) == Some(Lexeme::word)
             && !self.parser.syntax.is_reserved(self.text(at + 1))
     }

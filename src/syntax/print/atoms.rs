@@ -124,9 +124,9 @@ impl Printer<'_> {
         (is_free_of_scope && constant.fixed() == term).then(|| format!("γ({name})"))
     }
 
-    /// In a judgment `fix x e` is a fixed point, so a variable of that name gets brackets.
+    /// In a judgment `fix x e` and `mu x.e` are fixed points, so a variable of either name gets brackets.
     fn variable(&self, name: Symbol) -> String {
-        let is_misread = self.in_judgment && name.as_str() == "fix" && self.has(Construct::Local);
+        let is_misread = self.in_judgment && matches!(name.as_str(), "fix" | "mu") && self.has(Construct::Numerals);
         if is_misread { format!("({name})") } else { name.to_string() }
     }
 

@@ -132,7 +132,14 @@ impl Printer<'_> {
                 let mut leftmost = &term[0];
                 while matches!(
                     leftmost.op(),
-                    Op::App | Op::Select | Op::Project | Op::Invoke | Op::Update | Op::Override | Op::Mark
+                    Op::App
+                        | Op::TypeApp
+                        | Op::Select
+                        | Op::Project
+                        | Op::Invoke
+                        | Op::Update
+                        | Op::Override
+                        | Op::Mark
                 ) {
                     leftmost = &leftmost[0];
                 }

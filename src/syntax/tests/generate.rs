@@ -7,8 +7,8 @@ use crate::dialect::Construct::{self, *};
 use crate::source::Span;
 use crate::term::{Binary, Group, Op, RowKind, Style, Symbol, Term, context};
 
-/// `g` is also a constant, so it is only ever bound. `U`, `obj` and `fix` are special in some places.
-const VARIABLES: [&str; 9] = ["x", "y", "x'", "t", "s", "año", "U", "obj", "fix"];
+/// `g` is also a constant, so it is only ever bound. `U`, `obj`, `fix` and `mu` are special in some places.
+const VARIABLES: [&str; 10] = ["x", "y", "x'", "t", "s", "año", "U", "obj", "fix", "mu"];
 const LABELS: [&str; 3] = ["a", "b", "x"];
 
 pub struct Generator<'a> {
