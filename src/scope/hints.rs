@@ -76,27 +76,33 @@ impl Scope<'_> {
     }
 
     /// Adds what the term around an unknown name shows of its cause.
-    pub(super) fn with_cause(&self, error: Error, around: &Term) -> Error {
-        let is_about = |name: Option<Symbol>| {
-            error.code == Code::Scope && name.is_some_and(|name| error.message == format!("unknown name `{name}`"))
+    pub(super) fn with_cause(&self, error: Error, around: &Term, is_outermost: bool) -> Error {
+        let is_recursion = |binder: &Term| {
+            let is_named = |name: Symbol| name.as_str() == "rec" || error.message == format!("unknown name `{name}`");
+            binder.name().is_some_and(is_named)
+        };
+        // `f x = …`
+        let is_definition = |left: &Term| {
+            left.nodes().all(|node| matches!(node.op(), Op::App | Op::Var(_)))
+                && error.labels.first().is_some_and(|(place, _)| left.span().contains(*place))
         };
         let hint = match around.op() {
-            Op::Let if is_about(around[1].name()) => match self.syntax.has(Construct::Letrec) {
+            _ if error.code != Code::Scope => return error,
+            Op::Let if is_recursion(&around[1]) => match self.syntax.has(Construct::Letrec) {
                 true => "`let` is not recursive; `letrec` is",
                 false if self.syntax.has(Construct::Fix) => "`let` is not recursive; `µf.t` and `define` are",
                 false => "`let` is not recursive; `define` is",
             },
-            Op::Binary(Binary::Eq) if around.is_sugared() && self.bound.0.is_empty() && error.hints.is_empty() => {
-                let is_head = |place: Span| place.start == around.span().start;
-                let is_names = |node: &Term| matches!(node.op(), Op::App | Op::Var(_));
-                if !error.labels.first().is_some_and(|(place, _)| is_head(*place)) || !around[0].nodes().all(is_names) {
-                    return error;
-                }
+            Op::Binary(Binary::Eq) if is_outermost && around.is_sugared() && is_definition(&around[0]) => {
                 "a definition starts with `define`; without it, `=` compares"
             }
             _ => return error,
         };
-        if error.hints.iter().any(|given| given == hint) { error } else { error.hint(hint) }
+        if error.hints.iter().any(|given| given.contains("`define`") || given == hint) {
+            error
+        } else {
+            error.hint(hint)
+        }
     }
 
     pub(super) fn breach(&self, term: &Term, name: Symbol, found: &AbstractType) -> Error {

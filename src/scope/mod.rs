@@ -29,6 +29,8 @@ pub struct Scope<'a> {
     in_judgment: bool,
     /// Whether this is the representation of an abstype, where an undeclared type variable is an error.
     in_header: bool,
+    /// Whether no term has been entered yet.
+    is_outermost: bool,
     abbreviations: Option<&'a FxHashMap<Symbol, Term>>,
 }
 
@@ -64,6 +66,7 @@ impl<'a> Scope<'a> {
             allows_free_variables: false,
             in_judgment: false,
             in_header: false,
+            is_outermost: true,
             abbreviations: None,
         }
     }
@@ -87,6 +90,7 @@ impl<'a> Scope<'a> {
     }
 
     pub fn term(&mut self, term: &Term) -> Result<Term> {
+        let is_outermost = std::mem::take(&mut self.is_outermost);
         match term.op() {
             Op::Var(name) => self.name(*name, term),
             Op::Bind(name) => {
@@ -99,7 +103,9 @@ impl<'a> Scope<'a> {
             Op::Closure => self.closure(term),
             Op::User(name) if name.as_str() == "γ" && self.in_judgment => self.definition_of_constant(term),
             Op::Session => self.session(term),
-            _ => term.try_map_children(|child| self.term(child)).map_err(|error| self.with_cause(error, term)),
+            _ => term
+                .try_map_children(|child| self.term(child))
+                .map_err(|error| self.with_cause(error, term, is_outermost)),
         }
     }
 

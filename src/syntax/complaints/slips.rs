@@ -6,6 +6,8 @@ use crate::syntax::classify::Terminal;
 use crate::term::Op;
 use crate::wording::closest;
 
+const CASE: &str = "a `case` has two arms, for `inl` and `inr`: `case d (x.e) (y.f)`";
+
 /// The place where reading stopped, and what was expected there.
 pub(super) struct Stop<'a> {
     pub parser: &'a Parser<'a>,
@@ -84,7 +86,11 @@ impl<'a> Stop<'a> {
                 "a definition is written with `=`"
             }
             ("<-", _) if self.kind(1) == "sign" => "`<-` is an arrow; to compare with a negative number, write `< -`",
-            _ if self.text(-1) == "#" && self.at == 1 => "a comment starts with `--`",
+            ("rec", _) if self.text(-1) == "let" => "that is one word: `letrec`",
+            _ if self.text(-1) == "of" && self.has(Construct::Unions) => CASE,
+            _ if matches!((self.text(-1), self.text(0)), ("*", ")" | "/")) => {
+                "a comment is `-- to the end of the line` or `{- like this -}`"
+            }
             _ => return None,
         })
     }
@@ -107,7 +113,9 @@ impl<'a> Stop<'a> {
             }
             ("¬", _) if self.get(-1).is_some_and(Terminal::ends_operand) => "as an argument, it needs brackets",
             (_, "`(`") if self.kind(-1) == "call" => "its argument goes in brackets, as in `succ(n)`",
-            _ if self.after_coercion() => "`abs(T) d` and `rep(T) d` name an abstract type; `abs` is no absolute value",
+            _ if self.after_coercion() => {
+                "`abs(T) d` and `rep(T) d` name an abstract type; `abs` is not the absolute value"
+            }
             ("end", _) => "`end` closes the operations of an `abstype`, and nothing else",
             ("define", _) if form == "abstype" => "`with` comes before the operations",
             ("define", _) if self.terminals[0].kind != "abstype" => "`define` starts a message of its own",
@@ -120,7 +128,7 @@ impl<'a> Stop<'a> {
             (_, "`in`") if matches!(self.terminals[0].kind, "let" | "letrec" | "local") => {
                 "a name for the rest of the session is given by `define`"
             }
-            _ if form == "case" => "a `case` has two arms, for `inl` and `inr`: `case d (x.e) (y.f)`",
+            _ if form == "case" => CASE,
             _ => return None,
         })
     }
