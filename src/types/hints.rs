@@ -18,11 +18,12 @@ pub fn for_mismatch(mismatch: &Mismatch, store: &mut Store) -> Vec<String> {
         Conflict::Escape => Some(NEEDS_ANNOTATION.to_owned()),
         Conflict::Shapes => abstraction(mismatch, store).or_else(|| shapes(mismatch, store)),
     };
-    let rule = if cause.is_none() || mismatch.demand.role != Role::Function { rule(mismatch, store) } else { None };
+    let rule = if conflict == Conflict::Occurs { None } else { rule(mismatch, store) };
     cause.into_iter().chain(rule).collect()
 }
 
-const NEEDS_ANNOTATION: &str = "inference does not guess where a `∀` goes: annotate the binder, as in `λx:∀X.A.t`, or give the instance, as in `t [∀X.A]`";
+const NEEDS_ANNOTATION: &str =
+    "inference does not guess where a `∀` goes: annotate a `λ` or `let`, or give an instance as `t [A]`";
 
 /// The rule that made the two types meet, where people tend to forget it.
 fn rule(mismatch: &Mismatch, store: &mut Store) -> Option<String> {
@@ -62,6 +63,7 @@ fn shapes(mismatch: &Mismatch, store: &mut Store) -> Option<String> {
     let is_whole = mismatch.is_whole(store);
     let brief = |term| quoted(mismatch.world.printer().brief(term));
     let (function, arguments) = head(term);
+    let is_before_minus = *parent.op() == Op::Binary(Binary::Sub) && parent.is_sugared() && parent[0].is(term);
     Some(match (store.shape(mismatch.clash.left), store.shape(mismatch.clash.right)) {
         (Shape::Forall(_), _) | (_, Shape::Forall(_)) => NEEDS_ANNOTATION.to_owned(),
         (Shape::Fixed(name), _) | (_, Shape::Fixed(name)) => {
@@ -75,9 +77,7 @@ fn shapes(mismatch: &Mismatch, store: &mut Store) -> Option<String> {
                 .to_owned()
         }
         _ if !is_whole => return None,
-        _ if role == Role::Function && parent[1].as_number().is_some_and(|number| *number < 0.into()) => {
-            "to subtract, put a space on both sides of the minus sign".to_owned()
-        }
+        (Shape::Arrow, _) if is_before_minus => "a negative argument needs brackets: `f (-1)`".to_owned(),
         _ if role == Role::Function && arguments > 0 => {
             format!("{} takes {} here, and is given more", brief(function), counted(arguments, "argument"))
         }
@@ -154,12 +154,14 @@ fn missing_label(mismatch: &Mismatch, store: &Store, row: Type, label: Symbol) -
 fn circular(mismatch: &Mismatch) -> String {
     let Demand { parent, role, .. } = mismatch.demand;
     let is_self_application = *parent.op() == Op::App && parent[0] == parent[1];
-    match role {
+    match (role, mismatch.monomorphic) {
         _ if is_self_application && mismatch.system == TypeSystem::SystemF => {
             "a variable can be applied to itself if it is annotated with a `∀` type, as in `λx:∀X.X → X.x x`".to_owned()
         }
         _ if is_self_application => "a function cannot take itself as its argument unless it is polymorphic".to_owned(),
-        Role::Definition(name) => format!("check that each use of `{name}` has all its arguments, in the right order"),
+        (Role::Definition(name), _) | (_, Some((name, Monomorphic::Recursive))) => {
+            format!("check that each use of `{name}` has all its arguments, in the right order")
+        }
         _ if mismatch.world.syntax.has(Construct::AbstractTypes) => {
             "a type may be recursive only through a record, an object or an `abstype`".to_owned()
         }

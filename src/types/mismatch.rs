@@ -32,8 +32,8 @@ pub enum Role {
     /// It must have the type at which its name is used within it.
     Definition(Symbol),
     Method,
-    /// An annotation or the goal gives the type.
-    Written,
+    /// An annotation, the goal or the term around it gives the type.
+    Given,
 }
 
 /// Why all the uses of a name must share one type.
@@ -51,7 +51,7 @@ pub struct Mismatch<'a> {
     pub found: Type,
     pub expected: Type,
     pub clash: Clash,
-    /// The function being applied, if it is such a name.
+    /// The function being applied or called, if it is such a name.
     pub monomorphic: Option<(Symbol, Monomorphic)>,
 }
 
@@ -85,10 +85,11 @@ impl Mismatch<'_> {
             _ => (store.origin(left), store.origin(right)),
         };
         let mut error = Error::new(Code::Type, message).label(place, format!("this has type {found}"));
-        if given_origin != place {
+        let is_evident = given_origin == place || (is_whole && given_origin.start == place.start);
+        if !is_evident {
             error = error.label(given_origin, format!("{given} comes from here"));
         }
-        if needed_origin != place || given_origin != place {
+        if needed_origin != place || !is_evident {
             error = error.label(needed_origin, self.reason(needed_origin, &needed));
         }
         error.hints(hints::for_mismatch(self, store))
@@ -123,7 +124,9 @@ pub fn not_general(world: &World, store: &mut Store, demand: Demand, found: Type
         Op::Var(name) => {
             format!("`{name}` is polymorphic only if `let` binds it, or its binder is annotated with a `∀` type")
         }
-        _ => "a type variable is generalised only if no variable in scope has it in its type".to_owned(),
+        _ => {
+            "it must have that type whatever the variable stands for, and no name in scope may depend on it".to_owned()
+        }
     };
     Error::new(Code::Type, format!("expected {expected}, found {found}, which is less general"))
         .label(demand.term.span(), format!("this has type {found}"))

@@ -22,15 +22,34 @@ impl Inference<'_> {
 
     pub(super) fn fixed_point(&mut self, term: &Term, hint: Option<Type>) -> Result<Type> {
         let assumed = self.assumption(&term[0], hint)?;
-        let role = Role::Definition(term[0].name().ok_or_else(|| untypable(term))?);
+        let name = term[0].name().ok_or_else(|| untypable(term))?;
         self.under(&term[0], assumed, Kind::Recursive, |this, body| {
-            let demand = Demand { term: body, parent: term, role };
             if !this.collects_equations() {
-                return this.check(demand, assumed).map(|()| assumed);
+                return this.recursive(name, body, term, assumed).map(|()| assumed);
             }
             let found = this.monotype(body, None)?;
-            this.require(demand, found, assumed).map(|()| found)
+            this.require(Demand { term: body, parent: term, role: Role::Definition(name) }, found, assumed)
+                .map(|()| found)
         })
+    }
+
+    /// Checks a definition against the type that its name has within it. The name takes the parameters' types
+    /// first, so that a wrong recursive call is blamed, not the whole definition.
+    pub(super) fn recursive(&mut self, name: Symbol, definition: &Term, parent: &Term, own: Type) -> Result<()> {
+        let demand = Demand { term: definition, parent, role: Role::Definition(name) };
+        // Under `systemf` an unknown result would cost the body its `∀`.
+        if self.system != TypeSystem::SystemF && !self.collects_equations() && *self.store.shape(own) == Shape::Unknown
+        {
+            let mut outline = self.store.unknown();
+            let mut inner = definition;
+            while *inner.op() == Op::Lam {
+                let parameter = self.store.unknown();
+                outline = self.store.make(Shape::Arrow, [parameter, outline], definition.span());
+                inner = &inner[0][0];
+            }
+            self.require(demand, outline, own)?;
+        }
+        self.check(demand, own)
     }
 
     pub(super) fn let_in(&mut self, term: &Term, hint: Option<Type>) -> Result<Type> {
@@ -60,7 +79,7 @@ impl Inference<'_> {
             let types: Vec<Type> = names.iter().map(|_| this.store.unknown()).collect();
             names.iter().zip(&types).for_each(|(name, own)| this.environment.push(*name, *own, Kind::Recursive));
             for ((name, own), definition) in names.iter().zip(&types).zip(group.definitions) {
-                this.check(Demand { term: definition, parent: term, role: Role::Definition(*name) }, *own)?;
+                this.recursive(*name, definition, term, *own)?;
             }
             this.environment.pop(names.len());
             Ok(types)
@@ -133,7 +152,7 @@ impl Inference<'_> {
     fn annotated(&mut self, binder: &Term, given: Type, parent: &Term) -> Result<Type> {
         let Some(annotation) = binder.annotation() else { return Ok(given) };
         let written = self.written(annotation, self.quantifiers())?;
-        self.require(Demand { term: binder, parent, role: Role::Written }, given, written).map(|()| written)
+        self.require(Demand { term: binder, parent, role: Role::Given }, given, written).map(|()| written)
     }
 
     fn under<T>(

@@ -1,7 +1,7 @@
 //! Inference: one walk over a term serves every type system, `:infer` and the derivations with ∀i and ∀e.
 //!
-//! Types go up from the leaves, and each demand on one is unified as it arises. Under `systemf` the type that
-//! is expected also goes down, as a `hint`, which is how an annotation reaches the binders of an argument.
+//! Types go up from the leaves, and each demand on one is unified as it arises. The type that is expected also
+//! goes down, as a `hint`: into a `λ`, and under `systemf` into every form, so that a `∀` reaches what must have it.
 
 mod binders;
 mod environment;
@@ -113,7 +113,7 @@ impl<'a> Inference<'a> {
         }
         let Some(expected) = &goal.expected else { return self.infer(&goal.term) };
         let expected = self.written(expected, allowed)?;
-        self.check(Demand { term: &goal.term, parent: &goal.term, role: Role::Written }, expected)?;
+        self.check(Demand { term: &goal.term, parent: &goal.term, role: Role::Given }, expected)?;
         Ok(expected)
     }
 
@@ -122,14 +122,13 @@ impl<'a> Inference<'a> {
         let types: Vec<Type> = members.iter().map(|_| self.store.unknown()).collect();
         self.defining = members.iter().map(|(id, _)| *id).zip(types.iter().copied()).collect();
         for ((id, body), own) in members.iter().zip(&types) {
-            self.check(Demand { term: body, parent: body, role: Role::Definition(id.name) }, *own)?;
+            self.recursive(id.name, body, body, *own)?;
         }
         Ok(types)
     }
 
     /// The type of a term as it stands: a name has its whole scheme.
     fn principal(&mut self, term: &Term, hint: Option<Type>) -> Result<Type> {
-        self.store.commit();
         self.budget.tick(self.store.bytes())?;
         if let Some(observer) = &mut self.observer {
             observer.enter(&mut self.store, self.environment.context(), term)?;
@@ -166,14 +165,17 @@ impl<'a> Inference<'a> {
         if !self.store.quantified(expected).is_empty() && !self.collects_equations() {
             return self.check_polymorphic(demand, expected);
         }
-        let found = self.monotype(demand.term, (self.system == TypeSystem::SystemF).then_some(expected))?;
+        // An error in a function is clearest at the place where it departs from what is expected of it.
+        let takes_hint =
+            self.system == TypeSystem::SystemF || (*demand.term.op() == Op::Lam && !self.collects_equations());
+        let found = self.monotype(demand.term, takes_hint.then_some(expected))?;
         self.require(demand, found, expected)
     }
 
     /// The type of a part of `parent`, which is `hint` if there is one.
     fn part(&mut self, term: &Term, parent: &Term, hint: Option<Type>) -> Result<Type> {
         match hint {
-            Some(hint) => self.check(Demand { term, parent, role: Role::Written }, hint).map(|()| hint),
+            Some(hint) => self.check(Demand { term, parent, role: Role::Given }, hint).map(|()| hint),
             None => self.infer(term),
         }
     }
@@ -188,6 +190,7 @@ impl<'a> Inference<'a> {
             }
             return Ok(());
         }
+        self.store.commit();
         let Err(clash) = self.store.equate(found, expected) else { return Ok(()) };
         self.store.check_size().map_err(|error| error.at(demand.term.span()))?;
         let monomorphic = self.monomorphic_head(demand);

@@ -135,12 +135,10 @@ impl<'a> Inference<'a> {
         Ok(())
     }
 
-    /// The name at the head of the application that `demand` is part of, if all its uses must share one type.
+    /// The name at the head of the application that `demand` is about, if all its uses must share one type.
     pub(super) fn monomorphic_head(&self, demand: Demand) -> Option<(Symbol, Monomorphic)> {
-        if !matches!(demand.role, Role::Argument | Role::Function) {
-            return None;
-        }
-        match mismatch::head(demand.parent).0.op() {
+        let is_applied = matches!(demand.role, Role::Argument | Role::Function);
+        match mismatch::head(if is_applied { demand.parent } else { demand.term }).0.op() {
             Op::Var(name) => match self.environment.kind(*name)? {
                 Kind::Parameter => Some((*name, Monomorphic::Parameter)),
                 Kind::Recursive => Some((*name, Monomorphic::Recursive)),

@@ -32,7 +32,7 @@ type Label = (Shape, usize, Option<Type>);
 
 struct Unfolding {
     graph: Vec<(Label, Vec<usize>)>,
-    /// For each node on the way down: its depth, and whether a cycle has led back to it.
+    /// For each record or object on the way down: its depth, and whether a cycle has led back to it.
     ancestors: Vec<Option<(usize, bool)>>,
     room: usize,
     was_cut: bool,
@@ -257,7 +257,8 @@ impl Unfolding {
             *is_recursive = true;
             return Term::number(depth - *above);
         }
-        self.ancestors[node] = Some((depth, false));
+        // Every cycle passes through a record or object, and a `µ` reads best on that.
+        self.ancestors[node] = self.graph[node].0.0.guards_cycles().then_some((depth, false));
         let successors = self.graph[node].1.clone();
         let parts = successors.into_iter().map(|part| deep(|| self.tree(part, depth + 1))).collect();
         let tree = constructor(&self.graph[node].0, parts);

@@ -54,7 +54,15 @@ impl Store {
     }
 
     pub(super) fn closes_bad_cycle(&mut self, unknown: Type, value: Type) -> bool {
-        self.occurs(unknown, self.state(unknown).rank, value) || self.row_end(value) == unknown
+        let rank = self.state(unknown).rank;
+        if *self.shape(value) == Shape::Unknown {
+            // It is likely to be solved soon, which a high rank would make slow.
+            let state = self.state(self.root(value));
+            self.set(self.root(value), State { rank: state.rank.max(rank), ..state });
+        } else if self.occurs(unknown, rank, value) {
+            return true;
+        }
+        self.row_end(value) == unknown
     }
 
     /// Brings every level in `within` down to `level`.
@@ -118,6 +126,7 @@ impl Store {
     }
 
     /// Also lifts the unknowns that it passes above `rank`, as they are about to stand where `unknown` stood.
+    /// It lifts them above all that are made or lifted later, too, so that a growing type is not searched again.
     fn occurs(&mut self, unknown: Type, rank: u32, within: Type) -> bool {
         let within = self.find(within);
         if within == unknown {
@@ -126,7 +135,8 @@ impl Store {
         if self.state(within).rank > rank || self.shape(within).guards_cycles() {
             return false;
         }
-        let mut lowest = if *self.shape(within) == Shape::Unknown { rank + 1 } else { u32::MAX };
+        let lifted = (u32::MAX / 2).saturating_sub(self.nodes.len() as u32).max(rank + 1);
+        let mut lowest = if *self.shape(within) == Shape::Unknown { lifted } else { u32::MAX };
         for index in 0..self.node(within).parts.len() {
             let part = self.find(self.node(within).parts[index]);
             if deep(|| self.occurs(unknown, rank, part)) {
