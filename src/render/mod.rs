@@ -5,6 +5,8 @@ mod latex;
 mod output;
 mod picture;
 pub mod ron;
+#[cfg(test)]
+mod tests;
 mod text;
 mod view;
 mod wrap;

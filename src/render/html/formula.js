@@ -1,7 +1,10 @@
 // Sets printed text as a formula: keywords apart from names, and the signs of a judgment apart from both.
 
 const KEYWORDS = new Set([...document.body.dataset.keywords.split(" "), "number", "bool", "Bool", "nat", "Nat", "obj"]);
-const TOKEN = /((?![λµ])[\p{L}_](?:(?![λµ])[\p{L}\p{M}\p{N}_'])*)|( ?[⊢⇒↪⇓⇝] )|[^]/gu;
+const TOKEN = /((?![λµ])[\p{L}_](?:(?![λµ])[\p{L}\p{M}\p{N}_'])*)|( ?[⊢⇒↪⇓⇝][A-Z]? )|[^]/gu;
+/** Words that are not set as variables: types and instructions, and in a rule any word. */
+const CAPITALISED = /^[A-Z][a-z]/;
+const ENGLISH = /^[A-Za-z]{2}/;
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -11,10 +14,11 @@ function element(tag, className, ...children) {
 }
 
 /** The pieces of `text`, each with its class. Plain ones that touch are joined. */
-function tokens(text) {
+function tokens(text, upright = CAPITALISED) {
   const pieces = [];
   for (const [piece, word, relation] of text.matchAll(TOKEN)) {
-    const kind = word ? (KEYWORDS.has(word) ? "keyword" : "variable") : relation ? "relation" : "";
+    let kind = relation ? "relation" : "";
+    if (word) kind = KEYWORDS.has(word) ? "keyword" : upright.test(word) ? "" : "variable";
     const last = pieces.at(-1);
     if (!kind && last?.kind === "") last.text += piece;
     else pieces.push({ text: piece, kind });
@@ -22,16 +26,19 @@ function tokens(text) {
   return pieces;
 }
 
-function typeset(text) {
+function typeset(text, upright) {
   const fragment = document.createDocumentFragment();
-  for (const piece of tokens(text)) fragment.append(piece.kind ? element("span", piece.kind, piece.text) : piece.text);
+  for (const piece of tokens(text, upright)) {
+    fragment.append(piece.kind ? element("span", piece.kind, piece.text) : piece.text);
+  }
   return fragment;
 }
 
 /** Sets the text that an element already holds, keeping its marks. */
 function typesetInPlace(parent) {
+  const upright = parent.closest("figure") ? ENGLISH : CAPITALISED;
   for (const child of [...parent.childNodes]) {
-    if (child.nodeType === Node.TEXT_NODE) child.replaceWith(typeset(child.data));
+    if (child.nodeType === Node.TEXT_NODE) child.replaceWith(typeset(child.data, upright));
     else typesetInPlace(child);
   }
 }

@@ -15,7 +15,7 @@ class Viewer {
     this.window = this.find(".window");
     this.canvas = this.find(".canvas");
     this.ruler = new Ruler(this.canvas);
-    this.figures = new Map([...section.querySelectorAll("figure")].map((figure) => [figure.dataset.rule, figure]));
+    this.figures = [...section.querySelectorAll("figure")];
     this.legend = new Map(this.tree.data.legend);
     this.drawn = new Map();
     this.current = 0;
@@ -250,8 +250,9 @@ class Viewer {
       item.classList.toggle("inspected", other === node);
       item.classList.toggle("premise", tree.parent[other] === node);
     }
-    const figure = this.figures.get(tree.rule(node))?.cloneNode(true);
-    this.find(".inspector .rule").replaceChildren(figure ?? element("span", "name", tree.rule(node)));
+    const figures = this.figures.filter((figure) => figure.dataset.rule === tree.rule(node));
+    const rules = figures.length ? figures.map((figure) => figure.cloneNode(true)) : [element("span", "name", tree.rule(node))];
+    this.find(".inspector .rule").replaceChildren(...rules);
     const lines = [element("p", "formula", typeset(abridged(tree.judgment(node), 20000)))];
     if (tree.faults.has(node)) {
       const parts = tree.faults.get(node).split("`");

@@ -61,13 +61,22 @@ fn find(table: Table, character: char, is_math: bool) -> Option<Glyph> {
     Some(Glyph { tex: (*tex).to_owned(), width: (*width).into(), is_math })
 }
 
-fn script(character: char) -> Option<Glyph> {
+/// Whether it is raised (`^`) or lowered (`_`), and the same character on the line.
+pub fn script_parts(character: char) -> Option<(char, char)> {
     let place = match character {
         '¹' | '²' | '³' | '⁰'..='ⁿ' | 'ᵏ' | 'ᵐ' => '^',
         '₀'..='ₜ' | 'ᵢ'..='ᵥ' | 'ⱼ' => '_',
         _ => return None,
     };
-    let plain = std::iter::once(character).nfkc().next().filter(|plain| plain.is_ascii() || *plain == '−')?;
+    std::iter::once(character)
+        .nfkc()
+        .next()
+        .filter(|plain| plain.is_ascii() || *plain == '−')
+        .map(|plain| (place, plain))
+}
+
+fn script(character: char) -> Option<Glyph> {
+    let (place, plain) = script_parts(character)?;
     let Glyph { tex, width, .. } = glyph(plain, Font::Variable);
     Some(Glyph { tex: format!("{{}}{place}{{{tex}}}"), width: width * 4 / 5 + 8, is_math: true })
 }
@@ -118,7 +127,8 @@ const RELATIONS: Table = &[
     ('↓', r"\downarrow", 50), ('↑', r"\uparrow", 50), ('≡', r"\equiv", 78), ('≔', r"\mathrel{:=}", 106),
     ('≟', r"\stackrel{?}{=}", 78), ('≐', r"\doteq", 78), ('∈', r"\in", 67), ('∉', r"\notin", 67),
     ('⊆', r"\subseteq", 78), ('⊂', r"\subset", 78), ('⊑', r"\sqsubseteq", 78), ('≈', r"\approx", 78),
-    ('≼', r"\preceq", 78), ('≽', r"\succeq", 78), ('≺', r"\prec", 78), ('≻', r"\succ", 78), (':', ":", 28),
+    ('≼', r"\preceq", 78), ('⪯', r"\preceq", 78), ('⪰', r"\succeq", 78),
+    ('≽', r"\succeq", 78), ('≺', r"\prec", 78), ('≻', r"\succ", 78), (':', ":", 28),
 ];
 
 #[rustfmt::skip]

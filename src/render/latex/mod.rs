@@ -76,7 +76,7 @@ impl<'a> Sheet<'a> {
             out: Output::default(),
             paper,
             depth: options.depth,
-            setter: Typesetter { keywords: &options.keywords },
+            setter: Typesetter { keywords: &options.keywords, is_for_rules: false },
         }
     }
 

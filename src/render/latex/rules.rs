@@ -4,6 +4,7 @@ use super::Sheet;
 use super::lines::Line;
 use super::split::{LABEL_GAP, SEPARATION};
 use super::tree::rule_label;
+use super::words::Typesetter;
 use crate::document::{RuleSection, RuleText};
 use crate::error::Result;
 
@@ -27,7 +28,8 @@ impl Sheet<'_> {
     fn rule(&mut self, rule: &RuleText) -> Result<()> {
         let label = rule_label(&self.setter, &rule.name);
         let room = self.paper.tree_width.saturating_sub(label.width + LABEL_GAP);
-        let set = |text: &str| Line::stacked(&self.setter.formula(text).lines(room), 'l');
+        let setter = Typesetter { is_for_rules: true, ..self.setter };
+        let set = |text: &str| Line::stacked(&setter.formula(text).lines(room), 'l');
         let conditions = rule.conditions.iter().map(|condition| set(&format!("({condition})")));
         let mut rows: Vec<Line> = Vec::new();
         for premise in rule.premises.iter().map(|premise| set(premise)).chain(conditions) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::glyphs::{Font, Glyph, glyph, is_relation};
+use super::glyphs::{Font, Glyph, glyph, is_relation, script_parts};
 use super::lines::{Atom, Run, Space, append};
 
 /// A longer name or number is cut into atoms of this many characters, so that a line can break inside it.
@@ -10,8 +10,11 @@ const LONGEST_ATOM: usize = 12;
 /// These are not reserved, but read best as keywords.
 const TYPE_WORDS: [&str; 6] = ["number", "bool", "Bool", "nat", "Nat", "obj"];
 
+#[derive(Clone, Copy)]
 pub struct Typesetter<'a> {
     pub keywords: &'a [&'a str],
+    /// In a rule every variable is one letter, and longer words are English or the names of functions.
+    pub is_for_rules: bool,
 }
 
 impl Typesetter<'_> {
@@ -97,6 +100,9 @@ impl Typesetter<'_> {
         let characters: Vec<char> = token.chars().collect();
         if !is_letter(characters[0]) {
             let mut sign = in_formula(characters[0], "textrm", Font::Variable);
+            if let Some(index) = characters.get(1) {
+                sign = Glyph { tex: format!("{}_{index}", sign.tex), width: sign.width + 80, ..sign };
+            }
             if !is_bare && !"()[]{}⟨⟩.λµ∀¬∅⊥?/#".contains(characters[0]) {
                 sign.tex = format!("{{{}}}", sign.tex);
             }
@@ -107,6 +113,7 @@ impl Typesetter<'_> {
             _ if token.bytes().all(|byte| byte.is_ascii_digit()) => None,
             _ => match variable(&characters) {
                 Some(variable) => return vec![variable],
+                None if self.is_for_rules || is_capitalised(token) => Some(("mathrm", "textrm")),
                 None => Some(("mathit", "textit")),
             },
         };
@@ -127,22 +134,42 @@ impl Typesetter<'_> {
     }
 }
 
-/// A name, a number or one other character.
+/// A name, a number or a sign.
 fn token(text: &str) -> &str {
     let mut characters = text.char_indices();
+    if let Some((sign, _)) =
+        text.split_at_checked("⇒E".len()).filter(|(sign, rest)| is_indexed(sign) && rest.starts_with(' '))
+    {
+        return sign;
+    }
     let is_word = characters.next().is_some_and(|(_, first)| is_letter(first));
     let end = characters.find(|(_, next)| !is_word || !(is_letter(*next) || *next == '\''));
     &text[..end.map_or(text.len(), |(at, _)| at)]
+}
+
+/// A relation with a capital for its index, such as `⇒E`.
+fn is_indexed(sign: &str) -> bool {
+    sign.starts_with(|first: char| !first.is_ascii() && is_relation(first))
+        && sign.ends_with(|last: char| last.is_ascii_uppercase())
+}
+
+/// The name of a type, an instruction or a rule, by custom.
+fn is_capitalised(word: &str) -> bool {
+    matches!(word.as_bytes(), [b'A'..=b'Z', b'a'..=b'z', ..])
 }
 
 fn is_letter(character: char) -> bool {
     (character.is_alphanumeric() || character == '_') && !matches!(character, 'λ' | 'µ')
 }
 
-/// One letter, with its digits as a subscript and then its primes. A `σ` may come first, as a binder.
+/// One letter, with its digits as a subscript and then its primes.
 fn variable(characters: &[char]) -> Option<Glyph> {
     let (first, rest) = characters.split_first().filter(|(first, rest)| first.is_alphabetic() && rest.len() < 9)?;
-    let digits: String = rest.iter().take_while(|character| character.is_ascii_digit()).collect();
+    let lowered = |character: &char| match script_parts(*character) {
+        Some((place, plain)) => (place == '_').then_some(plain),
+        None => character.is_ascii_digit().then_some(*character),
+    };
+    let digits: String = rest.iter().map_while(lowered).collect();
     let primes = &rest[digits.len()..];
     let mut variable = in_formula(*first, "textit", Font::Variable);
     if !primes.iter().all(|prime| *prime == '\'') || variable.tex.starts_with("{}") {

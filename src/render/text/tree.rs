@@ -53,7 +53,8 @@ impl Page<'_> {
                 premises_end = start + places[premise].text_width;
             }
             let place = &mut places[index];
-            place.bar_width = premises_end.max(place.text_width).max(SHORTEST_BAR);
+            let shortest = if view.nodes[index].has_bar() { SHORTEST_BAR } else { 0 };
+            place.bar_width = premises_end.max(place.text_width).max(shortest);
             place.bar = -((place.bar_width - place.text_width) / 2);
             let first_premise = place.bar + (place.bar_width - premises_end) / 2;
             contour.shift += first_premise;
