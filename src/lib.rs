@@ -17,6 +17,7 @@ mod reduction;
 mod render;
 mod repl;
 mod rules;
+mod ruletest;
 mod scope;
 mod session;
 mod settings;

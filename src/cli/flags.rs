@@ -1,6 +1,6 @@
 //! The flags that every command takes.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -92,4 +92,22 @@ impl TypedValueParser for &'static Setting {
         let choices = self.choices();
         if choices.is_empty() { None } else { Some(Box::new(choices.into_iter().map(PossibleValue::new))) }
     }
+}
+
+/// The arguments with `--strong off` as `--strong=off`. A switch cannot simply take the next word, which may be a file.
+pub fn with_switches_joined(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let is_switch = |flag: &OsString| {
+        let setting = flag.to_str().and_then(|flag| Setting::named(flag.strip_prefix("--")?));
+        setting.is_some_and(|setting| matches!(setting.takes, Takes::Switch))
+    };
+    let mut joined: Vec<OsString> = Vec::new();
+    for argument in arguments {
+        match joined.last_mut() {
+            Some(flag) if is_switch(flag) && (argument == "on" || argument == "off") => {
+                flag.extend([OsStr::new("="), &argument]);
+            }
+            _ => joined.push(argument),
+        }
+    }
+    joined
 }

@@ -1,1 +1,81 @@
 //! The prompt.
+
+mod complete;
+mod editor;
+mod highlight;
+mod history;
+mod walk;
+
+use std::sync::atomic::Ordering;
+
+use editor::{Assistant, Editor};
+use history::History;
+use rustyline::error::ReadlineError;
+
+use crate::cli::console::{self, Insisting};
+use crate::error::{Code, Error};
+use crate::session::{Access, Flags, Screen, Session};
+use crate::source::Diagnostic;
+
+const PROMPT: &str = "> ";
+
+/// Reads and answers messages until `:quit` or the end of the input.
+pub fn run(flags: Flags) -> Result<(), Box<Diagnostic>> {
+    let mut session = Session::with_flags(flags)?;
+    (session.access, session.watch) = (Access::Prompt, console::watch(Insisting::Waits));
+    let unusable = |session: &Session, problem: ReadlineError| {
+        Box::new(session.diagnostic(&Error::new(Code::Scope, format!("cannot read from the terminal: {problem}"))))
+    };
+    let mut editor = editor::new().map_err(|problem| unusable(&session, problem))?;
+    let mut history = History::load(&mut editor);
+    let (version, dialect) = (env!("CARGO_PKG_VERSION"), &session.world().dialect().name);
+    console::print(&format!("abstype {version}, dialect {dialect}. `:help` lists the directives; Ctrl-D quits."));
+    loop {
+        editor.set_helper(Some(Assistant::new(&session)));
+        let input = match editor.readline(PROMPT) {
+            Ok(input) => input,
+            Err(ReadlineError::Interrupted) => continue,
+            Err(ReadlineError::Eof) => return Ok(()),
+            Err(ReadlineError::Io(problem)) if problem.kind() == std::io::ErrorKind::InvalidData => {
+                console::remark("warning: that line was dropped, because the terminal did not send it as UTF-8");
+                continue;
+            }
+            Err(problem) => return Err(unusable(&session, problem)),
+        };
+        history.add(&mut editor, input.trim_end());
+        if answer(&mut session, input.trim_end(), &mut editor) == Next::Quit {
+            return Ok(());
+        }
+    }
+}
+
+#[derive(PartialEq, Eq)]
+enum Next {
+    Prompt,
+    Quit,
+}
+
+/// A paste may hold any number of messages.
+fn answer(session: &mut Session, input: &str, editor: &mut Editor) -> Next {
+    let source = match session.add_text("<input>", input) {
+        Ok(source) => source,
+        Err(error) => {
+            console::complain(&session.diagnostic(&error));
+            return Next::Prompt;
+        }
+    };
+    session.watch.interrupt.store(false, Ordering::Relaxed);
+    // A summary may be followed by an `:export` of the whole derivation.
+    session.screen = Screen { reads_nodes: true, ..console::screen() };
+    let (colour, ascii) = (session.screen.colour, session.world().settings.ascii);
+    for reply in session.replies(source) {
+        match reply.walk() {
+            Some(sequence) => walk::walk(sequence, &reply, walk::Style { colour, ascii }, editor),
+            None => console::show(&reply),
+        }
+        if reply.quits {
+            return Next::Quit;
+        }
+    }
+    Next::Prompt
+}

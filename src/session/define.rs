@@ -1,6 +1,6 @@
 //! The messages of the language itself: `define`, `abstype` and terms.
 
-use super::log::{Made, Written};
+use super::log::{Event, Made, Written};
 use super::{Answer, Session};
 use crate::dialect::TypeSystem;
 use crate::error::{Code, Error, Result};
@@ -16,16 +16,13 @@ impl Session {
     /// Runs a `define` or an `abstype`.
     pub(super) fn definition(&mut self, message: &Message, written: &Written) -> Result<Answer> {
         let before = Made::nothing_yet(&self.world().globals);
-        self.declare(message).map_err(|error| with_way_out(error, self.world()))?;
+        self.declare(message)?;
         let made = before.until_now(&self.world().globals);
-        let world = self.world();
-        let lines: Vec<String> = match made.types(&world.globals) {
-            [] => made.constants(&world.globals).iter().map(|constant| signature(world, constant)).collect(),
-            declared => declared.iter().map(|declared| interface(world, declared)).collect(),
-        };
-        self.state.log.definition(written, message, made, self.state.world.settings.types);
+        let answer = Answer::text(signatures(self.world(), &made));
+        self.state.log.push(Event::Definition(written.clone(), self.state.world.settings.types), made);
+        self.state.log.messages.push(message.clone());
         self.remember(written);
-        Ok(Answer::text(lines.join("\n")))
+        Ok(answer)
     }
 
     /// Adds what a message defines to the contexts, whole or not at all.
@@ -48,9 +45,10 @@ impl Session {
             let body = tracing::debug_span!("scope").in_scope(|| world.scope().within(within).term(&member.body))?;
             members.push((*id, library.as_the_module_sees(body)));
         }
-        let schemes = match world.settings.types {
-            TypeSystem::Off => Vec::new(),
-            _ => tracing::debug_span!("types").in_scope(|| types::infer_group(world, &members, budget))?,
+        let schemes = match tracing::debug_span!("types").in_scope(|| types::infer_group(world, &members, budget)) {
+            // With types off it was only a try, for the sake of a later `:types on`.
+            Err(_) if world.settings.types == TypeSystem::Off => Vec::new(),
+            inferred => inferred.map_err(with_way_out)?,
         };
         for (index, (id, body)) in members.iter().enumerate() {
             world.globals.define(*id, erased(body), schemes.get(index).cloned());
@@ -65,9 +63,7 @@ impl Session {
         let representation = self.state.library.types_as_the_module_sees(&abstype.representation, &world.globals);
         let representation = world.scope().representation(parameters, &representation)?;
         self.declared_type().representation = representation;
-        if self.world().settings.types != TypeSystem::Off {
-            types::check_header(self.world(), self.world().globals.abstract_type(name).expect("it was just declared"))?;
-        }
+        types::check_header(self.world(), self.world().globals.abstract_type(name).expect("it was just declared"))?;
         for group in &abstype.operations {
             let ids = self.define(group, Some(name), budget)?;
             self.declared_type().operations.extend(ids);
@@ -85,7 +81,7 @@ impl Session {
             Some(directive) => self.query(directive, &query)?,
             None => self.evaluate(&query)?,
         };
-        self.state.log.term(term);
+        self.state.log.messages.push(Message::Term(term.clone()));
         Ok(answer)
     }
 
@@ -116,7 +112,15 @@ impl Session {
         let infer =
             || tracing::debug_span!("types").in_scope(|| types::infer(world, &goal, &mut budget.without_fuel()));
         let its_type = (world.settings.types != TypeSystem::Off).then(infer).transpose();
-        Ok((erased(&goal.term), its_type.map_err(|error| with_way_out(error, world))?))
+        Ok((erased(&goal.term), its_type.map_err(with_way_out)?))
+    }
+}
+
+/// What a `define` or an `abstype` prints.
+pub(super) fn signatures(world: &World, made: &Made) -> String {
+    match made.types(&world.globals) {
+        [declared] => interface(world, declared),
+        _ => made.constants(&world.globals).iter().map(|one| signature(world, one)).collect::<Vec<_>>().join("\n"),
     }
 }
 
@@ -143,7 +147,6 @@ pub(super) fn erased(term: &Term) -> Term {
     }
 }
 
-fn with_way_out(error: Error, world: &World) -> Error {
-    let is_about_a_term = error.code == Code::Type && world.settings.types != TypeSystem::Off;
-    error.hints(is_about_a_term.then(|| "`:types off` (or `--types off`) runs it anyway".to_owned()))
+fn with_way_out(error: Error) -> Error {
+    if error.code == Code::Type { error.hint("`:types off` (or `--types off`) runs it anyway") } else { error }
 }

@@ -1,9 +1,9 @@
 //! Says what each directive does.
 
 use super::load::{Journal, locate};
-use super::log::{Entry, Written};
+use super::log::{Event, Made, Written};
 use super::setting::{self, Setting, Takes};
-use super::{Access, Answer, Session};
+use super::{Access, Answer, Session, help};
 use crate::dialect::Dialect;
 use crate::document::{Document, Partial};
 use crate::error::{Error, Result};
@@ -19,9 +19,11 @@ impl Session {
             Argument::Equations(equations) => self.unify(equations),
             Argument::Abbreviation(name, context) => {
                 let scope = self.world().scope().for_judgments();
-                let context = scope.with_abbreviations(&self.state.abbreviations).context(context)?;
+                let context = scope.with_abbreviations(self.abbreviations()).context(context)?;
                 self.state.abbreviations.insert(*name, context);
-                self.state.log.entries.push(Entry::Abbreviation(written.clone()));
+                self.state
+                    .log
+                    .push(Event::Abbreviation(written.clone(), *name), Made::nothing_yet(&self.state.world.globals));
                 self.remember(written);
                 Ok(Answer::default())
             }
@@ -45,6 +47,7 @@ impl Session {
                 self.reset(dialect, self.flags.over(self.world().settings.carried_to(dialect), dialect))
             }
             ("reset", "") => self.reset(self.world().dialect(), self.world().settings.clone()),
+            ("load" | "extend" | "info" | "save" | "export", "") => Err(misused(directive, "needs an argument")),
             ("load", _) => self.load(text, written).inspect(|_| self.remember(written)),
             ("extend", _) => self.extend(&locate(text, "ron", written)).inspect(|_| self.remember(written)),
             ("reload", "") => self.reload(),
@@ -53,8 +56,17 @@ impl Session {
                 let sections = rules::listing(self.world(), Some(text).filter(|text| !text.is_empty()))?;
                 self.show(Partial { shown: Document::Rules(sections), error: None })
             }
-            ("quit", "") => Ok(Answer { quits: true, ..Answer::default() }),
-            _ => Err(Error::syntax(format!("unknown directive `:{name}`")).at(directive.span)),
+            ("info", _) => self.info(text),
+            ("context", "") => Ok(self.context()),
+            ("save", _) => self.save(text, written),
+            ("export", _) => self.export(text, written),
+            ("help", _) => self.help(text),
+            ("quit" | "q", "") => Ok(Answer { quits: true, ..Answer::default() }),
+            _ if help::usage(name).is_some() => Err(misused(directive, "takes no argument")),
+            _ => Err(Error::syntax(format!("unknown directive `:{name}`")).at(directive.span).hint(
+                help::likely_directive(name)
+                    .map_or("`:help` lists the directives".to_owned(), |likely| format!("did you mean `:{likely}`?")),
+            )),
         }
     }
 
@@ -78,4 +90,8 @@ impl Session {
         }
         Ok(Answer::default())
     }
+}
+
+fn misused(Directive { name, .. }: &Directive, complaint: &str) -> Error {
+    Error::syntax(format!("`:{name}` {complaint}")).hints(help::usage(name).map(|usage| format!("write `{usage}`")))
 }

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::log::{Entry, Made};
+use super::log::{Event, Made};
 use super::{Answer, Session};
 use crate::dialect::{Construct, DEFAULT};
 use crate::embedded::PRELUDE;
@@ -53,6 +53,15 @@ pub fn module_defining(syntax: &Syntax, name: &str) -> Option<&'static str> {
 }
 
 impl Library {
+    pub fn loaded(&self) -> impl Iterator<Item = &'static str> {
+        self.modules.iter().map(|module| module.name)
+    }
+
+    /// What each message of a loaded module defined.
+    pub fn made_by(&self, name: &str) -> Option<&[Made]> {
+        self.module(name).map(|module| &module.made[..])
+    }
+
     fn module(&self, name: &str) -> Option<&Module> {
         self.modules.iter().find(|module| module.name == name)
     }
@@ -102,7 +111,7 @@ impl Session {
                 globals.define(alias, Term::leaf(Op::Const(*id)), scheme);
             }
         }
-        self.state.log.entries.push(Entry::Module(name, before.until_now(globals)));
+        self.state.log.push(Event::Module(name), before.until_now(globals));
         Ok(Answer::text(format!("loaded {name}: {}", series(own.iter().map(|id| id.name), "and"))))
     }
 
@@ -113,7 +122,7 @@ impl Session {
         }
         let (checkpoint, loaded) = (self.world().globals.checkpoint(), self.state.library.modules.len());
         let outer = self.state.library.current.replace(Module { name, ..Module::default() });
-        let defaults = Settings { types: self.world().settings.types, ..Settings::of(self.world().dialect()) };
+        let defaults = Settings::of(self.world().dialect());
         let settings = std::mem::replace(&mut self.state.world.settings, defaults);
         let result = self.read_module(name);
         self.state.world.settings = settings;

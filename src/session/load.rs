@@ -1,10 +1,11 @@
 //! `:load`, `:extend` and `:reload`.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use super::library::module_named;
-use super::log::{Entry, Written};
+use super::log::{Event, Made, Written};
 use super::state::State;
 use super::{Access, Answer, Session};
 use crate::dialect::Dialect;
@@ -13,6 +14,7 @@ use crate::error::{Code, Error, Result};
 use crate::limits::deep;
 use crate::rules;
 use crate::settings::Settings;
+use crate::source::Source;
 use crate::syntax::Reader;
 use crate::wording::{closest, series};
 
@@ -81,8 +83,21 @@ impl Session {
 
     pub(super) fn extend(&mut self, path: &Path) -> Result<Answer> {
         let source = self.add_file(path)?;
-        let added = rules::extend(&mut self.state.world, &source, &mut self.sources)?;
-        self.state.log.entries.push(Entry::Extension(path.to_owned()));
+        self.extend_with(source)
+    }
+
+    /// The same rules a second time change nothing, so a file may ask for what a flag has added already.
+    pub(super) fn extend_with(&mut self, file: Rc<Source>) -> Result<Answer> {
+        let earlier = || self.state.log.extensions.iter().map(|(_, earlier)| earlier);
+        if earlier().any(|earlier| earlier.text == file.text) {
+            return Ok(Answer::default());
+        }
+        let hint = earlier()
+            .any(|earlier| earlier.path == file.path)
+            .then(|| "`:reload` takes in a changed rule file".to_owned());
+        let added =
+            rules::extend(&mut self.state.world, &file, &mut self.sources).map_err(|error| error.hints(hint))?;
+        self.state.log.push(Event::Extension(file), Made::nothing_yet(&self.state.world.globals));
         Ok(Answer::text(added))
     }
 
@@ -110,13 +125,17 @@ impl Session {
     }
 }
 
-/// The file that a message means by `name`: it is relative to the message's own file, and may lack its extension.
-pub(super) fn locate(name: &str, extension: &str, written: &Written) -> PathBuf {
-    let folder = written.source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-    let path = match (name.strip_prefix("~/"), std::env::home_dir()) {
+/// The path that a message means by `name`, which is relative to the message's own file.
+pub(super) fn resolve(name: &str, written: &Written) -> PathBuf {
+    match (name.strip_prefix("~/"), std::env::home_dir()) {
         (Some(rest), Some(home)) => home.join(rest),
-        _ => folder.join(name),
-    };
+        _ => written.source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(name),
+    }
+}
+
+/// The file to read for `name`, which may lack its extension.
+pub(super) fn locate(name: &str, extension: &str, written: &Written) -> PathBuf {
+    let path = resolve(name, written);
     let completed = path.with_extension(extension);
     if path.extension().is_none() && !path.is_file() && completed.is_file() { completed } else { path }
 }

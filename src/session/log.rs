@@ -1,28 +1,37 @@
 //! The messages that made the contexts what they are, with loaded files written out.
 
 use std::ops::Range;
-use std::path::PathBuf;
 use std::rc::Rc;
 
 use crate::dialect::TypeSystem;
 use crate::globals::{AbstractType, Constant, Globals};
 use crate::source::{Source, Span};
 use crate::syntax::Message;
-use crate::term::Term;
+use crate::term::Symbol;
 
 #[derive(Default)]
 pub struct Log {
+    /// In order, so that what they made is in order too.
     pub entries: Vec<Entry>,
+    /// The rule files that extend the dialect, each with its place among the entries.
+    pub extensions: Vec<(usize, Rc<Source>)>,
     /// The definitions and terms, for `:derive session`.
     pub messages: Vec<Message>,
 }
 
-pub enum Entry {
+#[derive(Clone)]
+pub struct Entry {
+    pub event: Event,
+    pub made: Made,
+}
+
+#[derive(Clone)]
+pub enum Event {
     /// With the type system that let it through.
-    Definition(Written, Made, TypeSystem),
-    Module(&'static str, Made),
-    Extension(PathBuf),
-    Abbreviation(Written),
+    Definition(Written, TypeSystem),
+    Module(&'static str),
+    Extension(Rc<Source>),
+    Abbreviation(Written, Symbol),
 }
 
 /// The text of a message.
@@ -35,18 +44,22 @@ pub struct Written {
 /// The constants and types that one message added to the `Globals`.
 #[derive(Clone)]
 pub struct Made {
-    constants: Range<usize>,
-    types: Range<usize>,
+    pub constants: Range<usize>,
+    pub types: Range<usize>,
 }
 
 impl Log {
-    pub fn definition(&mut self, written: &Written, message: &Message, made: Made, types: TypeSystem) {
-        self.entries.push(Entry::Definition(written.clone(), made, types));
-        self.messages.push(message.clone());
+    pub fn push(&mut self, event: Event, made: Made) {
+        if let Event::Extension(source) = &event {
+            self.extensions.push((self.entries.len(), source.clone()));
+        }
+        self.entries.push(Entry { event, made });
     }
+}
 
-    pub fn term(&mut self, term: &Term) {
-        self.messages.push(Message::Term(term.clone()));
+impl Written {
+    pub fn text(&self) -> &str {
+        self.source.slice(self.span)
     }
 }
 
@@ -57,10 +70,8 @@ impl Made {
     }
 
     pub fn until_now(&self, globals: &Globals) -> Made {
-        Made {
-            constants: self.constants.start..globals.constants().len(),
-            types: self.types.start..globals.types().len(),
-        }
+        let now = Made::nothing_yet(globals);
+        Made { constants: self.constants.start..now.constants.end, types: self.types.start..now.types.end }
     }
 
     pub fn constants<'g>(&self, globals: &'g Globals) -> &'g [Constant] {
@@ -70,4 +81,13 @@ impl Made {
     pub fn types<'g>(&self, globals: &'g Globals) -> &'g [AbstractType] {
         &globals.types()[self.types.clone()]
     }
+}
+
+/// The lines of the comment that stands directly above the line of `span`, without their dashes.
+pub fn comment_above(source: &Source, span: Span) -> Vec<&str> {
+    let above = (1..source.line(span)).rev().map(|line| source.text[source.line_range(line)].trim());
+    let comment = above.map_while(|line| line.strip_prefix("--").filter(|rest| !rest.starts_with('>')));
+    let mut lines: Vec<&str> = comment.map(|line| line.strip_prefix(' ').unwrap_or(line)).collect();
+    lines.reverse();
+    lines
 }

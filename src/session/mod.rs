@@ -6,16 +6,22 @@
 //!
 //! A message that fails changes nothing.
 
+mod compare;
 mod define;
 mod directives;
 mod exercises;
+pub(crate) mod export;
+pub(crate) mod help;
+mod info;
 mod library;
 mod load;
 mod log;
 mod queries;
 mod reply;
+mod script;
 pub(crate) mod setting;
 mod state;
+mod submission;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -26,13 +32,16 @@ pub(crate) use library::module_defining;
 use reply::Answer;
 pub use reply::Reply;
 pub(crate) use reply::Screen;
+use rustc_hash::FxHashMap;
 pub(crate) use state::Flags;
 use state::State;
 
+use crate::document::Document;
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Watch};
 use crate::source::{self, Diagnostic, Source, Sources};
 use crate::syntax::{Message, Read, Reader};
+use crate::term::{Symbol, Term};
 use crate::world::World;
 
 /// A dialect, its settings, and the constants and types defined so far.
@@ -46,6 +55,8 @@ pub struct Session {
     /// The files being run, outermost first.
     open_files: Vec<PathBuf>,
     journal: load::Journal,
+    /// What `:export` writes.
+    last_shown: Vec<Document>,
     pub(crate) access: Access,
     pub(crate) screen: Screen,
     pub(crate) watch: Watch,
@@ -61,6 +72,8 @@ pub(crate) enum Access {
     File,
     /// A file that another one loads.
     Loaded,
+    /// A student's answer to a task.
+    Submission,
 }
 
 impl Session {
@@ -111,6 +124,7 @@ impl Session {
             flags,
             sources: Sources::default(),
             open_files: Vec::new(),
+            last_shown: Vec::new(),
             access: Access::File,
             screen: Screen::default(),
             watch: Watch::default(),
@@ -122,6 +136,11 @@ impl Session {
 
     pub(crate) fn world(&self) -> &World {
         &self.state.world
+    }
+
+    /// The contexts that `:let` has named.
+    pub(crate) fn abbreviations(&self) -> &FxHashMap<Symbol, Term> {
+        &self.state.abbreviations
     }
 
     pub(crate) fn add_text(&mut self, name: &str, text: &str) -> Result<Rc<Source>> {
@@ -157,19 +176,34 @@ impl Session {
         let line = source.line(read.span);
         self.open_files = source.path.iter().cloned().collect();
         let answer = self.answer(source, read);
+        if self.access == Access::Prompt && !answer.documents.is_empty() {
+            self.last_shown.clone_from(&answer.documents);
+        }
         Reply::new(line, answer, self.watch.interrupt.swap(false, Ordering::Relaxed), &self.sources)
     }
 
     fn answer(&mut self, source: &Rc<Source>, read: Read) -> Answer {
         let _span = tracing::debug_span!("message", file = source.name, line = source.line(read.span)).entered();
         let written = log::Written { source: source.clone(), span: read.span };
-        let answer = read.message.and_then(|message| match &message {
-            Message::Directive(directive) => self.directive(directive, &written),
-            Message::Term(term) => self.term(term),
-            Message::Define(_) | Message::Abstype(_) => self.definition(&message, &written),
-        });
+        let answer = match read.message {
+            Ok(message) => self.message(&message, &written),
+            Err(error) => self.term_in_context(&written).unwrap_or(Err(error)),
+        };
         let mut answer = answer.unwrap_or_else(Answer::failed);
         answer.errors = answer.errors.into_iter().map(|error| error.at(read.span)).collect();
         answer
+    }
+
+    fn message(&mut self, message: &Message, written: &log::Written) -> Result<Answer> {
+        if self.access == Access::Submission
+            && let Some(answer) = self.intercept(message, written)
+        {
+            return answer;
+        }
+        match message {
+            Message::Directive(directive) => self.directive(directive, written),
+            Message::Term(term) => self.term(term),
+            Message::Define(_) | Message::Abstype(_) => self.definition(message, written),
+        }
     }
 }

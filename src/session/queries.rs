@@ -1,12 +1,13 @@
 //! The directives that ask about a term. Each resolves it and hands it to the module that knows.
 
 use super::define::erased;
+use super::log::{Event, Written};
 use super::{Answer, Session};
 use crate::derivation::{self, Derivation};
 use crate::document::{Document, Partial, Proof, Sequence};
 use crate::error::{Error, Result};
 use crate::settings::Format;
-use crate::syntax::{Message, Query};
+use crate::syntax::{Lexeme, Message, Mode, Parser, Query, tokenize};
 use crate::term::{Op, Term, context};
 use crate::types::{self, Goal};
 use crate::{denote, machine, reduction};
@@ -26,11 +27,14 @@ impl Session {
                 let goal = self.goal(query, open_terms)?;
                 let derivation = derivation::of_typing(world, &goal, budget)?;
                 let about: Vec<&Term> = [&goal.context, &goal.term].into_iter().chain(&goal.expected).collect();
-                self.show_derivations(derivation.map(|only| vec![only]), &about)
+                self.show_derivations(derivation.map(|only| vec![only]), self.preamble(&about))
             }
             "derive eval" => {
                 let term = erased(&self.bare_term(query, open_terms)?);
-                self.show_derivations(derivation::of_evaluation(world, &term, budget)?.map(|only| vec![only]), &[&term])
+                self.show_derivations(
+                    derivation::of_evaluation(world, &term, budget)?.map(|only| vec![only]),
+                    self.preamble(&[&term]),
+                )
             }
             "steps" | "walk" => {
                 let term = erased(&self.bare_term(query, true)?);
@@ -47,6 +51,9 @@ impl Session {
             "compile" => Ok(Answer::text(machine::listing(world, &self.runnable(query, budget)?.0)?)),
             "states" => self.show(machine::states(world, &self.runnable(query, budget)?.0, budget)?),
             "chain" => self.show(denote::chain(world, &self.runnable(query, budget)?.0, budget)?),
+            "compare" => self.compare(query),
+            // The command of this name only gathers the terms, for one derivation at the end.
+            "derive session" => self.bare_term(query, open_terms).map(|_| Answer::default()),
             "free" => self.free(query),
             "subst" => self.substitute(query),
             "brackets" => Ok(Answer::text(world.printer().fully_bracketed().print(&self.bare_term(query, true)?))),
@@ -54,8 +61,14 @@ impl Session {
         }
     }
 
-    fn preamble(&self, _about: &[&Term]) -> Vec<String> {
-        vec![format!(":dialect {}", self.world().dialect().name)]
+    /// Under a command that takes contexts, a message that is no term may still be `Γ ⊢ t : A`.
+    pub(super) fn term_in_context(&mut self, Written { source, span }: &Written) -> Option<Result<Answer>> {
+        let directive = self.for_terms.filter(|directive| matches!(*directive, "type" | "derive type" | "infer"))?;
+        let tokens = tokenize(source, source.range(*span));
+        let query = Parser::new(&self.world().syntax, source, Mode::Program).query(&tokens);
+        let is_meant =
+            tokens[0].kind != Lexeme::directive && tokens.iter().any(|token| token.kind == Lexeme::turnstile);
+        (query.is_ok() || is_meant).then(|| self.query(directive, &query?))
     }
 
     pub(super) fn unify(&self, equations: &[(Term, Term)]) -> Result<Answer> {
@@ -64,25 +77,40 @@ impl Session {
         self.show(types::explain_unification(self.world(), &resolved.collect::<Result<Vec<_>>>()?, &mut self.budget())?)
     }
 
+    /// The derivation starts where the session did, with nothing defined but the library.
     pub(super) fn derive_session(&mut self) -> Result<Answer> {
         let session = Message::session(&self.state.log.messages, Term::leaf(Op::Session));
-        self.show_derivations(derivation::of_session(self.world(), &session, &mut self.budget())?, &[])
+        let present = self.start_over(self.world().dialect(), self.world().settings.clone())?;
+        let mut derive = || {
+            for entry in &present.log.entries {
+                match &entry.event {
+                    Event::Module(name) => self.load_module(name)?,
+                    Event::Extension(file) => self.extend_with(file.clone())?,
+                    Event::Definition(..) | Event::Abbreviation(..) => continue,
+                };
+            }
+            let derivations = derivation::of_session(self.world(), &session, &mut self.budget())?;
+            self.show_derivations(derivations, self.whole_preamble())
+        };
+        let answer = derive();
+        self.state = present;
+        answer
     }
 
-    fn show_derivations(&self, derivations: Partial<Vec<Derivation>>, about: &[&Term]) -> Result<Answer> {
+    fn show_derivations(&self, derivations: Partial<Vec<Derivation>>, preamble: Vec<String>) -> Result<Answer> {
         let only_counts = self.world().settings.format == Some(Format::Summary) && !self.screen.reads_nodes;
         let document = |derivation: &Derivation| {
             if only_counts {
                 return Ok(Document::Tally(derivation.tally()));
             }
-            Ok(Document::Proof(Proof { preamble: self.preamble(about), ..derivation.proof(self.world())? }))
+            Ok(Document::Proof(Proof { preamble: preamble.clone(), ..derivation.proof(self.world())? }))
         };
         let shown = derivations.shown.iter().map(document).collect::<Result<_>>()?;
         self.show_all(Partial { shown, error: derivations.error })
     }
 
     fn goal(&self, query: &Query, may_be_open: bool) -> Result<Goal> {
-        let mut scope = self.world().scope().open(may_be_open).with_abbreviations(&self.state.abbreviations);
+        let mut scope = self.world().scope().open(may_be_open).with_abbreviations(self.abbreviations());
         let context = query.context.as_ref().map_or(Ok(context::empty()), |written| scope.context(written))?;
         let term = scope.term_in(&context, &query.term)?;
         let expected = query.expected.as_ref().map(|written| scope.type_term(written)).transpose()?;

@@ -1,7 +1,7 @@
 //! What a message comes to.
 
 use super::Session;
-use crate::document::{Document, Partial};
+use crate::document::{Document, Partial, Sequence};
 use crate::error::{Error, Result};
 use crate::render;
 use crate::source::{Diagnostic, Sources};
@@ -18,7 +18,7 @@ pub struct Reply {
     /// The derivations, sequences and tables that the output shows.
     pub(crate) documents: Vec<Document>,
     /// Whether the message asks for its sequence to be shown a step at a time.
-    pub(crate) walks: bool,
+    walks: bool,
     pub(crate) quits: bool,
     pub(crate) was_interrupted: bool,
 }
@@ -69,6 +69,14 @@ impl Reply {
     /// A remark that is no part of the result, such as that another engine took over.
     pub fn note(&self) -> Option<&str> {
         self.note.as_deref()
+    }
+
+    /// The sequence of a `:walk`.
+    pub(crate) fn walk(&self) -> Option<&Sequence> {
+        match &self.documents[..] {
+            [Document::Sequence(sequence)] if self.walks => Some(sequence),
+            _ => None,
+        }
     }
 
     pub(super) fn new(line: usize, answer: Answer, was_interrupted: bool, sources: &Sources) -> Reply {

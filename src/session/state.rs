@@ -11,7 +11,7 @@ use super::setting::Setting;
 use crate::dialect::Dialect;
 use crate::engine::Engines;
 use crate::error::Result;
-use crate::settings::Settings;
+use crate::settings::{Format, Settings};
 use crate::term::{Symbol, Term};
 use crate::world::World;
 
@@ -35,6 +35,10 @@ pub(super) struct State {
 }
 
 impl Flags {
+    pub fn format(&self) -> Option<Format> {
+        self.settings_for(self.dialect()).format
+    }
+
     pub(super) fn dialect(&self) -> &'static Dialect {
         self.dialect.unwrap_or_else(Dialect::standard)
     }

@@ -1,0 +1,88 @@
+//! Where the replies of a run go: to the terminal as they come, or into one file at the end.
+
+use super::json::Record;
+use super::{Options, console};
+use crate::document::Document;
+use crate::error::Error;
+use crate::session::{Reply, Screen, Session, export};
+use crate::settings::Format;
+use crate::source::{self, Diagnostic, Sources};
+
+pub struct Gathering<'a> {
+    options: &'a Options,
+    /// Whether the documents make a file of their own, which the other results stay out of.
+    is_publishing: bool,
+    format: Option<Format>,
+    documents: Vec<Document>,
+    /// The text of the results, kept in case they are what the file is to hold.
+    results: Vec<String>,
+}
+
+impl<'a> Gathering<'a> {
+    pub fn new(options: &'a Options, asks_for_documents: bool) -> Gathering<'a> {
+        let implied = options.output.as_deref().and_then(export::format_of);
+        let format = options.flags.format().or(implied);
+        let is_for_a_file = !matches!(format, None | Some(Format::Tree | Format::Outline | Format::Summary));
+        let has_own_file = implied.is_some() || (options.output.is_some() && asks_for_documents);
+        let is_publishing = !options.json && (is_for_a_file || has_own_file);
+        Gathering { options, is_publishing, format, documents: Vec::new(), results: Vec::new() }
+    }
+
+    pub fn screen(&self) -> Screen {
+        let is_direct = !self.options.json && self.options.output.is_none();
+        Screen {
+            reads_nodes: self.options.json || (self.is_publishing && self.format != Some(Format::Summary)),
+            gathers: self.is_publishing,
+            ..if is_direct { console::screen() } else { Screen::default() }
+        }
+    }
+
+    pub fn take(&mut self, mut reply: Reply) {
+        let text = if self.options.json { Record::of(&reply).to_line() } else { reply.output().to_owned() };
+        if !self.is_publishing && self.options.output.is_none() {
+            console::print(&text);
+        } else if !text.is_empty() {
+            self.results.push(text);
+        }
+        if !self.options.json {
+            console::show_remarks(&reply);
+        }
+        if self.is_publishing {
+            self.documents.append(&mut reply.documents);
+        }
+    }
+
+    /// A run that failed before it had anything to show leaves the file as it was.
+    pub fn finish(mut self, session: &Session, failed: bool) -> Result<(), Box<Diagnostic>> {
+        let results = self.results.join("\n");
+        if failed && self.documents.is_empty() && (self.is_publishing || results.is_empty()) {
+            return Ok(());
+        } else if !self.is_publishing {
+            return deliver(&results, self.options);
+        }
+        match (&self.documents[..], &self.options.output) {
+            ([], _) => self.documents.push(Document::Text(results)),
+            (_, Some(_)) => console::print(&results),
+            (_, None) => {}
+        }
+        let text = session.published(self.documents, self.format, self.options.output.as_deref());
+        deliver(&text.map_err(unplaced)?, self.options)
+    }
+}
+
+/// Sends the whole result of a command to `--output`, or else to standard output.
+pub fn deliver(text: &str, options: &Options) -> Result<(), Box<Diagnostic>> {
+    match &options.output {
+        Some(path) if text.is_empty() => source::write_atomically(path, "").map_err(unplaced),
+        Some(path) => source::write_atomically(path, &format!("{text}\n")).map_err(unplaced),
+        None => {
+            console::print(text);
+            Ok(())
+        }
+    }
+}
+
+/// An error that belongs to no line of any file.
+pub fn unplaced(error: Error) -> Box<Diagnostic> {
+    Box::new(Diagnostic::new(&error, &Sources::default()))
+}

@@ -1,0 +1,1 @@
+//! Tests a rule file on random terms.

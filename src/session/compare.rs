@@ -1,0 +1,59 @@
+//! `:compare`: one term on every engine, under both strategies.
+
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use super::setting::{ENGINES, STRATEGIES, word};
+use super::{Answer, Session};
+use crate::dialect::Strategy;
+use crate::document::{Document, Partial, Table};
+use crate::engine::Engines;
+use crate::error::{Code, Error, Result};
+use crate::settings::Settings;
+use crate::syntax::Query;
+use crate::term::Term;
+use crate::wording::grouped;
+
+/// A term that diverges under one strategy is just what people compare, so each run has limits unless others are set.
+const FUEL: u64 = 1_000_000;
+const TIME: Duration = Duration::from_secs(3);
+
+impl Session {
+    pub(super) fn compare(&mut self, query: &Query) -> Result<Answer> {
+        let (term, _) = self.runnable(query, &self.budget())?;
+        let settings = self.world().settings.clone();
+        let mut allowance = settings.allowance;
+        if allowance.fuel.is_none() && allowance.timeout.is_none() {
+            (allowance.fuel, allowance.timeout) = (Some(FUEL), Some(TIME));
+        }
+        let columns = ["engine", "strategy", "steps", "result"].map(String::from).to_vec();
+        let (mut table, mut error, mut notes) = (Table { columns, rows: Vec::new() }, None, Vec::new());
+        let runs =
+            [Strategy::Name, Strategy::Value].map(|strategy| ENGINES.iter().map(move |engine| (engine, strategy)));
+        for ((name, engine), strategy) in runs.into_iter().flatten() {
+            self.state.world.settings = Settings { engine: *engine, strategy, allowance, ..settings.clone() };
+            let cells = self.run_once(&term, &mut notes);
+            if self.watch.interrupt.load(Ordering::Relaxed) {
+                error = Some(Error::limit("interrupted"));
+                break;
+            }
+            table.rows.push([*name, word(STRATEGIES, strategy)].map(String::from).into_iter().chain(cells).collect());
+        }
+        self.state.world.settings = settings;
+        let answer = self.show(Partial { shown: Document::Table(table), error })?;
+        Ok(Answer { note: (!notes.is_empty()).then(|| notes.join("; ")), ..answer })
+    }
+
+    /// The steps and the result. The engines are new, so that no run gains from the constants that another computed.
+    fn run_once(&self, term: &Term, notes: &mut Vec<String>) -> [String; 2] {
+        let mut budget = self.budget();
+        let (result, note) = match Engines::default().evaluate(self.world(), term, &mut budget) {
+            Ok(outcome) => (self.world().printer().brief(&outcome.value), outcome.note),
+            Err(error) => {
+                (format!("error[{}]", error.code), (error.code == Code::Limit).then(|| error.message.clone()))
+            }
+        };
+        notes.extend(note.filter(|note| !notes.contains(note)));
+        [grouped(budget.steps().min(budget.allowance().fuel.unwrap_or(u64::MAX))), result]
+    }
+}

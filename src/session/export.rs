@@ -1,0 +1,81 @@
+//! `:save` and `:export`, the only messages that write files.
+
+use std::path::{Path, PathBuf};
+
+use super::load::resolve;
+use super::log::Written;
+use super::script::relocate;
+use super::{Access, Answer, Session};
+use crate::document::{Document, Proof, Sequence};
+use crate::error::{Code, Error, Result};
+use crate::render::{self, Options};
+use crate::settings::Format;
+use crate::source::{printable, write_atomically};
+
+/// The format that a file's extension stands for.
+pub fn format_of(path: &Path) -> Option<Format> {
+    match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        "deriv" => Some(Format::Outline),
+        "tex" => Some(Format::LatexDocument),
+        "html" | "htm" => Some(Format::Html),
+        "ron" => Some(Format::Ron),
+        "dot" | "gv" => Some(Format::Dot),
+        "svg" => Some(Format::Svg),
+        _ => None,
+    }
+}
+
+impl Session {
+    /// Documents as the text of a file of their own. With no format, they take the session's.
+    pub(crate) fn published(
+        &self,
+        mut documents: Vec<Document>,
+        format: Option<Format>,
+        destination: Option<&Path>,
+    ) -> Result<String> {
+        for document in &mut documents {
+            if let (
+                Document::Proof(Proof { preamble, .. }) | Document::Sequence(Sequence { preamble, .. }),
+                Some(path),
+            ) = (document, destination)
+            {
+                relocate(preamble, path);
+            }
+        }
+        let options = self.render_options();
+        let format = format.or(options.format);
+        render::render(&documents, &Options { format, width: None, colour: false, is_file: true, ..options })
+    }
+
+    pub(super) fn save(&self, name: &str, written: &Written) -> Result<Answer> {
+        let (path, mut messages) = (self.destination(name, written)?, self.script());
+        relocate(&mut messages, &path);
+        write(&path, &messages.join("\n"))
+    }
+
+    pub(super) fn export(&self, name: &str, written: &Written) -> Result<Answer> {
+        let path = self.destination(name, written)?;
+        if self.last_shown.is_empty() {
+            let error = Error::new(Code::Scope, "there is nothing to export yet");
+            return Err(error.hint("`:export` writes the last derivation, sequence, graph, table or list of rules"));
+        }
+        let format = match (format_of(&path), self.world().settings.format) {
+            (Some(Format::LatexDocument), Some(Format::Latex)) | (Some(Format::Outline), Some(Format::Tree)) => None,
+            (implied, _) => implied,
+        };
+        write(&path, &self.published(self.last_shown.clone(), format, Some(&path))?)
+    }
+
+    fn destination(&self, name: &str, written: &Written) -> Result<PathBuf> {
+        if self.access != Access::Prompt {
+            let error = Error::syntax("a session file never writes files: this directive works only at the prompt");
+            return Err(error.at(written.span).hint("`--output FILE` writes the results of a run"));
+        }
+        Ok(resolve(name, written))
+    }
+}
+
+fn write(path: &Path, text: &str) -> Result<Answer> {
+    write_atomically(path, &format!("{text}\n"))?;
+    Ok(Answer::text(printable(&format!("wrote {}", path.display()))))
+}

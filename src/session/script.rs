@@ -1,0 +1,147 @@
+//! Writes a session back as messages: all of it for `:save`, and only what a derivation needs for its preamble.
+
+use std::collections::BTreeSet;
+use std::path::{Component, Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use super::Session;
+use super::log::{Entry, Event, comment_above};
+use super::setting::{SETTINGS, Setting, types_word};
+use crate::globals::Globals;
+use crate::settings::Settings;
+use crate::term::{Op, Symbol, Term};
+
+const EXTEND: &str = ":extend ";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Save,
+    Preamble,
+}
+
+impl Session {
+    /// The messages that make the present contexts and settings again.
+    pub(super) fn script(&self) -> Vec<String> {
+        self.messages(self.state.log.entries.iter(), Purpose::Save)
+    }
+
+    /// The fewest messages after which these resolved terms, once printed, read back as they are.
+    pub(super) fn preamble(&self, terms: &[&Term]) -> Vec<String> {
+        let entries = self.entries_behind(terms);
+        self.messages(entries.into_iter().map(|index| &self.state.log.entries[index]), Purpose::Preamble)
+    }
+
+    /// The preamble of everything that has been run.
+    pub(super) fn whole_preamble(&self) -> Vec<String> {
+        self.messages(self.state.log.entries.iter(), Purpose::Preamble)
+    }
+
+    /// A message for each of these settings that `base` has otherwise.
+    pub(super) fn changed_settings(&self, base: &Settings, wanted: impl Fn(&Setting) -> bool) -> Vec<String> {
+        let now = &self.world().settings;
+        let changed = SETTINGS.iter().filter(|setting| wanted(setting) && setting.get(now) != setting.get(base));
+        changed.map(|setting| format!(":{} {}", setting.name, setting.get(now))).collect()
+    }
+
+    fn messages<'e>(&self, entries: impl Iterator<Item = &'e Entry>, purpose: Purpose) -> Vec<String> {
+        let dialect = self.world().dialect();
+        let (mut messages, mut settings) = (vec![format!(":dialect {}", dialect.name)], Settings::of(dialect));
+        for entry in entries {
+            match &entry.event {
+                Event::Module(name) => messages.push(format!(":load {name}")),
+                Event::Extension(source) => messages.extend(source.path.as_deref().map(extend_message)),
+                Event::Abbreviation(written, _) => messages.push(written.text().to_owned()),
+                Event::Definition(written, types) => {
+                    if std::mem::replace(&mut settings.types, *types) != *types {
+                        messages.push(format!(":types {}", types_word(*types)));
+                    }
+                    if purpose == Purpose::Save {
+                        let comment = comment_above(&written.source, written.span);
+                        messages.extend(comment.iter().map(|line| format!("-- {line}").trim_end().to_owned()));
+                    }
+                    messages.push(written.text().to_owned());
+                }
+            }
+        }
+        messages.extend(self.changed_settings(&settings, |setting| setting.is_semantic || purpose == Purpose::Save));
+        messages
+    }
+
+    /// The entries of the log that the terms depend on. Each name comes with all of its definitions,
+    /// so that `f@1` still means the same one.
+    fn entries_behind(&self, terms: &[&Term]) -> BTreeSet<usize> {
+        let (globals, log) = (&self.world().globals, &self.state.log);
+        let mut needed: BTreeSet<usize> = log.extensions.iter().map(|(index, _)| *index).collect();
+        let (mut pending, mut seen) = (terms.to_vec(), FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            let names = term.nodes().filter_map(Name::of).filter(|name| seen.insert(*name)).collect::<Vec<_>>();
+            for index in names.into_iter().flat_map(|name| name.entries(globals, &log.entries)) {
+                if let (true, Entry { event: Event::Definition(..), made }) =
+                    (needed.insert(index), &log.entries[index])
+                {
+                    pending.extend(made.constants(globals).iter().map(|constant| constant.fixed()));
+                    pending.extend(made.types(globals).iter().flat_map(|made| [&made.header, &made.representation]));
+                }
+            }
+        }
+        needed
+    }
+}
+
+/// A global name, without its version.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Name {
+    Constant(&'static str),
+    Type(&'static str),
+}
+
+impl Name {
+    fn of(node: &Term) -> Option<Name> {
+        match node.op() {
+            Op::Const(id) => Some(Name::Constant(id.name.as_str())),
+            Op::TypeName(unique) => unique.as_str().split('@').next().map(Name::Type),
+            _ => None,
+        }
+    }
+
+    /// Where it is defined among the entries. The prelude is not among them.
+    fn entries(self, globals: &Globals, entries: &[Entry]) -> Vec<usize> {
+        let (Name::Constant(stem) | Name::Type(stem)) = self;
+        let range = |entry: &Entry| match self {
+            Name::Constant(_) => entry.made.constants.clone(),
+            Name::Type(_) => entry.made.types.clone(),
+        };
+        let places = (1..).map(|version| Symbol::new(&format!("{stem}@{version}"))).map_while(|name| match self {
+            Name::Constant(_) => globals.find_constant(name).map(|constant| constant.id.index as usize),
+            Name::Type(_) => globals
+                .types()
+                .iter()
+                .position(|known| globals.find_type(name).is_some_and(|found| found.name == known.name)),
+        });
+        let entry = |place: usize| {
+            let index = entries.partition_point(|entry| range(entry).end <= place);
+            entries.get(index).is_some_and(|entry| range(entry).contains(&place)).then_some(index)
+        };
+        places.filter_map(entry).collect()
+    }
+}
+
+/// Rewrites the path of each `:extend` for a file at `destination`, to which it must then be relative.
+pub(super) fn relocate(messages: &mut [String], destination: &Path) {
+    let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    for message in messages {
+        let path = message.strip_prefix(EXTEND).map(|path| Path::new(path.trim_matches('"')));
+        if let Some((Ok(path), Ok(folder))) = path.map(|path| (path.canonicalize(), folder.canonicalize())) {
+            let shared = path.components().zip(folder.components()).take_while(|(one, other)| one == other).count();
+            let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+            let relative: PathBuf = up.chain(path.components().skip(shared)).collect();
+            *message = extend_message(if shared > 1 { &relative } else { &path });
+        }
+    }
+}
+
+fn extend_message(path: &Path) -> String {
+    let path = path.display().to_string();
+    if path.contains([' ', ';', '{']) { format!("{EXTEND}\"{path}\"") } else { format!("{EXTEND}{path}") }
+}

@@ -1,0 +1,91 @@
+//! A student's file, which is read in the session that its task made and may not change it.
+//!
+//! An exercise starts with its task's preamble, so a message that only repeats the task is let through.
+
+use std::path::Path;
+
+use super::log::{Entry, Event, Written};
+use super::setting::Setting;
+use super::{Access, Answer, Session};
+use crate::engine::Engines;
+use crate::error::{Code, Error, Result};
+use crate::syntax::{Argument, Definition, Directive, Message, tokenize};
+
+impl Session {
+    /// Runs `work` with the limits of a submission, then forgets all that it read and defined.
+    pub(crate) fn as_submission<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
+        let (checkpoint, sources) = (self.world().globals.checkpoint(), self.sources.clone());
+        let (entries, messages) = (self.state.log.entries.len(), self.state.log.messages.len());
+        let abbreviations = self.state.abbreviations.clone();
+        let access = std::mem::replace(&mut self.access, Access::Submission);
+        let result = work(self);
+        self.state.world.globals.roll_back(checkpoint);
+        self.state.log.entries.truncate(entries);
+        self.state.log.messages.truncate(messages);
+        (self.state.abbreviations, self.state.engines) = (abbreviations, Engines::default());
+        (self.sources, self.access) = (sources, access);
+        result
+    }
+
+    /// The answer to a message that a submission may not run: nothing if it repeats the task, and else an error.
+    pub(super) fn intercept(&self, message: &Message, written: &Written) -> Option<Result<Answer>> {
+        let globals = &self.world().globals;
+        let redefines = |group: &[Definition]| group.iter().any(|one| globals.find_constant(one.name).is_some());
+        let (repeats, complaint) = match message {
+            Message::Term(_) | Message::Directive(Directive { argument: Argument::Abbreviation(..), .. }) => {
+                return None;
+            }
+            Message::Define(group) if !redefines(group) => return None,
+            Message::Abstype(abstype)
+                if !redefines(&abstype.operations.concat())
+                    && abstype.header[0].name().is_some_and(|name| globals.find_type(name).is_none()) =>
+            {
+                return None;
+            }
+            Message::Define(_) | Message::Abstype(_) => {
+                (self.is_defined_so(written), "a submission cannot change what its task defines".to_owned())
+            }
+            Message::Directive(Directive { name, argument, .. }) => (
+                matches!(argument, Argument::Text(text, _) if self.holds_already(name, text)),
+                format!("`:{name}` is the task's to say, and a submission cannot change it"),
+            ),
+        };
+        Some(if repeats { Ok(Answer::default()) } else { Err(Error::new(Code::Scope, complaint)) })
+    }
+
+    fn is_defined_so(&self, written: &Written) -> bool {
+        fn words(Written { source, span }: &Written) -> Vec<&str> {
+            tokenize(source, source.range(*span)).iter().map(|token| source.slice(token.span)).collect()
+        }
+        let asked = words(written);
+        let is_same = |event: &Event| matches!(event, Event::Definition(earlier, _) if words(earlier) == asked);
+        self.state.log.entries.iter().any(|entry| is_same(&entry.event))
+    }
+
+    /// No file is opened to find out.
+    fn holds_already(&self, directive: &str, text: &str) -> bool {
+        let (world, log) = (self.world(), &self.state.log);
+        match (directive, Setting::named(directive)) {
+            ("dialect", _) => text == world.dialect().name,
+            ("load", _) => self.state.library.loaded().any(|module| module == text),
+            ("extend", _) => {
+                let path = Path::new(text);
+                log.extensions
+                    .iter()
+                    .any(|(_, file)| file.path.as_ref().is_some_and(|own| own.file_stem() == path.file_stem()))
+            }
+            (_, Some(setting)) => {
+                let mut changed = world.settings.clone();
+                let is_read =
+                    setting.set(&mut changed, world.dialect(), if text.is_empty() { "on" } else { text }).is_ok();
+                // A preamble changes the type system for a definition that was made under another.
+                let is_of_a_definition = |entry: &Entry| {
+                    setting.name == "types"
+                        && matches!(entry.event, Event::Definition(_, types) if types == changed.types)
+                };
+                is_read && (changed == world.settings || log.entries.iter().any(is_of_a_definition))
+            }
+            _ => false,
+        }
+    }
+}
