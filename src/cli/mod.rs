@@ -25,6 +25,8 @@ use crate::source::Diagnostic;
 const STACK_BYTES: usize = 256 << 20;
 
 const EXAMPLES: &str = "\
+With no command the files are run. With no file either, the prompt starts, or a session is read from a pipe.
+
 Examples:
   abstype                                          start the prompt; `:help` lists the directives
   abstype sessions/tour.sess                       run a session
@@ -36,10 +38,7 @@ Examples:
 
 Exit status: 0, 1 if any message failed, 2 for wrong usage or a file that cannot be read or written.";
 
-/// Runs, types, derives and checks sessions in six small calculi.
-///
-/// With no command, the files are run. With no file either, the prompt starts, or the session is read from
-/// standard input if that is not a terminal.
+/// Runs, types, derives and checks sessions in six small calculi
 #[derive(Parser)]
 #[command(name = "abstype", version, after_help = EXAMPLES, max_term_width = 120)]
 #[command(override_usage = "abstype [OPTIONS] [COMMAND] [FILE... | -e TEXT]")]
