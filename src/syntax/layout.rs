@@ -9,10 +9,10 @@ use crate::dialect::Construct;
 use crate::error::{Error, Result};
 use crate::source::{Source, Span};
 
-/// Each try reads the message again from its start. Tries stop when they have read it this many times over,
-const MOST_TRIES: usize = 16;
-/// or, while only operands are missing, this many tokens in all.
-const MOST_REREAD: usize = 200_000;
+/// How many lines are added one by one to a message that cannot end yet. Each try reads it again from its start.
+const SINGLE_TRIES: usize = 16;
+/// How many unindented lines are searched for a missing keyword.
+const KEYWORD_TRIES: usize = 4;
 /// Lines that are indented further count as indented this far.
 const DEEPEST_INDENT: usize = 4_096;
 
@@ -34,6 +34,19 @@ pub struct Read {
     pub unfinished: bool,
 }
 
+/// A run of tokens, read as a message.
+struct Try {
+    start: usize,
+    end: usize,
+    message: Result<Message>,
+}
+
+impl Try {
+    fn lacks_keyword(&self) -> bool {
+        self.message.as_ref().is_err_and(complaints::lacks_keyword)
+    }
+}
+
 impl Reader {
     pub fn new(source: Rc<Source>) -> Reader {
         let whole = 0..source.text.len();
@@ -52,31 +65,47 @@ impl Reader {
     /// The next message, read in `syntax`, which the one before may have changed.
     pub fn next(&mut self, syntax: &Syntax) -> Option<Read> {
         let start = (self.next..self.tokens.len()).find(|at| self.tokens[*at].kind != Lexeme::semicolon)?;
-        let parser = Parser::new(syntax, &self.source, Mode::Program);
-        let mut end = self.end_of_message(start, start, syntax);
-        let mut message = parser.message(&self.tokens[start..end]);
+        let mut longest = self.read(start, self.end_of_message(start, start, syntax), syntax);
         // A missing `else` or `in` is sought in the lines that follow. If they lack it too, they are messages.
-        let (mut shorter, mut tokens_read) = (None, 0);
-        while self.wants_more(&message, start, end) && self.may_continue(start, end) {
-            if shorter.is_none() && message.as_ref().is_err_and(complaints::lacks_keyword) {
-                shorter = Some((end, message));
-            }
-            end = self.end_of_message(start, end, syntax);
-            message = parser.message(&self.tokens[start..end]);
-            tokens_read += end - start;
-            if tokens_read > (MOST_TRIES * (end - start)).max(if shorter.is_some() { 0 } else { MOST_REREAD }) {
+        let (mut shorter, mut last_try) = (None, usize::MAX);
+        for tries in 0.. {
+            if tries >= last_try || !self.may_grow(&longest) {
                 break;
             }
+            let longer = match tries {
+                ..SINGLE_TRIES => self.read(start, self.end_of_message(start, longest.end, syntax), syntax),
+                _ => self.read_far(&longest, tries - SINGLE_TRIES, syntax),
+            };
+            let before = std::mem::replace(&mut longest, longer);
+            if shorter.is_none() && before.lacks_keyword() {
+                (shorter, last_try) = (Some(before), tries + KEYWORD_TRIES);
+            }
         }
-        let unfinished = message.is_err()
-            && (self.pending.is_some_and(|open| (start..end).contains(&open))
+        self.is_unfinished |= longest.message.is_err()
+            && (self.pending.is_some_and(|open| (start..longest.end).contains(&open))
                 || self.tokens[start].kind == Lexeme::open_comment
-                || (end == self.tokens.len() && self.wants_more(&message, start, end) && end > start + 1));
-        self.is_unfinished |= unfinished;
-        let (end, message) = shorter.filter(|_| message.is_err()).unwrap_or((end, message));
+                || (longest.end == self.tokens.len() && self.wants_more(&longest) && longest.end > start + 1));
+        let Try { end, message, .. } = shorter.filter(|_| longest.message.is_err()).unwrap_or(longest);
         self.next = end;
         let span = self.tokens[start].span.to(self.tokens[end - 1].span);
         Some(Read { span, message, unfinished: self.is_unfinished })
+    }
+
+    fn read(&self, start: usize, end: usize, syntax: &Syntax) -> Try {
+        Try { start, end, message: Parser::new(syntax, &self.source, Mode::Program).message(&self.tokens[start..end]) }
+    }
+
+    /// Adds up to 2ⁿ lines at once, and finds by halving the first of them after which the message may end.
+    fn read_far(&self, so_far: &Try, doublings: usize, syntax: &Syntax) -> Try {
+        let start = so_far.start;
+        let next = |end: &usize| self.may_continue(start, *end).then(|| self.end_of_message(start, *end, syntax));
+        let ends: Vec<usize> = std::iter::successors(next(&so_far.end), next).take(1 << doublings.min(30)).collect();
+        let farthest = self.read(start, ends[ends.len() - 1], syntax);
+        if self.wants_more(&farthest) {
+            return farthest;
+        }
+        let first = ends.partition_point(|end| self.wants_more(&self.read(start, *end, syntax)));
+        ends.get(first).map_or(farthest, |end| self.read(start, *end, syntax))
     }
 
     fn text(&self, at: usize) -> &str {
@@ -168,7 +197,12 @@ impl Reader {
             || syntax.constructor(word).is_some_and(|constructor| constructor.infix.is_some())
     }
 
-    fn wants_more(&self, message: &Result<Message>, start: usize, end: usize) -> bool {
+    fn may_grow(&self, so_far: &Try) -> bool {
+        self.wants_more(so_far) && self.may_continue(so_far.start, so_far.end)
+    }
+
+    fn wants_more(&self, so_far: &Try) -> bool {
+        let (start, end, message) = (so_far.start, so_far.end, &so_far.message);
         let is_past_end =
             |error: &Error| error.labels.first().is_some_and(|(span, _)| span.start >= self.tokens[end - 1].span.end);
         let is_unclosed = |at: usize| {
