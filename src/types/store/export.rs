@@ -70,12 +70,12 @@ impl Store {
         self.named(&tree, None, &mut Binders::default())
     }
 
-    /// Keeps unknowns from taking the names of the variables in `term`.
+    /// Keeps unknowns from taking the names of the variables and fixed types in `term`.
     pub(in crate::types) fn reserve_names(&mut self, term: &Term) {
         let (mut pending, mut seen) = (vec![term], FxHashSet::default());
         while let Some(term) = pending.pop() {
-            if let Op::Var(name) = term.op() {
-                self.naming.reserve(*name);
+            if let Op::Var(_) | Op::Mu | Op::Forall = term.op() {
+                term.free_variables().iter().filter_map(Term::name).for_each(|name| self.naming.reserve(name));
             } else if !self.naming.exports.contains_key(&term.address())
                 && (!term.is_worth_remembering() || seen.insert(term.address()))
             {
@@ -102,8 +102,10 @@ impl Store {
         let written = match term.op() {
             Op::Stored(index) => self.export_type(Type(*index))?,
             _ if term.children().is_empty() => return Ok(term.clone()),
-            // A row whose rest is stored must be read as one row.
-            Op::Row(_) | Op::TupleType | Op::Mu if term.nodes().any(|node| matches!(node.op(), Op::Stored(_))) => {
+            // A row must be joined with its stored rest, and a binder must not capture an unknown.
+            Op::Row(_) | Op::TupleType | Op::Mu | Op::Forall
+                if term.nodes().any(|node| matches!(node.op(), Op::Stored(_))) =>
+            {
                 let whole = self.import(term, super::Variables::Fixed, term.span())?;
                 self.export_type(whole)?
             }
