@@ -172,6 +172,28 @@ pub fn around_redex(step: &Step) -> [&str; 3] {
     }
 }
 
+/// Parts a line such as `Principal type: X ⇒ X` into its opening words and the formula after them.
+pub fn words_and_formula(line: &str) -> (&str, &str) {
+    if line.contains('`') || (line.is_ascii() && line.ends_with('.')) {
+        return (line, "");
+    }
+    let mut end = 0;
+    if line.starts_with(|first: char| first.is_ascii_uppercase()) || line.starts_with("where ") {
+        for chunk in line.split_inclusive(' ') {
+            let word = chunk.trim_end_matches([' ', ':', ',']);
+            let is_name = line[end + chunk.len()..].starts_with([':', '=']);
+            if word.len() < 2 || !word.bytes().all(|byte| byte.is_ascii_alphabetic()) || is_name {
+                break;
+            }
+            end += chunk.len();
+            if chunk.contains(':') {
+                break;
+            }
+        }
+    }
+    line.split_at(end)
+}
+
 pub fn tally_table(tally: &Tally) -> Table {
     let rows = tally.uses.iter().map(|(rule, count)| vec![rule.clone(), count.to_string()]);
     Table { columns: vec!["rule".to_owned(), "uses".to_owned()], rows: rows.collect() }

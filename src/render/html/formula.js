@@ -1,7 +1,7 @@
 // Sets printed text as a formula: keywords apart from names, and the signs of a judgment apart from both.
 
 const KEYWORDS = new Set([...document.body.dataset.keywords.split(" "), "number", "bool", "Bool", "nat", "Nat", "obj"]);
-const TOKEN = /((?![λµ])[\p{L}_](?:(?![λµ])[\p{L}\p{M}\p{N}_'])*)|( ?[⊢⇒↪⇓⇝][A-Z]? )|[^]/gu;
+const TOKEN = /((?![λµ])[\p{L}_](?:(?![λµ])[\p{L}\p{M}\p{N}_'])*)|((?:^| )[⊢⇒↪⇓⇝:][A-Z]? )|[^]/gu;
 /** Words that are not set as variables: types and instructions, and in a rule any word. */
 const CAPITALISED = /^[A-Z][a-z]/;
 const ENGLISH = /^[A-Za-z]{2}/;
@@ -16,8 +16,10 @@ function element(tag, className, ...children) {
 /** The pieces of `text`, each with its class. Plain ones that touch are joined. */
 function tokens(text, upright = CAPITALISED) {
   const pieces = [];
+  // An arrow may also be a type's, or an implication. It is surely the judgment's only when it stands alone.
+  const isArrowMain = !/ [:↪⇝] /.test(text) && text.includes("⊢") && text.indexOf("⇒") === text.lastIndexOf("⇒");
   for (const [piece, word, relation] of text.matchAll(TOKEN)) {
-    let kind = relation ? "relation" : "";
+    let kind = relation && (isArrowMain || relation.trim() !== "⇒") ? "relation" : "";
     if (word) kind = KEYWORDS.has(word) ? "keyword" : upright.test(word) ? "" : "variable";
     const last = pieces.at(-1);
     if (!kind && last?.kind === "") last.text += piece;

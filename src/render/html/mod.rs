@@ -53,7 +53,9 @@ pub fn render(documents: &[&Document], options: &Options) -> Result<String> {
             }
             Document::Table(cells) => table(&mut out, cells)?,
             Document::Rules(sections) => sections.iter().try_for_each(|section| rules(&mut out, section))?,
-            Document::Text(text) => out.line(&format!(r#"<p class="words">{}</p>"#, escaped(text)))?,
+            Document::Text(text) => text.lines().map(view::words_and_formula).try_for_each(|(words, rest)| {
+                out.line(&format!(r#"<p class="words">{}{}</p>"#, escaped(words), formula(rest)))
+            })?,
             Document::Parts(_) => unreachable!("parts were flattened"),
         }
     }

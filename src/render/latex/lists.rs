@@ -12,19 +12,23 @@ const COLUMN_GAP: usize = 120;
 const NARROWEST_COLUMN: usize = 700;
 const SIGN: usize = 100;
 
+/// The lines of each cell.
+type Row = Vec<Vec<Line>>;
+
 impl Sheet<'_> {
     pub(super) fn sequence(&mut self, sequence: &Sequence) -> Result<()> {
         let room = self.paper.width - SIGN - 3 * COLUMN_GAP;
         let rules: Vec<Vec<Line>> = sequence.steps.iter().map(|step| self.rule_lines(&step.rules, room / 3)).collect();
         let room = room.saturating_sub(rules.iter().flatten().map(|line| line.width).max().unwrap_or(0));
-        self.out.line(r"\begin{longtable}{@{}r@{\enspace}l@{\qquad}l@{}}")?;
+        let mut rows = Vec::new();
         for (index, (step, rules)) in sequence.steps.iter().zip(rules).enumerate() {
             let [before, redex, _] = around_redex(step);
             let term = self.setter.underlined(&step.term, before.len()..before.len() + redex.len());
             let arrow = Line::new(if index == 0 { "" } else { r"$\to$" }, SIGN);
-            self.row(&[vec![arrow], term.lines(room), rules])?;
+            rows.push(vec![vec![arrow], term.lines(room), rules]);
         }
-        self.out.line(r"\end{longtable}")
+        self.begin(r"r@{\enspace}l@{\qquad}l", &rows)?;
+        self.end(&rows)
     }
 
     /// Columns that do not fit go on in further tables, each of which repeats the first.
@@ -56,29 +60,28 @@ impl Sheet<'_> {
     pub(super) fn definitions(&mut self, entries: &[(Line, &str)]) -> Result<()> {
         let Some(names) = entries.iter().map(|(name, _)| name.width).max() else { return Ok(()) };
         let room = self.paper.width.saturating_sub(names + SIGN + COLUMN_GAP);
-        self.out.gap()?;
-        self.out.line(r"\begin{longtable}{@{}r@{\;}c@{\;}l@{}}")?;
-        for (name, meaning) in entries {
-            self.row(&[vec![name.clone()], vec![Line::new("$=$", SIGN)], self.setter.formula(meaning).lines(room)])?;
-        }
-        self.out.line(r"\end{longtable}")
+        let rows = entries.iter().map(|(name, meaning)| {
+            vec![vec![name.clone()], vec![Line::new("$=$", SIGN)], self.setter.formula(meaning).lines(room)]
+        });
+        let rows: Vec<Row> = rows.collect();
+        self.begin(r"r@{\,}c@{\,}l", &rows)?;
+        self.end(&rows)
     }
 
     fn columns(&mut self, table: &Table, columns: &[usize], room: usize) -> Result<()> {
-        let cells = |row: &[String], set: &dyn Fn(&str) -> Run| -> Vec<Vec<Line>> {
+        let cells = |row: &[String], set: &dyn Fn(&str) -> Run| -> Row {
             columns.iter().map(|column| set(row.get(*column).map_or("", String::as_str)).lines(room)).collect()
         };
-        self.out.gap()?;
-        self.out.line(&format!("\\begin{{longtable}}{{@{{}}{}@{{}}}}\n\\toprule", "l".repeat(columns.len())))?;
+        let headings = cells(&table.columns, &|heading| self.setter.prose(heading));
+        let rows: Vec<_> = table.rows.iter().map(|row| cells(row, &|cell| self.setter.formula(cell))).collect();
+        self.begin(&"l".repeat(columns.len()), rows.iter().chain([&headings]))?;
+        self.out.line(r"\toprule")?;
         if table.columns.iter().any(|heading| !heading.is_empty()) {
-            self.row(&cells(&table.columns, &|heading| self.setter.prose(heading)))?;
+            self.row(&headings)?;
             self.out.line(r"\midrule")?;
         }
         self.out.line("\\endhead\n\\bottomrule\n\\endfoot")?;
-        for row in &table.rows {
-            self.row(&cells(row, &|cell| self.setter.formula(cell)))?;
-        }
-        self.out.line(r"\end{longtable}")
+        self.end(&rows)
     }
 
     fn column_widths(&self, table: &Table) -> Vec<usize> {
@@ -108,6 +111,25 @@ impl Sheet<'_> {
             lines.push(label);
         }
         lines
+    }
+
+    /// longtable learns its widths from one run to the next. A row that it only measures tells it on the first.
+    fn begin<'r>(&mut self, columns: &str, rows: impl IntoIterator<Item = &'r Row>) -> Result<()> {
+        let mut widths: Vec<usize> = Vec::new();
+        for row in rows {
+            widths.resize(row.len(), 0);
+            for (width, cell) in widths.iter_mut().zip(row) {
+                *width = cell.iter().map(|line| line.width).fold(*width, usize::max);
+            }
+        }
+        let struts: Vec<String> = widths.iter().map(|width| format!(r"\hspace*{{{}pt}}", width.div_ceil(10))).collect();
+        self.out.gap()?;
+        self.out.line(&format!("\\begin{{longtable}}{{@{{}}{columns}@{{}}}}\n{} \\kill", struts.join(" & ")))
+    }
+
+    fn end(&mut self, rows: &[Row]) -> Result<()> {
+        rows.iter().try_for_each(|row| self.row(row))?;
+        self.out.line(r"\end{longtable}")
     }
 
     fn row(&mut self, cells: &[Vec<Line>]) -> Result<()> {

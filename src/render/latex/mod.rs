@@ -89,7 +89,10 @@ impl<'a> Sheet<'a> {
             Document::Graph(graph) => self.table(&view::graph_table(graph)),
             Document::Table(table) => self.table(table),
             Document::Rules(sections) => sections.iter().try_for_each(|section| self.rules(section)),
-            Document::Text(text) => self.paragraphs("", text),
+            Document::Text(text) => text
+                .lines()
+                .map(view::words_and_formula)
+                .try_for_each(|(words, formula)| self.paragraphs("", &format!("{words}`{formula}`"))),
             Document::Parts(_) => unreachable!("parts were flattened"),
         }
     }

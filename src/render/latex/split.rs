@@ -10,7 +10,7 @@ pub const LINE: usize = 120;
 const BAR: usize = 55;
 /// The width allowed for a subderivation's name, and the height that it adds above a conclusion.
 pub const NAME: usize = 300;
-const NAME_HEIGHT: usize = 300;
+const NAME_HEIGHT: usize = 150;
 
 /// The size of a node by itself.
 pub struct Size {
