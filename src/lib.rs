@@ -32,3 +32,5 @@ mod world;
 pub use error::Code;
 pub use session::{Reply, Session};
 pub use source::Diagnostic;
+#[doc(hidden)]
+pub use vm::stress_collector;

@@ -1,0 +1,516 @@
+//! The inner loop. It does the common case of each instruction, and leaves the rest to `general`.
+
+use super::instruction::{Instruction, Opcode, expected};
+use super::program::{Selection, UPDATE};
+use super::runtime::Runtime;
+use super::value::{Kind, Link, MAX_ARITY, Value, Wrapping};
+use crate::term::Binary;
+
+/// The stack always has this many words from the start of the current frame. A `u16` cannot index past them, so
+/// reading a register needs neither a bounds check nor `unsafe`.
+pub const WINDOW: usize = (1 << 16) + 16;
+
+type Frame = [Value; WINDOW];
+
+/// Why the loop stopped. It can go on from where it is once that is seen to.
+pub enum Exit {
+    Halted,
+    /// The calls that it was given are spent.
+    Spent,
+    StackFull,
+    /// The instruction needs this many words of heap.
+    HeapFull(usize),
+    Uncommon,
+}
+
+impl Runtime {
+    #[inline(never)]
+    pub(super) fn dispatch(&mut self) -> Exit {
+        let (code, lists, selections) = (&self.program.code[..], &self.program.lists, &self.program.selections);
+        let (stack, heap) = (&mut self.stack[..], &mut self.heap.words[..]);
+        let (mut pc, mut fp, mut calls) = (self.pc, self.fp, self.calls);
+        let last_frame = stack.len() - WINDOW;
+        let mut r = frame(stack, fp);
+
+        let exit = 'run: loop {
+            let i = &code[pc];
+            macro_rules! get {
+                ($field:ident) => {
+                    r[usize::from(i.$field)]
+                };
+            }
+            macro_rules! go {
+                ($address:expr) => {{
+                    pc = $address;
+                    continue 'run;
+                }};
+            }
+            macro_rules! set {
+                ($value:expr) => {{
+                    get!(dst) = $value;
+                    go!(pc + 1)
+                }};
+            }
+            macro_rules! jump_if {
+                ($condition:expr) => {{
+                    if $condition {
+                        go!(i.x as usize)
+                    } else {
+                        not_taken();
+                        go!(pc + 1)
+                    }
+                }};
+            }
+            macro_rules! arithmetic {
+                ($operation:expr) => {{
+                    let (a, b) = (get!(a), get!(b));
+                    if a.both_small(b)
+                        && let Some(result) = $operation(a.doubled(), b.doubled())
+                    {
+                        set!(Value::from_doubled(result))
+                    }
+                    if a.is_small() { i.b } else { i.a }
+                }};
+                (constant $operation:expr) => {{
+                    if get!(a).is_small()
+                        && let Some(result) = $operation(get!(a).doubled(), i.doubled())
+                    {
+                        set!(Value::from_doubled(result))
+                    }
+                    i.a
+                }};
+            }
+            macro_rules! compare {
+                ($operator:tt) => {{
+                    let (a, b) = (get!(a), get!(b));
+                    if a.both_small(b) { jump_if!(a.doubled() $operator b.doubled()) }
+                    if a.is_small() { i.b } else { i.a }
+                }};
+                (constant $operator:tt) => {{
+                    if get!(a).is_small() { jump_if!(get!(a).doubled() $operator i.doubled()) }
+                    i.a
+                }};
+            }
+            macro_rules! attempt {
+                ($result:expr) => {{
+                    if let Some(result) = $result {
+                        get!(dst) = result;
+                        go!(i.x as usize)
+                    }
+                    set!(Value::NOTHING)
+                }};
+            }
+            macro_rules! reserve {
+                ($words:expr) => {{
+                    let start = self.heap.next;
+                    if start + $words > self.heap.limit {
+                        break Exit::HeapFull($words);
+                    }
+                    self.heap.next = start + $words;
+                    start
+                }};
+            }
+            macro_rules! make {
+                ($size:literal $(, $field:ident)*) => {{
+                    let start = reserve!($size + 1);
+                    heap[start..start + $size + 1].copy_from_slice(&[Value::header($size, i.x) $(, get!($field))*]);
+                    set!(Value::new(Kind(i.n), start))
+                }};
+            }
+            macro_rules! store {
+                ($address:expr, $value:expr) => {{
+                    let (address, value) = ($address, $value);
+                    heap[address] = value;
+                    if address >= self.heap.nursery && value.is_reference() {
+                        remember(&mut self.heap.remembered, address);
+                    }
+                }};
+            }
+            macro_rules! push_frame {
+                ($link:expr) => {{
+                    let (link, callee) = ($link, fp + usize::from(i.top));
+                    if callee > last_frame {
+                        break Exit::StackFull;
+                    }
+                    fp = callee;
+                    r = frame(stack, fp);
+                    r[0] = link.0;
+                }};
+            }
+            macro_rules! start {
+                ($address:expr, $arguments:expr) => {{
+                    r[1..=$arguments.len()].copy_from_slice(&$arguments);
+                    pc = $address;
+                    calls -= 1;
+                    if calls == 0 {
+                        break Exit::Spent;
+                    }
+                    continue 'run;
+                }};
+            }
+            macro_rules! call {
+                ($arguments:expr, $is_tail:literal) => {{
+                    let arguments = $arguments;
+                    if !$is_tail {
+                        push_frame!(Link::new(pc + 1, i.dst, i.top))
+                    }
+                    start!(i.x as usize, arguments)
+                }};
+            }
+            macro_rules! apply {
+                ($arguments:expr, $count:expr, $is_tail:literal) => {{
+                    let function = get!(a);
+                    if function.is(Kind::FUNCTION) && function.entry().arity() == $count {
+                        let arguments = $arguments;
+                        if !$is_tail {
+                            push_frame!(Link::new(pc + 1, i.dst, i.top))
+                        }
+                        start!(function.entry().address(), arguments)
+                    } else if function.is(Kind::CLOSURE) && heap[function.payload()].entry().arity() == $count {
+                        let (header, arguments) = (heap[function.payload()], $arguments);
+                        if !$is_tail {
+                            push_frame!(Link::new(pc + 1, i.dst, i.top))
+                        }
+                        r[1..=arguments.len()].copy_from_slice(&arguments);
+                        unpack(&mut r[1 + $count..], heap, function.payload(), header);
+                        start!(header.entry().address(), [Value::ZERO; 0])
+                    }
+                    i.a
+                }};
+            }
+            macro_rules! give {
+                ($value:expr) => {{
+                    let (value, link) = ($value, Link(r[0]));
+                    fp -= link.distance();
+                    r = frame(stack, fp);
+                    r[link.register()] = value;
+                    go!(link.address())
+                }};
+            }
+            // The frame at `fp` holds a link and the thunk. The thunk's code runs above it, and returns to `UPDATE`.
+            macro_rules! evaluate {
+                ($thunk:expr, $header:expr) => {{
+                    (r[1], r[2]) = ($thunk, Link::new(UPDATE, 2, 2).0);
+                    fp += 2;
+                    r = frame(stack, fp);
+                    unpack(&mut r[1..], heap, $thunk.payload(), $header);
+                    heap[$thunk.payload()] = Value::RUNNING;
+                    go!($header.entry().address())
+                }};
+            }
+
+            // An arm that does not finish its instruction gives the register that is in its way.
+            let register = match i.op {
+                Opcode::Move => set!(get!(a)),
+                Opcode::Load => set!(Value::from_halves(i.constant(), i.x)),
+                Opcode::Global => set!(peek(heap, self.globals[i.constant() as usize])),
+                Opcode::Force if !get!(a).is_delayed() => go!(pc + 1),
+                Opcode::Expect if is_expected(get!(a), i.n) => go!(pc + 1),
+
+                Opcode::Add => arithmetic!(i64::checked_add),
+                Opcode::Sub => arithmetic!(i64::checked_sub),
+                Opcode::Monus => arithmetic!(monus),
+                Opcode::Mul => arithmetic!(multiply),
+                Opcode::Div => arithmetic!(divide),
+                Opcode::Rem => arithmetic!(remainder),
+                Opcode::AddConstant => arithmetic!(constant i64::checked_add),
+                Opcode::MonusConstant => arithmetic!(constant monus),
+                Opcode::MulConstant => arithmetic!(constant multiply),
+                Opcode::DivConstant => arithmetic!(constant divide),
+                Opcode::RemConstant => arithmetic!(constant remainder),
+                Opcode::Pred => arithmetic!(constant |a: i64, one| (a > 0).then(|| a - one)),
+
+                Opcode::Jump => go!(i.x as usize),
+                Opcode::IfTrue if get!(a) == Value::TRUE => go!(i.x as usize),
+                Opcode::IfTrue if get!(a) == Value::FALSE => go!(pc + 1),
+                Opcode::IfFalse if get!(a) == Value::FALSE => go!(i.x as usize),
+                Opcode::IfFalse if get!(a) == Value::TRUE => go!(pc + 1),
+                Opcode::IfEq => compare!(==),
+                Opcode::IfNe => compare!(!=),
+                Opcode::IfLt => compare!(<),
+                Opcode::IfLe => compare!(<=),
+                Opcode::IfGt => compare!(>),
+                Opcode::IfGe => compare!(>=),
+                Opcode::IfEqConstant => compare!(constant ==),
+                Opcode::IfNeConstant => compare!(constant !=),
+                Opcode::IfLtConstant => compare!(constant <),
+                Opcode::IfLeConstant => compare!(constant <=),
+                Opcode::IfGtConstant => compare!(constant >),
+                Opcode::IfGeConstant => compare!(constant >=),
+                Opcode::IfTested => {
+                    let (link, next) = (Link(r[0]), &code[Link(r[0]).address()]);
+                    jump_if!(
+                        matches!(next.op, Opcode::IfTrue | Opcode::IfFalse) && usize::from(next.a) == link.register()
+                    )
+                }
+                Opcode::Case => {
+                    let (union, wrapping) = (peek(heap, get!(a)), Wrapping(i.constant() | 1));
+                    if union.wrapping_tag() == wrapping.0 {
+                        (get!(a), get!(dst)) = (union, union.bare());
+                        go!(i.x as usize)
+                    } else if union.wrapping_tag() == wrapping.other_side().0 {
+                        get!(a) = union;
+                        set!(union.bare())
+                    }
+                    i.a
+                }
+
+                Opcode::Pair => {
+                    let start = reserve!(2);
+                    heap[start..start + 2].copy_from_slice(&[get!(a), get!(b)]);
+                    set!(Value::from_halves(i.x, start as u32))
+                }
+                Opcode::Wrap => {
+                    let wrapping = Wrapping(i.constant());
+                    if let Some(wrapped) = get!(a).wrap(wrapping) {
+                        set!(wrapped)
+                    }
+                    let start = reserve!(1);
+                    heap[start] = get!(a);
+                    set!(Value::from_halves(u32::from(Kind::THUNK.0) | wrapping.0, start as u32))
+                }
+                Opcode::Unwrap => match get!(a).unwrap(Wrapping(i.constant())) {
+                    Some(content) => set!(peek(heap, content)),
+                    None => i.a,
+                },
+                Opcode::Half if get!(a).is(Kind::PAIR) => set!(heap[get!(a).payload() + usize::from(i.n)]),
+                Opcode::Item => match item(heap, get!(a), i) {
+                    Some(item) => set!(item),
+                    None => i.a,
+                },
+                Opcode::Select | Opcode::Method => {
+                    match field(heap, get!(a), i.n, &selections[i.constant() as usize]) {
+                        Some(offset) => set!(heap[get!(a).payload() + offset]),
+                        None => i.a,
+                    }
+                }
+                Opcode::Replace => match field(heap, get!(a), i.n, &selections[i.x as usize]) {
+                    Some(offset) => {
+                        let (old, words) = (get!(a).payload(), heap[get!(a).payload()].size() + 1);
+                        let start = reserve!(words);
+                        heap.copy_within(old..old + words, start);
+                        heap[start + offset] = get!(b);
+                        set!(Value::new(Kind(i.n), start))
+                    }
+                    None => i.a,
+                },
+                Opcode::Make0 => make!(0),
+                Opcode::Make1 => make!(1, a),
+                Opcode::Make2 => make!(2, a, b),
+                Opcode::Make3 => make!(3, a, b, c),
+                Opcode::MakeMany => {
+                    let list = &lists[i.constant() as usize..][..usize::from(i.a)];
+                    let start = reserve!(list.len() + 1);
+                    heap[start] = Value::header(list.len(), i.x);
+                    heap[start + 1..]
+                        .iter_mut()
+                        .zip(list)
+                        .for_each(|(word, register)| *word = r[usize::from(*register)]);
+                    set!(Value::new(Kind(i.n), start))
+                }
+                Opcode::Patch => {
+                    store!(get!(a).payload() + i.x as usize, get!(b));
+                    go!(pc + 1)
+                }
+
+                Opcode::TryOperator => attempt!(operate(i.n, peek(heap, get!(a)), peek(heap, get!(b)))),
+                Opcode::TryAddConstant => {
+                    let a = Some(peek(heap, get!(a))).filter(|a| a.is_small());
+                    attempt!(a.and_then(|a| a.doubled().checked_add(i.doubled())).map(Value::from_doubled))
+                }
+                Opcode::TryUnwrap => attempt!(peek(heap, get!(a)).unwrap(Wrapping(i.constant()))),
+                Opcode::TryHalf => {
+                    let pair = peek(heap, get!(a));
+                    attempt!(pair.is(Kind::PAIR).then(|| heap[pair.payload() + usize::from(i.n)]))
+                }
+                Opcode::TryItem => attempt!(item(heap, peek(heap, get!(a)), i)),
+                Opcode::TrySelect => {
+                    let record = peek(heap, get!(a));
+                    let offset = field(heap, record, i.n, &selections[i.constant() as usize]);
+                    if offset.is_none() && record.is(Kind::RECORD) {
+                        break Exit::Uncommon;
+                    }
+                    attempt!(offset.map(|offset| heap[record.payload() + offset]))
+                }
+
+                Opcode::Call1 => call!([get!(a)], false),
+                Opcode::Call2 => call!([get!(a), get!(b)], false),
+                Opcode::Call3 => call!([get!(a), get!(b), get!(c)], false),
+                Opcode::CallMany => call!(listed(r, lists, i), false),
+                Opcode::TailCall1 => call!([get!(a)], true),
+                Opcode::TailCall2 => call!([get!(a), get!(b)], true),
+                Opcode::TailCall3 => call!([get!(a), get!(b), get!(c)], true),
+                Opcode::TailCallMany => call!(listed(r, lists, i), true),
+                Opcode::Apply1 => apply!([get!(b)], 1, false),
+                Opcode::Apply2 => apply!([get!(b), get!(c)], 2, false),
+                Opcode::ApplyMany => apply!(listed(r, lists, i), usize::from(i.n), false),
+                Opcode::TailApply1 => apply!([get!(b)], 1, true),
+                Opcode::TailApply2 => apply!([get!(b), get!(c)], 2, true),
+                Opcode::TailApplyMany => apply!(listed(r, lists, i), usize::from(i.n), true),
+                Opcode::Return => give!(get!(a)),
+                Opcode::ReturnConstant => give!(Value::from_halves(i.constant(), i.x)),
+                Opcode::Enter => {
+                    let thunk = peek(heap, get!(a));
+                    if !thunk.is_delayed() {
+                        give!(thunk)
+                    }
+                    let header = heap[thunk.payload()];
+                    if header.kind() == Kind::HEADER {
+                        if Link(r[0]).address() != UPDATE {
+                            if fp + 2 > last_frame {
+                                break Exit::StackFull;
+                            }
+                            evaluate!(thunk, header)
+                        }
+                        // Its value is that of the thunk being evaluated, so one update serves both.
+                        unpack(&mut r[1..], heap, thunk.payload(), header);
+                        store!(thunk.payload(), stack[fp - 1]);
+                        r = frame(stack, fp);
+                        go!(header.entry().address())
+                    }
+                    i.a
+                }
+                Opcode::Update => {
+                    store!(r[1].payload(), r[2]);
+                    give!(r[2])
+                }
+                Opcode::Halt => break Exit::Halted,
+                Opcode::Force | Opcode::Expect | Opcode::IfTrue | Opcode::IfFalse | Opcode::Half => i.a,
+                Opcode::Numeral | Opcode::Join | Opcode::Fail | Opcode::TypeError => break Exit::Uncommon,
+            };
+
+            let thunk = r[usize::from(register)];
+            if !thunk.is_delayed() {
+                break Exit::Uncommon;
+            }
+            let state = heap[thunk.payload()];
+            if !state.is_marker() {
+                r[usize::from(register)] = state;
+                continue;
+            }
+            if state.kind() != Kind::HEADER {
+                break Exit::Uncommon;
+            }
+            if fp + usize::from(i.top) + 2 > last_frame {
+                break Exit::StackFull;
+            }
+            push_frame!(Link::new(pc, register, i.top));
+            evaluate!(thunk, state)
+        };
+        (self.pc, self.fp, self.calls) = (pc, fp, calls);
+        exit
+    }
+}
+
+#[inline(always)]
+fn frame(stack: &mut [Value], fp: usize) -> &mut Frame {
+    (&mut stack[fp..fp + WINDOW]).try_into().expect("the slice has the window's length")
+}
+
+/// Keeps a jump a jump: as a conditional move it would hold up the next dispatch until the comparison is done.
+#[inline(always)]
+fn not_taken() {
+    std::hint::black_box(());
+}
+
+#[cold]
+#[inline(never)]
+fn remember(remembered: &mut Vec<u32>, address: usize) {
+    remembered.push(address as u32);
+}
+
+/// The value of a thunk that has been evaluated, and anything else as it is.
+#[inline(always)]
+fn peek(heap: &[Value], value: Value) -> Value {
+    if value.is(Kind::THUNK) && !heap[value.payload()].is_marker() { heap[value.payload()] } else { value }
+}
+
+/// Copies what a closure or thunk has captured into registers.
+#[inline(always)]
+pub fn unpack(registers: &mut [Value], heap: &[Value], address: usize, header: Value) {
+    // Copying a fixed number of words, some of them unwanted, is quicker than a loop.
+    const FEW: usize = 4;
+    match heap.get(address + 1..address + 1 + FEW) {
+        Some(words) if header.size() <= FEW => registers[..FEW].copy_from_slice(words),
+        _ => unpack_many(registers, heap, address, header),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn unpack_many(registers: &mut [Value], heap: &[Value], address: usize, header: Value) {
+    registers[..header.size()].copy_from_slice(&heap[address + 1..][..header.size()]);
+}
+
+/// A list of arguments is padded with the registers that they would land in.
+#[inline(always)]
+fn listed(registers: &Frame, lists: &[u16], i: &Instruction) -> [Value; MAX_ARITY] {
+    let list = &lists[i.constant() as usize..][..MAX_ARITY];
+    std::array::from_fn(|index| registers[usize::from(list[index])])
+}
+
+#[inline(always)]
+fn item(heap: &[Value], tuple: Value, i: &Instruction) -> Option<Value> {
+    let index = i.constant() as usize;
+    (tuple.is(Kind::TUPLE) && index < heap[tuple.payload()].size()).then(|| heap[tuple.payload() + 1 + index])
+}
+
+/// The offset of a field, if the value has this kind and the layout that the selection last met.
+#[inline(always)]
+fn field(heap: &[Value], value: Value, kind: u8, selection: &Selection) -> Option<usize> {
+    (value.is(Kind(kind)) && heap[value.payload()].payload() == selection.layout).then_some(selection.offset)
+}
+
+#[inline(always)]
+pub fn is_expected(value: Value, what: u8) -> bool {
+    match what {
+        expected::NUMBER => value.is_small() || value.is(Kind::BIG),
+        expected::BOOLEAN => value == Value::TRUE || value == Value::FALSE,
+        _ => value.is(Kind::FUNCTION) || value.is(Kind::CLOSURE),
+    }
+}
+
+/// `TryOperator`'s number for subtraction that stops at zero. The others are numbered as in `Binary`.
+pub const MONUS: u8 = u8::MAX;
+
+#[inline(always)]
+fn operate(operator: u8, a: Value, b: Value) -> Option<Value> {
+    if !a.both_small(b) {
+        return None;
+    }
+    let (a, b) = (a.doubled(), b.doubled());
+    let number = match Binary::ALL.get(usize::from(operator)) {
+        None => monus(a, b),
+        Some(Binary::Add) => a.checked_add(b),
+        Some(Binary::Sub) => a.checked_sub(b),
+        Some(Binary::Mul) => multiply(a, b),
+        Some(Binary::Div) => divide(a, b),
+        Some(Binary::Rem) => remainder(a, b),
+        Some(Binary::Eq) => return Some(Value::boolean(a == b)),
+        Some(Binary::Ne) => return Some(Value::boolean(a != b)),
+        Some(Binary::Lt) => return Some(Value::boolean(a < b)),
+        Some(Binary::Le) => return Some(Value::boolean(a <= b)),
+        Some(Binary::Gt) => return Some(Value::boolean(a > b)),
+        Some(Binary::Ge) => return Some(Value::boolean(a >= b)),
+        Some(Binary::And | Binary::Or | Binary::Implies) => None,
+    };
+    number.map(Value::from_doubled)
+}
+
+// Arithmetic on doubled numbers. `None` leaves the operation to `term::number`.
+
+fn monus(a: i64, b: i64) -> Option<i64> {
+    a.checked_sub(b).map(|difference| difference.max(0))
+}
+
+fn multiply(a: i64, b: i64) -> Option<i64> {
+    a.checked_mul(b >> 1)
+}
+
+fn divide(a: i64, b: i64) -> Option<i64> {
+    a.checked_div(b)?.checked_mul(2)
+}
+
+fn remainder(a: i64, b: i64) -> Option<i64> {
+    a.checked_rem(b)
+}

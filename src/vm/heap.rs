@@ -1,0 +1,234 @@
+//! The heap and its copying collector.
+//!
+//! One vector holds the nursery and then the old generation. A minor collection moves what is alive in the nursery to
+//! the end; a major one rebuilds the old generation too. Every word says what it is, so the copies are scanned as a
+//! plain row of words.
+
+use super::value::{Kind, Value, Wrapping};
+use crate::term::{Number, number};
+
+/// Most messages never fill the first nursery. The later one is half of a common second-level cache.
+const FIRST_NURSERY: usize = 1 << 11;
+const NURSERY: usize = 1 << 17;
+/// With no more words than this alive, collecting everything costs little, and it spares a consumed list the
+/// promotion that one old cell would bring on all the cells after it.
+const SMALL: usize = NURSERY / 16;
+/// The old generation may reach this many words, or `GROWTH` times what was alive, before a major collection.
+const OLD_FLOOR: usize = 1 << 19;
+const GROWTH: usize = 3;
+const WORD: usize = size_of::<Value>();
+
+pub struct Heap {
+    pub words: Vec<Value>,
+    /// The next free word of the nursery, and the word at which allocation must stop.
+    pub next: usize,
+    pub limit: usize,
+    /// Where the old generation starts.
+    pub nursery: usize,
+    /// The old words that have been set to young values.
+    pub remembered: Vec<u32>,
+    numbers: Vec<Number>,
+    old_numbers: usize,
+    old_number_bytes: usize,
+    young_number_bytes: usize,
+    /// The bytes that the last major collection visited.
+    survived: usize,
+    spare: Vec<Value>,
+}
+
+/// A collection in progress. Every root must go through `keep` before `finish`.
+pub struct Collection<'a> {
+    heap: &'a mut Heap,
+    copies: Vec<Value>,
+    /// Objects below this address move, and the first lands at `base`.
+    bound: usize,
+    base: usize,
+    /// The same for numbers, with the new place of each that has moved.
+    first_number: usize,
+    number_places: Vec<u32>,
+    kept_numbers: Vec<Number>,
+    is_major: bool,
+}
+
+impl Default for Heap {
+    fn default() -> Heap {
+        Heap {
+            words: vec![Value::ZERO; FIRST_NURSERY],
+            next: 0,
+            limit: FIRST_NURSERY,
+            nursery: FIRST_NURSERY,
+            remembered: Vec::new(),
+            numbers: Vec::new(),
+            old_numbers: 0,
+            old_number_bytes: 0,
+            young_number_bytes: 0,
+            survived: 0,
+            spare: Vec::new(),
+        }
+    }
+}
+
+impl Heap {
+    pub fn has_room(&self, words: usize) -> bool {
+        self.next + words <= self.limit && self.young_number_bytes < NURSERY * WORD
+    }
+
+    /// The caller has asked `has_room` for the header and the contents.
+    pub fn allocate(&mut self, kind: Kind, payload: u32, contents: &[Value]) -> Value {
+        let start = self.next;
+        self.next += 1 + contents.len();
+        self.words[start] = Value::header(contents.len(), payload);
+        self.words[start + 1..self.next].copy_from_slice(contents);
+        Value::new(kind, start)
+    }
+
+    /// A thunk that captures nothing, in the old generation.
+    pub fn lasting_thunk(&mut self, entry: u32) -> Value {
+        self.words.push(Value::header(0, entry));
+        Value::new(Kind::THUNK, self.words.len() - 1)
+    }
+
+    /// What follows the header of an object.
+    pub fn contents(&self, object: Value) -> &[Value] {
+        &self.words[object.payload() + 1..][..self.words[object.payload()].size()]
+    }
+
+    pub fn store_number(&mut self, number: Number) -> Value {
+        i64::try_from(&number).ok().and_then(Value::small).unwrap_or_else(|| {
+            self.young_number_bytes += number_bytes(&number);
+            self.numbers.push(number);
+            Value::new(Kind::BIG, self.numbers.len() - 1)
+        })
+    }
+
+    pub fn big(&self, value: Value) -> &Number {
+        &self.numbers[value.payload()]
+    }
+
+    pub fn old_bytes(&self) -> usize {
+        (self.words.len() - self.nursery) * WORD + self.old_number_bytes
+    }
+
+    /// Whether addresses are about to run out.
+    pub fn is_exhausted(&self) -> bool {
+        self.words.len().max(self.numbers.len()) > u32::MAX as usize - 16 * NURSERY
+    }
+
+    pub fn wants_major(&self, root_words: usize) -> bool {
+        let is_small = self.survived + root_words * WORD < SMALL * WORD;
+        let allowed = (OLD_FLOOR * WORD).max(GROWTH * self.survived + root_words * WORD);
+        self.nursery < NURSERY || is_small || self.old_bytes() > allowed
+    }
+
+    pub fn minor(&mut self) -> Collection<'_> {
+        let (bound, base, first_number) = (self.nursery, self.words.len(), self.old_numbers);
+        let remembered = std::mem::take(&mut self.remembered);
+        let mut collection = self.collection(bound, base, first_number, false);
+        // A word may be listed twice; the second visit must not take its new place for an old one.
+        let kept: Vec<Value> =
+            remembered.iter().map(|at| collection.keep(collection.heap.words[*at as usize])).collect();
+        remembered.iter().zip(kept).for_each(|(at, value)| collection.heap.words[*at as usize] = value);
+        collection
+    }
+
+    /// Leaves a nursery with room for `words`. With `grows`, it has at least the full size.
+    pub fn major(&mut self, words: usize, grows: bool) -> Collection<'_> {
+        self.remembered.clear();
+        let nursery = self.nursery.max(words).max(if grows { NURSERY } else { 0 });
+        self.collection(self.words.len(), nursery, 0, true)
+    }
+
+    fn collection(&mut self, bound: usize, base: usize, first_number: usize, is_major: bool) -> Collection<'_> {
+        let (copies, number_places) =
+            (std::mem::take(&mut self.spare), vec![u32::MAX; self.numbers.len() - first_number]);
+        Collection { heap: self, copies, bound, base, first_number, number_places, kept_numbers: Vec::new(), is_major }
+    }
+}
+
+impl Collection<'_> {
+    /// What a value is after the collection.
+    #[inline(always)]
+    pub fn keep(&mut self, mut value: Value) -> Value {
+        loop {
+            if !value.is_reference() {
+                return value;
+            }
+            let (kind, address) = (value.kind(), value.payload());
+            if kind == Kind::BIG {
+                return self.keep_number(value);
+            }
+            if address >= self.bound {
+                return value;
+            }
+            let (first, moved) = (self.heap.words[address], self.base + self.copies.len());
+            if first.is(Kind::MOVED) {
+                return value.with_payload(first.payload());
+            }
+            if kind == Kind::PAIR || kind == Kind::KEPT {
+                self.copies.extend_from_slice(&[first, self.heap.words[address + 1]]);
+            } else if first.kind() == Kind::HEADER {
+                self.copies.reserve(first.size() + 1);
+                self.heap.words[address..=address + first.size()].iter().for_each(|word| self.copies.push(*word));
+            } else if let Some(content) = in_place_of(value, first) {
+                value = content;
+                continue;
+            } else {
+                self.copies.push(first);
+            }
+            self.heap.words[address] = Value::new(Kind::MOVED, moved);
+            return value.with_payload(moved);
+        }
+    }
+
+    #[inline(never)]
+    fn keep_number(&mut self, value: Value) -> Value {
+        let Some(index) = value.payload().checked_sub(self.first_number) else { return value };
+        if self.number_places[index] == u32::MAX {
+            self.number_places[index] = (self.first_number + self.kept_numbers.len()) as u32;
+            self.kept_numbers.push(std::mem::take(&mut self.heap.numbers[value.payload()]));
+        }
+        value.with_payload(self.number_places[index] as usize)
+    }
+
+    pub fn finish(mut self) {
+        let mut scanned = 0;
+        while let Some(&word) = self.copies.get(scanned) {
+            if word.is_reference() {
+                self.copies[scanned] = self.keep(word);
+            }
+            scanned += 1;
+        }
+        let heap = self.heap;
+        heap.words.resize(self.base, Value::ZERO);
+        heap.words.extend_from_slice(&self.copies);
+        let kept_bytes: usize = self.kept_numbers.iter().map(number_bytes).sum();
+        heap.numbers.truncate(self.first_number);
+        heap.numbers.append(&mut self.kept_numbers);
+        (heap.old_numbers, heap.young_number_bytes) = (heap.numbers.len(), 0);
+        if self.is_major {
+            (heap.nursery, heap.old_number_bytes) = (self.base, kept_bytes);
+            heap.survived = heap.old_bytes();
+            heap.words.shrink_to(heap.nursery + 2 * OLD_FLOOR.max(GROWTH * self.copies.len()));
+        } else {
+            heap.old_number_bytes += kept_bytes;
+        }
+        (heap.next, heap.limit) = (0, heap.nursery);
+        if self.copies.capacity() <= OLD_FLOOR {
+            self.copies.clear();
+            heap.spare = self.copies;
+        }
+    }
+}
+
+/// What can stand for a reference to a thunk whose first word is `state`, so that the thunk need not be kept.
+fn in_place_of(reference: Value, state: Value) -> Option<Value> {
+    match reference.wrapping() {
+        _ if state.is_marker() => None,
+        Wrapping::NONE => Some(state),
+        wrapping => state.wrap(wrapping),
+    }
+}
+
+fn number_bytes(number: &Number) -> usize {
+    size_of::<Number>() + number::heap_bytes(number)
+}

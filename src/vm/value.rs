@@ -1,0 +1,281 @@
+//! Machine words.
+//!
+//! ```text
+//! a small number   [ 63 bits                                                     | 0 ]
+//! anything else    [ payload: 32 | abstract type: 24 | inr | inl | kind: 6 bits, odd ]
+//! ```
+//!
+//! `abs(T)`, `inl` and `inr` are bits of the word that they wrap. So `abs(list) (inr (pair a b))` takes two words of
+//! heap, and one comparison checks all three constructors without trusting any type.
+
+/// The most arguments that one call passes. A longer abstraction or application is split.
+pub const MAX_ARITY: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Value(u64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Kind(pub u8);
+
+/// At most one `abs(T)` around at most one injection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Wrapping(pub u32);
+
+/// Where a routine starts, and how many arguments it takes.
+#[derive(Clone, Copy)]
+pub struct Entry(pub u32);
+
+/// Register 0 of a frame: where its result goes.
+#[derive(Clone, Copy)]
+pub struct Link(pub Value);
+
+impl Kind {
+    // The payload is an address in the heap.
+    /// `[header, captured…]` until it is entered, then `[state]` or `[value]`.
+    pub const THUNK: Kind = Kind(1);
+    /// `[thunk, origin]`: a delayed term that can still be read back after it is evaluated.
+    pub const KEPT: Kind = Kind(3);
+    /// `[first, second]`
+    pub const PAIR: Kind = Kind(5);
+    /// `[header, captured…]`
+    pub const CLOSURE: Kind = Kind(7);
+    /// `[header, items…]`
+    pub const TUPLE: Kind = Kind(9);
+    /// `[header, contents…]`; the header's payload is the layout.
+    pub const RECORD: Kind = Kind(11);
+    pub const OBJECT: Kind = Kind(13);
+    /// The payload is a place in the heap's table of numbers.
+    pub const BIG: Kind = Kind(15);
+
+    /// A function that captures nothing. The payload is its `Entry`.
+    pub const FUNCTION: Kind = Kind(17);
+    pub const UNIT: Kind = Kind(19);
+    pub const TRUE: Kind = Kind(21);
+    pub const FALSE: Kind = Kind(23);
+    /// The result of a failed attempt, which makes every later attempt fail.
+    pub const NOTHING: Kind = Kind(25);
+
+    // Markers stand first in an object, and are never values.
+    pub const HEADER: Kind = Kind(33);
+    pub const RUNNING: Kind = Kind(35);
+    /// A thunk whose evaluation raised the error that the payload numbers.
+    pub const FAILED: Kind = Kind(37);
+    /// A thunk whose evaluation was cut short by a limit.
+    pub const ABANDONED: Kind = Kind(39);
+    /// An object that the collector has copied to the address in the payload.
+    pub const MOVED: Kind = Kind(41);
+}
+
+impl Value {
+    pub const ZERO: Value = Value(0);
+    pub const UNIT: Value = Value::new(Kind::UNIT, 0);
+    pub const TRUE: Value = Value::new(Kind::TRUE, 0);
+    pub const FALSE: Value = Value::new(Kind::FALSE, 0);
+    pub const NOTHING: Value = Value::new(Kind::NOTHING, 0);
+    pub const RUNNING: Value = Value::new(Kind::RUNNING, 0);
+
+    pub const fn new(kind: Kind, payload: usize) -> Value {
+        Value((payload as u64) << 32 | kind.0 as u64)
+    }
+
+    pub fn from_halves(tag: u32, payload: u32) -> Value {
+        Value(u64::from(payload) << 32 | u64::from(tag))
+    }
+
+    /// The first word of an object with `size` more.
+    pub fn header(size: usize, payload: u32) -> Value {
+        Value::from_halves((size as u32) << 8 | u32::from(Kind::HEADER.0), payload)
+    }
+
+    pub fn boolean(value: bool) -> Value {
+        if value { Value::TRUE } else { Value::FALSE }
+    }
+
+    pub fn small(number: i64) -> Option<Value> {
+        number.checked_mul(2).map(Value::from_doubled)
+    }
+
+    pub fn from_index(index: usize) -> Value {
+        Value((index as u64) << 1)
+    }
+
+    pub fn from_doubled(doubled: i64) -> Value {
+        Value(doubled as u64)
+    }
+
+    /// Twice a small number. Sums, remainders and comparisons work on this form as it is.
+    pub fn doubled(self) -> i64 {
+        self.0 as i64
+    }
+
+    pub fn as_small(self) -> i64 {
+        self.doubled() >> 1
+    }
+
+    pub fn is_small(self) -> bool {
+        self.0 & 1 == 0
+    }
+
+    pub fn both_small(self, other: Value) -> bool {
+        (self.0 | other.0) & 1 == 0
+    }
+
+    /// The kind and the wrapping.
+    pub fn tag(self) -> u32 {
+        self.0 as u32
+    }
+
+    pub fn payload(self) -> usize {
+        (self.0 >> 32) as usize
+    }
+
+    pub fn with_payload(self, payload: usize) -> Value {
+        Value::from_halves(self.tag(), payload as u32)
+    }
+
+    /// The kind under any wrapping. That of a small number equals none of the named kinds.
+    pub fn kind(self) -> Kind {
+        Kind(self.0 as u8 & 0x3f)
+    }
+
+    /// Whether it is of this kind and not wrapped.
+    pub fn is(self, kind: Kind) -> bool {
+        self.tag() == u32::from(kind.0)
+    }
+
+    pub fn is_delayed(self) -> bool {
+        self.is(Kind::THUNK) || self.is(Kind::KEPT)
+    }
+
+    pub fn is_reference(self) -> bool {
+        self.0 & 0x31 == 1
+    }
+
+    pub fn is_marker(self) -> bool {
+        self.0 & 0x21 == 0x21
+    }
+
+    /// The size in a header.
+    pub fn size(self) -> usize {
+        (self.tag() >> 8) as usize
+    }
+
+    /// The entry in a `FUNCTION`, or in the header of a closure or thunk.
+    pub fn entry(self) -> Entry {
+        Entry(self.payload() as u32)
+    }
+
+    pub fn wrapping(self) -> Wrapping {
+        Wrapping(if self.is_small() { 0 } else { self.tag() & Wrapping::ALL })
+    }
+
+    /// `None` if the word has no room, and must be boxed in an evaluated thunk first.
+    pub fn wrap(self, wrapping: Wrapping) -> Option<Value> {
+        (self.tag() & (wrapping.room() | 1) == 1).then_some(Value(self.0 | u64::from(wrapping.0)))
+    }
+
+    /// The content, if this is the outermost wrapping.
+    pub fn unwrap(self, wrapping: Wrapping) -> Option<Value> {
+        (self.tag() & (wrapping.room() | 1) == wrapping.0 | 1).then_some(Value(self.0 ^ u64::from(wrapping.0)))
+    }
+
+    /// What is under all the wrapping of a word that is not a small number.
+    pub fn bare(self) -> Value {
+        Value(self.0 & !u64::from(Wrapping::ALL))
+    }
+
+    /// The kind and wrapping bits with which `Case` compares.
+    pub fn wrapping_tag(self) -> u32 {
+        self.tag() & (Wrapping::ALL | 1)
+    }
+}
+
+impl Wrapping {
+    pub const NONE: Wrapping = Wrapping(0);
+    pub const INL: Wrapping = Wrapping(0x40);
+    pub const INR: Wrapping = Wrapping(0x80);
+    pub const MAX_TYPES: usize = (1 << 24) - 1;
+    const SIDES: u32 = 0xc0;
+    const ALL: u32 = !0x3f;
+
+    pub fn abstract_type(index: usize) -> Wrapping {
+        Wrapping((index as u32 + 1) << 8)
+    }
+
+    pub fn type_index(self) -> Option<usize> {
+        (self.0 as usize >> 8).checked_sub(1)
+    }
+
+    pub fn side(self) -> Wrapping {
+        Wrapping(self.0 & Wrapping::SIDES)
+    }
+
+    pub fn without_side(self) -> Wrapping {
+        Wrapping(self.0 & !Wrapping::SIDES)
+    }
+
+    pub fn other_side(self) -> Wrapping {
+        Wrapping(self.0 ^ Wrapping::SIDES)
+    }
+
+    /// The outermost constructor alone.
+    pub fn outermost(self) -> Wrapping {
+        if self.type_index().is_some() { self.without_side() } else { self }
+    }
+
+    /// Both in one word, if they fit.
+    pub fn around(self, inner: Wrapping) -> Option<Wrapping> {
+        (self == Wrapping::NONE || inner.0 & self.room() == 0).then_some(Wrapping(self.0 | inner.0))
+    }
+
+    /// The bits that must be free in a word for this to go around it.
+    fn room(self) -> u32 {
+        if self.side() == Wrapping::NONE { Wrapping::ALL & !Wrapping::SIDES } else { Wrapping::ALL }
+    }
+}
+
+impl Entry {
+    pub const MAX_ADDRESS: usize = (1 << 28) - 1;
+
+    pub fn new(address: usize, arity: usize) -> Entry {
+        Entry((address << 4 | arity) as u32)
+    }
+
+    pub fn address(self) -> usize {
+        self.0 as usize >> 4
+    }
+
+    pub fn arity(self) -> usize {
+        self.0 as usize & 0xf
+    }
+}
+
+impl Link {
+    const SCANNED: u64 = 1 << 32;
+
+    /// The caller's frame starts `distance` words below, wants the result in `register`, and goes on at `address`.
+    pub fn new(address: usize, register: u16, distance: u16) -> Link {
+        Link(Value((address as u64) << 33 | u64::from(distance) << 16 | u64::from(register)))
+    }
+
+    pub fn address(self) -> usize {
+        (self.0.0 >> 33) as usize
+    }
+
+    pub fn register(self) -> usize {
+        self.0.0 as u16 as usize
+    }
+
+    pub fn distance(self) -> usize {
+        (self.0.0 as u32 >> 16) as usize
+    }
+
+    /// Whether the frames below are as a collection left them. Each call writes a fresh link, without this mark.
+    pub fn is_scanned(self) -> bool {
+        self.0.0 & Link::SCANNED != 0
+    }
+
+    pub fn scanned(self) -> Link {
+        Link(Value(self.0.0 | Link::SCANNED))
+    }
+}
