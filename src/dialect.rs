@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use serde::Deserialize;
 
 use crate::embedded::DIALECTS;
+use crate::rules::Kind;
 
 pub const DEFAULT: &str = "abstype";
 
@@ -37,12 +38,15 @@ pub struct Dialect {
     pub prelude: Vec<String>,
     /// The files of `spec/rules` that it includes. Earlier rules are tried first.
     pub rules: Vec<String>,
+    /// Further files, whose constructs only a derivation of a whole session can hold. They replace no rule.
+    #[serde(default)]
+    pub session_rules: Vec<String>,
     /// For each judgment, this dialect's names for the rules.
     #[serde(default)]
-    pub rename: BTreeMap<String, BTreeMap<String, String>>,
+    pub rename: BTreeMap<Kind, BTreeMap<String, String>>,
     /// For each judgment, the notations that it prefers, by name and by value.
     #[serde(default)]
-    pub notations: BTreeMap<String, (String, String)>,
+    pub notations: BTreeMap<Kind, (String, String)>,
     /// The letters with which its rules are printed.
     #[serde(default)]
     pub metavariables: BTreeMap<String, String>,

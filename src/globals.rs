@@ -90,6 +90,11 @@ impl Globals {
         find(&self.constants_by_name, name).map(|index| &self.constants[index])
     }
 
+    /// Every definition of a name, oldest first.
+    pub fn versions(&self, name: Symbol) -> impl Iterator<Item = &Constant> {
+        self.constants_by_name.get(&name).into_iter().flatten().map(|index| &self.constants[*index as usize])
+    }
+
     /// The type that `name` or `name@2` stands for now.
     pub fn find_type(&self, name: Symbol) -> Option<&AbstractType> {
         find(&self.types_by_name, name).map(|index| &self.types[index])

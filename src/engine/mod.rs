@@ -2,12 +2,17 @@
 //!
 //! An engine only brings a term to its outermost shape. What a result looks like is decided once, in `present`.
 
+mod by_rules;
+mod handover;
 mod present;
 
+use by_rules::ByRules;
+pub use handover::judgment_for;
 pub use present::present;
 
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::rules::Kind;
 use crate::settings::Engine;
 use crate::term::{Symbol, Term};
 use crate::vm::Vm;
@@ -46,6 +51,8 @@ pub enum Shape<H> {
 #[derive(Default)]
 pub struct Engines {
     vm: Vm,
+    /// A note is not repeated for each term.
+    last_note: Option<String>,
 }
 
 pub struct Outcome {
@@ -57,12 +64,26 @@ pub struct Outcome {
 impl Engines {
     /// The value of a resolved term, ready to print. `budget` is left with the steps that it took.
     pub fn evaluate(&mut self, world: &World, term: &Term, budget: &mut Budget) -> Result<Outcome> {
-        let value = match world.settings.engine {
-            Engine::Fast => self.vm.evaluate(world, term, budget),
-            Engine::Machine => machine::evaluate(world, term, budget),
-            Engine::Denote => denote::evaluate(world, term, budget),
-            Engine::Natural | Engine::Env | Engine::Steps => todo!(),
+        let engine = world.settings.engine;
+        let own = [(Engine::Natural, Kind::TermEval), (Engine::Env, Kind::Interpret), (Engine::Steps, Kind::Step)];
+        let selected = own.iter().find(|(own, _)| *own == engine).map(|(_, kind)| *kind);
+        let (kind, cause) = if world.settings.strong || !term.free().is_empty() {
+            // A dialect that reduces strongly by default always runs on `steps`, which needs no saying.
+            (Some(Kind::Step), (engine != Engine::Fast).then_some("reduces under binders and takes open terms"))
+        } else {
+            (judgment_for(world, term, selected.unwrap_or(Kind::TermEval)).or(selected), Some("runs the added rules"))
+        };
+        let value = match (kind, engine) {
+            (Some(kind), _) => present(&mut ByRules::new(world, kind), world, term, budget),
+            (None, Engine::Machine) => machine::evaluate(world, term, budget),
+            (None, Engine::Denote) => denote::evaluate(world, term, budget),
+            (None, _) => self.vm.evaluate(world, term, budget),
         }?;
-        Ok(Outcome { value, note: None })
+        let other = own
+            .iter()
+            .find(|(_, own)| Some(*own) == kind && kind != selected)
+            .map(|(other, _)| format!("{other:?}").to_lowercase());
+        let note = other.zip(cause).map(|(other, cause)| format!("the `{other}` engine took over, because it {cause}"));
+        Ok(Outcome { value, note: note.filter(|note| self.last_note.replace(note.clone()).as_ref() != Some(note)) })
     }
 }

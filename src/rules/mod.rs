@@ -1,24 +1,45 @@
-//! Inference rules as data.
+//! Inference rules as data, and the one engine that runs them. No rule is ever singled out by name.
+//!
+//! ```text
+//! file ─module→ strings ─compile→ Rule ─book→ indexed by operator ─attempt→ one rule on one goal
+//!                                                                     ├─search→ derivations
+//!                                                                     └─stepper→ reductions
+//! ```
 
-use std::rc::Rc;
+mod attempt;
+mod bindings;
+mod book;
+mod building;
+mod compile;
+mod condition;
+mod constructors;
+mod extension;
+mod file;
+mod index;
+mod judgment;
+mod listing;
+mod matching;
+mod metavariables;
+mod module;
+mod pattern;
+mod rule;
+mod schedule;
+mod search;
+mod solver;
+mod stepper;
+mod stuck;
+mod template;
+mod tree;
+pub mod typing;
 
-use crate::document::RuleSection;
-use crate::error::Result;
-use crate::source::{Source, Sources};
-use crate::world::World;
+pub use attempt::{Attempt, Need};
+pub use book::RuleBook;
+pub use extension::{extend, extended_dialect};
+pub use judgment::{Judgment, Kind};
+pub use listing::{listing, rule_text};
+pub use rule::Rule;
+pub use solver::Solver;
+pub use stepper::{Relation, Stepper};
 
 /// In a rule, this stands for each operator of a family.
 pub const ANY_OPERATOR: &str = "⊕";
-
-#[derive(Default)]
-pub struct RuleBook {}
-
-/// The rules in force, of one judgment or of all, for `:rules`.
-pub fn listing(world: &World, system: Option<&str>) -> Result<Vec<RuleSection>> {
-    todo!()
-}
-
-/// Adds a user's rule file to the world, whole or not at all, and says what it added.
-pub fn extend(world: &mut World, file: &Rc<Source>, sources: &mut Sources) -> Result<String> {
-    todo!()
-}

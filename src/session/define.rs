@@ -6,6 +6,7 @@ use crate::dialect::TypeSystem;
 use crate::error::{Code, Error, Result};
 use crate::globals::{AbstractType, Constant};
 use crate::limits::{Budget, deep};
+use crate::rules::typing;
 use crate::settings::Engine;
 use crate::syntax::{Abstype, Definition, Message, Query};
 use crate::term::{ConstId, Op, Symbol, Term, context};
@@ -45,7 +46,7 @@ impl Session {
             let body = tracing::debug_span!("scope").in_scope(|| world.scope().within(within).term(&member.body))?;
             members.push((*id, library.as_the_module_sees(body)));
         }
-        let schemes = match tracing::debug_span!("types").in_scope(|| types::infer_group(world, &members, budget)) {
+        let schemes = match tracing::debug_span!("types").in_scope(|| typing::infer_group(world, &members, budget)) {
             // With types off it was only a try, for the sake of a later `:types on`.
             Err(_) if world.settings.types == TypeSystem::Off => Vec::new(),
             inferred => inferred.map_err(with_way_out)?,
@@ -110,7 +111,7 @@ impl Session {
         let term = self.bare_term(query, world.dialect().open_terms)?;
         let goal = Goal { context: context::empty(), term, expected: None };
         let infer =
-            || tracing::debug_span!("types").in_scope(|| types::infer(world, &goal, &mut budget.without_fuel()));
+            || tracing::debug_span!("types").in_scope(|| typing::infer(world, &goal, &mut budget.without_fuel()));
         let its_type = (world.settings.types != TypeSystem::Off).then(infer).transpose();
         Ok((erased(&goal.term), its_type.map_err(with_way_out)?))
     }

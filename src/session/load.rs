@@ -95,8 +95,7 @@ impl Session {
         let hint = earlier()
             .any(|earlier| earlier.path == file.path)
             .then(|| "`:reload` takes in a changed rule file".to_owned());
-        let added =
-            rules::extend(&mut self.state.world, &file, &mut self.sources).map_err(|error| error.hints(hint))?;
+        let added = rules::extend(&mut self.state.world, &file).map_err(|error| error.hints(hint))?;
         self.state.log.push(Event::Extension(file), Made::nothing_yet(&self.state.world.globals));
         Ok(Answer::text(added))
     }

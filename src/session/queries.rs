@@ -6,6 +6,7 @@ use super::{Answer, Session};
 use crate::derivation::{self, Derivation};
 use crate::document::{Document, Partial, Proof, Sequence};
 use crate::error::{Error, Result};
+use crate::rules::typing;
 use crate::settings::Format;
 use crate::syntax::{Lexeme, Message, Mode, Parser, Query, tokenize};
 use crate::term::{Op, Term, context};
@@ -19,7 +20,7 @@ impl Session {
         let open_terms = world.dialect().open_terms;
         match directive {
             "type" => {
-                let its_type = types::infer(world, &self.goal(query, open_terms)?, &mut budget.without_fuel())?;
+                let its_type = typing::infer(world, &self.goal(query, open_terms)?, &mut budget.without_fuel())?;
                 Ok(Answer::text(world.printer().print(&its_type)))
             }
             "infer" => self.show(types::explain_inference(world, &self.goal(query, true)?, budget)?),

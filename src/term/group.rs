@@ -12,7 +12,12 @@ pub struct Group<'a> {
 impl<'a> Group<'a> {
     /// `term` must be a `Local` or a `Letrec`.
     pub fn of(term: &'a Term) -> Group<'a> {
-        let (mut binders, mut inner) = (Vec::new(), &term[0]);
+        Group::of_scope(&term[0])
+    }
+
+    /// `scope` must be the child of a `Local` or a `Letrec`.
+    pub fn of_scope(scope: &'a Term) -> Group<'a> {
+        let (mut binders, mut inner) = (Vec::new(), scope);
         while let Some((_, body)) = inner.as_binder() {
             binders.push(inner);
             inner = body;

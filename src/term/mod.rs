@@ -21,7 +21,7 @@ pub use group::Group;
 pub use names::Names;
 pub use number::Number;
 pub use op::{Binary, ConstId, Op, RowKind, Style};
-use rustc_hash::{FxHashSet, FxHasher};
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use smallvec::SmallVec;
 pub use symbol::Symbol;
 
@@ -215,6 +215,29 @@ impl Term {
 
     pub fn try_map_children<E>(&self, change: impl FnMut(&Term) -> Result<Term, E>) -> Result<Term, E> {
         deep(|| Ok(self.with_children(self.children().iter().map(change).collect::<Result<Children, E>>()?)))
+    }
+
+    /// The term with each outermost part that `replace` accepts replaced. It is linear however much is shared.
+    pub fn rewrite(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Term {
+        fn walk(
+            term: &Term,
+            replace: &mut impl FnMut(&Term) -> Option<Term>,
+            done: &mut FxHashMap<usize, Term>,
+        ) -> Term {
+            if let Some(result) = done.get(&term.address()) {
+                return result.clone();
+            }
+            let is_shared = term.is_worth_remembering();
+            let result = replace(term).unwrap_or_else(|| term.map_children(|child| walk(child, replace, done)));
+            done.extend(is_shared.then(|| (term.address(), result.clone())));
+            result
+        }
+        walk(self, replace, &mut FxHashMap::default())
+    }
+
+    /// With each `t [A]` replaced by `t`, as it is evaluated.
+    pub fn without_type_arguments(&self) -> Term {
+        self.rewrite(&mut |node| (*node.op() == Op::TypeApp).then(|| deep(|| node[0].without_type_arguments())))
     }
 
     /// Every node, parents first and left to right. A large node that is shared comes once.

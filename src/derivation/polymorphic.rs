@@ -1,0 +1,48 @@
+//! Typing derivations with ∀i and ∀e. Those rules fit every term, so a search would never end:
+//! inference supplies the judgments, and each is given the rule that concludes it from those above it.
+
+use std::rc::Rc;
+
+use super::{Derivation, Node};
+use crate::document::Status;
+use crate::error::{Error, Result};
+use crate::limits::Budget;
+use crate::rules::{Attempt, Judgment, Kind, Need, Rule, Solver};
+use crate::types::{Goal, Typing, elaborate};
+use crate::world::World;
+
+pub fn derive(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Derivation> {
+    let node = |Typing { depth, context, term, type_term }| {
+        let judgment = Judgment { kind: Kind::TermType, context, subject: term, output: Some(type_term) };
+        Node { depth: depth as u32, rule: None, judgment, status: Status::Proved }
+    };
+    let mut nodes: Vec<Node> = elaborate(world, goal, budget)?.into_iter().map(node).collect();
+    // Read backwards, a node comes after its premises, which are then the last that are one level deeper.
+    let mut finished: Vec<usize> = Vec::new();
+    for index in (0..nodes.len()).rev() {
+        let premises: Vec<usize> =
+            std::iter::from_fn(|| finished.pop_if(|later| nodes[*later].depth > nodes[index].depth)).collect();
+        let premises: Vec<&Judgment> = premises.iter().map(|premise| &nodes[*premise].judgment).collect();
+        budget.tick(0)?;
+        nodes[index].rule = Some(rule_for(&nodes[index].judgment, &premises, &mut Solver::new(world, budget))?.clone());
+        finished.push(index);
+    }
+    Ok(Derivation { nodes })
+}
+
+fn rule_for<'s>(goal: &Judgment, premises: &[&Judgment], solver: &mut Solver<'s>) -> Result<&'s Rc<Rule>> {
+    for rule in solver.candidates(goal) {
+        let Some(mut attempt) = Attempt::begin(rule, goal, solver).map(Attempt::unguarded) else { continue };
+        let mut premises = premises.iter();
+        loop {
+            match (attempt.next(goal, solver)?, premises.next()) {
+                (Need::Done(_), None) => return Ok(rule),
+                (Need::Premise(wanted), Some(given))
+                    if wanted.subject == given.subject && attempt.supply(given.output.as_ref(), goal, solver) => {}
+                _ => break,
+            }
+        }
+    }
+    let judgment = goal.print(solver.world, &mut solver.world.printer().cut_after(100));
+    Err(Error::new(crate::error::Code::Type, format!("no rule concludes `{judgment}`")).at(goal.subject.span()))
+}

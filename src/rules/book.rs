@@ -1,0 +1,171 @@
+//! The rules of a session: its dialect's files and those that the user added, compiled when first needed.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use super::compile::compile;
+use super::file::{Mode, Modes, RuleFile, TermForm};
+use super::index::Index;
+use super::judgment::Kind;
+use super::metavariables::Metavariables;
+use super::module::Module;
+use super::pattern::Pattern;
+use super::rule::Rule;
+use super::template::Hole;
+use crate::error::{Error, Result};
+use crate::syntax::Syntax;
+use crate::term::{Binary, Op, Term};
+use crate::world::World;
+
+const CHECKED: &str = "the tests compile every embedded rule, and `extend` every added one";
+
+#[derive(Default)]
+pub struct RuleBook {
+    embedded: OnceCell<Vec<Module>>,
+    pub(super) added: Vec<Module>,
+    /// The judgments for which an added file has rules.
+    pub(super) extended: Vec<Kind>,
+    /// The judgments that an added file changes for terms without its constructors.
+    pub(super) altered: Vec<Kind>,
+    /// One for each choice of modes.
+    systems: [OnceCell<Box<System>>; 16],
+}
+
+/// The rules that hold under one choice of modes.
+pub struct System {
+    pub modes: Modes,
+    /// Tells what this system has noted on a term from what another has.
+    pub id: u32,
+    rules: [OnceCell<Index<Rc<Rule>>>; Kind::ALL.len()],
+    unrestricted: OnceCell<Index<Rc<Rule>>>,
+    values: OnceCell<Index<Rc<Form>>>,
+    errors: OnceCell<Index<Rc<Form>>>,
+}
+
+/// A form of values, or of error states.
+pub struct Form {
+    pub pattern: Pattern,
+    pub slots: usize,
+    pub written: Term,
+    pub operator: Option<Binary>,
+    pub message: Option<String>,
+}
+
+impl RuleBook {
+    pub fn is_extended(&self) -> bool {
+        !self.added.is_empty()
+    }
+
+    /// Whether a user has given rules for this judgment.
+    pub fn extends(&self, kind: Kind) -> bool {
+        self.extended.contains(&kind)
+    }
+
+    /// Whether a user's rules change this judgment even for terms without the user's constructors.
+    pub fn alters(&self, kind: Kind) -> bool {
+        self.altered.contains(&kind)
+    }
+
+    pub(super) fn add(&mut self, module: Module) {
+        self.added.push(module);
+        self.systems = Default::default();
+    }
+
+    pub(super) fn system(&self, modes: Modes) -> &System {
+        static NEXT_ID: AtomicU32 = AtomicU32::new(1);
+        let number = (modes.strategy as usize) << 3
+            | (modes.types as usize - Mode::Simple as usize) << 1
+            | usize::from(modes.pred_zero);
+        self.systems[number].get_or_init(|| {
+            let (rules, unrestricted, values, errors) = Default::default();
+            Box::new(System { modes, id: NEXT_ID.fetch_add(1, Ordering::Relaxed), rules, unrestricted, values, errors })
+        })
+    }
+
+    pub(super) fn modules(&self, syntax: &Syntax) -> impl Iterator<Item = &Module> {
+        let names = syntax.dialect.rules.iter().chain(&syntax.dialect.session_rules);
+        let embedded = self.embedded.get_or_init(|| names.map(|name| Module::embedded(name).expect(CHECKED)).collect());
+        embedded.iter().chain(&self.added)
+    }
+
+    /// A file's rules take the place of earlier rules of the same name.
+    fn gather(&self, syntax: &Syntax, kind: Kind, modes: Modes) -> Index<Rc<Rule>> {
+        let mut rules: Vec<Rc<Rule>> = Vec::new();
+        let session_only = syntax.dialect.rules.len()..syntax.dialect.rules.len() + syntax.dialect.session_rules.len();
+        for (number, module) in self.modules(syntax).enumerate() {
+            rules.retain(|rule| !module.file.remove.iter().any(|name| rule.answers_to(&name.value)));
+            let admitted = module.file.rules.iter().filter(|rule| modes.admit(&rule.only, &rule.unless));
+            let own: Vec<Rule> =
+                admitted.flat_map(|rule| compile(module, rule, Some(kind), syntax).expect(CHECKED)).collect();
+            let mut replaced: Vec<Vec<Rc<Rule>>> =
+                rules.iter().map(|rule| vec![rule.clone()]).chain([Vec::new()]).collect();
+            let mut is_kept = vec![true; rules.len()];
+            for rule in own {
+                let namesakes: Vec<usize> =
+                    (0..rules.len()).filter(|at| rules[*at].written.key == rule.written.key).collect();
+                if session_only.contains(&number) && !namesakes.is_empty() {
+                    continue;
+                }
+                namesakes.iter().filter(|at| std::mem::take(&mut is_kept[**at])).for_each(|at| replaced[*at].clear());
+                replaced[namesakes.first().copied().unwrap_or(rules.len())].push(Rc::new(rule));
+            }
+            rules = replaced.concat();
+        }
+        Index::new(rules, |rule| &rule.conclusion.subject, kind == Kind::TermType)
+    }
+
+    fn forms(&self, syntax: &Syntax, modes: Modes, listed: fn(&RuleFile) -> &[TermForm]) -> Index<Rc<Form>> {
+        let of_module = |module| {
+            let admitted =
+                listed(&(module as &Module).file).iter().filter(move |form| modes.admit(&form.only, &form.unless));
+            admitted.flat_map(move |form| compile_form(module, form, syntax).expect(CHECKED))
+        };
+        Index::new(self.modules(syntax).flat_map(of_module).map(Rc::new).collect(), |form| &form.pattern, false)
+    }
+}
+
+pub(super) fn compile_form(module: &Module, form: &TermForm, session: &Syntax) -> Result<Vec<Form>> {
+    let phrase = module.phrase(&form.form)?;
+    let written = phrase.placed(phrase.parser(&module.syntax).term(&phrase.tokens))?;
+    let compiled = |operator| {
+        let mut names = Metavariables::new(&module.syntax, operator, false, [&written].into_iter());
+        let pattern = phrase.placed(names.place(Hole::Term, &written))?;
+        let is_circular = matches!(pattern, Pattern::Meta(_, super::pattern::Sort::Value));
+        if pattern.computes() || pattern.loose_family().is_some() || is_circular {
+            return Err(phrase
+                .fault("", Error::syntax("expected a constructor with metavariables for its parts, as in `V :: W`")));
+        }
+        Ok(Form { pattern, slots: names.all.len(), written: written.clone(), operator, message: form.message.clone() })
+    };
+    module.operators(&form.operators, session)?.into_iter().map(compiled).collect()
+}
+
+impl System {
+    #[inline]
+    pub fn rules<'s>(&'s self, world: &World, kind: Kind) -> &'s Index<Rc<Rule>> {
+        self.rules[kind as usize].get_or_init(|| world.rules.gather(&world.syntax, kind, self.modes))
+    }
+
+    /// The reduction rules with no strategy.
+    pub fn unrestricted<'s>(&'s self, world: &World) -> &'s Index<Rc<Rule>> {
+        let modes = Modes { strategy: Mode::Unrestricted, ..self.modes };
+        self.unrestricted.get_or_init(|| world.rules.gather(&world.syntax, Kind::Step, modes))
+    }
+
+    #[inline]
+    pub fn values<'s>(&'s self, world: &World) -> &'s Index<Rc<Form>> {
+        self.values.get_or_init(|| world.rules.forms(&world.syntax, self.modes, |file| &file.values))
+    }
+
+    pub fn errors<'s>(&'s self, world: &World) -> &'s Index<Rc<Form>> {
+        self.errors.get_or_init(|| world.rules.forms(&world.syntax, self.modes, |file| &file.errors))
+    }
+}
+
+impl Form {
+    /// Whether only an interpreter has values of this form.
+    pub fn has_closure(&self) -> bool {
+        self.written.nodes().any(|node| *node.op() == Op::Closure)
+    }
+}

@@ -1,0 +1,211 @@
+//! Compiles a written rule: reads its parts, checks sorts and modes, and orders its premises and conditions.
+
+use super::ANY_OPERATOR;
+use super::condition::{Condition, Test};
+use super::file::{Text, WrittenRule};
+use super::judgment::{Judgment, Kind};
+use super::metavariables::Metavariables;
+use super::module::{Module, Phrase, arithmetic};
+use super::pattern::{Pattern, Sort};
+use super::rule::{Action, Rule, Shape, Stage, Written, plain_name};
+use super::schedule::{Draft, capturing_binders, schedule};
+use super::template::Hole;
+use crate::error::{Error, Result};
+use crate::syntax::{Lexeme, Syntax, is_context_name};
+use crate::term::{Binary, Op, Symbol, Term};
+
+/// The rules that one written rule stands for in a session; none if it is not of the judgment `wanted`.
+pub fn compile(module: &Module, written: &WrittenRule, wanted: Option<Kind>, session: &Syntax) -> Result<Vec<Rule>> {
+    compile_parts(module, written, wanted, session).map_err(|mut error| {
+        error.message = format!("in the rule {}: {}", written.name.value, error.message);
+        error
+    })
+}
+
+fn compile_parts(module: &Module, written: &WrittenRule, wanted: Option<Kind>, session: &Syntax) -> Result<Vec<Rule>> {
+    let (premises, conclusion) = spelt_out(module, written)?;
+    if !module.is_added && wanted.is_some_and(|kind| !kind.may_be(&conclusion.value)) {
+        return Ok(Vec::new());
+    }
+    let conclusion = read(module, &conclusion)?;
+    if wanted.is_some_and(|kind| kind != conclusion.1.kind) {
+        return Ok(Vec::new());
+    }
+    let is_judgment = |text: &&Text| {
+        module.phrase(text).is_ok_and(|phrase| phrase.tokens.iter().any(|token| token.kind == Lexeme::turnstile))
+    };
+    let (guards, tests): (Vec<&Text>, Vec<&Text>) = written.when.iter().partition(is_judgment);
+    let premises =
+        guards.iter().copied().chain(&premises).map(|text| read(module, text)).collect::<Result<Vec<_>>>()?;
+    let conditions =
+        tests.iter().copied().chain(&written.conditions).map(|text| module.phrase(text)).collect::<Result<Vec<_>>>()?;
+    let parts = Parts { module, written, conclusion, premises, conditions, guards: (guards.len(), tests.len()) };
+    let operators = module.operators(&written.operators, session)?;
+    operators
+        .iter()
+        .map(|operator| parts.rule(*operator, operators.iter().flatten().copied().collect(), session))
+        .collect()
+}
+
+/// The premises and the conclusion, with a congruence written in full.
+fn spelt_out(module: &Module, written: &WrittenRule) -> Result<(Vec<Text>, Text)> {
+    let frame = match (&written.conclusion, &written.congruence) {
+        (Some(conclusion), None) => return Ok((written.premises.clone(), conclusion.clone())),
+        (None, Some(frame)) if written.premises.is_empty() => frame,
+        _ => {
+            let error = Error::syntax("expected either a `conclusion`, with any `premises`, or a `congruence` alone");
+            return Err(error.at(module.span(&written.name)));
+        }
+    };
+    let text = frame.value.replace("[]", "□");
+    if text.matches('□').count() != 1 {
+        return Err(Error::syntax("expected one hole, `□` or `[]`, in a congruence").at(module.span(frame)));
+    }
+    let phrase = module.phrase(frame)?;
+    let is_unused =
+        |letter: &&str| phrase.tokens.iter().all(|token| phrase.word(token).trim_end_matches('\'') != *letter);
+    let letters = if module.is_added { ["M", "N", "P", "Q", "M0"] } else { ["d", "e", "f", "g", "h"] };
+    let hole = letters.into_iter().find(is_unused).unwrap_or("M00");
+    let (before, after) = (text.replace('□', hole), text.replace('□', &format!("{hole}'")));
+    Ok((vec![frame.reworded(format!("{hole} → {hole}'"))], frame.reworded(format!("{before} → {after}"))))
+}
+
+fn read<'a>(module: &'a Module, text: &'a Text) -> Result<(Phrase<'a>, Judgment)> {
+    let phrase = module.phrase(text)?;
+    let judgment = phrase.placed(Judgment::read(&phrase.parser(&module.syntax), &phrase.tokens))?;
+    Ok((phrase, judgment))
+}
+
+/// A rule with its judgments parsed. The guards come first among the premises and among the conditions.
+struct Parts<'a> {
+    module: &'a Module,
+    written: &'a WrittenRule,
+    conclusion: (Phrase<'a>, Judgment),
+    premises: Vec<(Phrase<'a>, Judgment)>,
+    conditions: Vec<Phrase<'a>>,
+    guards: (usize, usize),
+}
+
+impl Parts<'_> {
+    fn rule(&self, operator: Option<Binary>, operators: Vec<Binary>, session: &Syntax) -> Result<Rule> {
+        let (phrase, judgment) = &self.conclusion;
+        let judgments = || self.premises.iter().chain([&self.conclusion]).map(|(_, judgment)| judgment);
+        let unifies = judgments().any(|judgment| judgment.kind == Kind::TermType);
+        let places =
+            judgments().flat_map(|judgment| [&judgment.subject, &judgment.context].into_iter().chain(&judgment.output));
+        let mut names = Metavariables::new(&self.module.syntax, operator, unifies, places);
+        let conclusion = phrase.placed(shape(&mut names, judgment))?;
+        let mut drafts = Vec::new();
+        for (index, (phrase, premise)) in self.premises.iter().enumerate() {
+            phrase.placed(self.check_premise(index, premise))?;
+            let shape = phrase.placed(shape(&mut names, premise))?;
+            let defines = premise.context.children().iter().any(|entry| *entry.op() == Op::Defines);
+            let closes_off =
+                premise.kind.holes()[0] == Hole::Term && (defines || judgment.kind.holes()[0] == Hole::Session);
+            let each = shape.places().find_map(Pattern::loose_family);
+            let (action, guards) = (Action::Premise { shape, closes_off }, self.guards.0);
+            drafts.push(Draft {
+                phrase,
+                stage: Stage { action, each, is_guard: index < guards, written: index.saturating_sub(guards) },
+            });
+        }
+        let mut conditions = Vec::new();
+        for (index, phrase) in self.conditions.iter().enumerate() {
+            let (condition, written) = phrase.placed(self.condition(&mut names, phrase))?;
+            let (each, is_guard) = (condition.places.iter().find_map(Pattern::loose_family), index < self.guards.1);
+            drafts.push(Draft {
+                phrase,
+                stage: Stage { action: Action::Condition(condition), each, is_guard, written: conditions.len() },
+            });
+            conditions.extend((!is_guard).then_some(written));
+        }
+        let stages = schedule(&names.all, (phrase, &conclusion), drafts)?;
+        let is_premise = |stage: &Stage| matches!(stage.action, Action::Premise { .. });
+        if judgment.kind == Kind::Step && stages.iter().rev().skip(1).any(is_premise) {
+            return Err(phrase.fault(
+                "",
+                Error::syntax("a condition of a reduction rule cannot depend on what its premise reduces to"),
+            ));
+        }
+        let renamed = session.dialect.rename.get(&judgment.kind).and_then(|names| names.get(&self.written.name.value));
+        let name = renamed.filter(|_| !self.module.is_added).unwrap_or(&self.written.name.value);
+        let premises = self.premises[self.guards.0..].iter().map(|(_, premise)| premise.clone()).collect();
+        Ok(Rule {
+            name: Symbol::new(
+                &operator.map_or_else(|| name.clone(), |operator| name.replace(ANY_OPERATOR, operator.symbol())),
+            ),
+            operator,
+            capturing: capturing_binders(&conclusion, &stages),
+            picks: conclusion.subject.picks(),
+            takes_type: conclusion.kind == Kind::TermType && !conclusion.places().any(Pattern::computes),
+            conclusion,
+            stages,
+            slots: names.all.iter().map(|metavariable| metavariable.name).collect(),
+            written: Written {
+                name: Symbol::new(name),
+                key: Symbol::new(&plain_name(name)),
+                premises,
+                conclusion: judgment.clone(),
+                conditions,
+                operators,
+            },
+            origin: self.module.is_added.then(|| self.module.span(&self.written.name)),
+        })
+    }
+
+    /// Reduction is searched by walking down to one redex, which is what allows only these premises.
+    fn check_premise(&self, index: usize, premise: &Judgment) -> Result<()> {
+        let conclusion = &self.conclusion.1;
+        if conclusion.kind != Kind::Step {
+            let error = Error::syntax("a reduction may be a premise only of a reduction");
+            return if premise.kind == Kind::Step { Err(error) } else { Ok(()) };
+        }
+        let name = |term: &Term| term.name().filter(|_| matches!(term.op(), Op::Var(_)));
+        let (hole, result) = (name(&premise.subject), premise.output.as_ref().and_then(name));
+        let is_inside =
+            hole.is_some_and(|hole| conclusion.subject.free().contains(hole)) && name(&conclusion.subject).is_none();
+        let is_new = result.is_some_and(|result| !conclusion.subject.free().contains(result));
+        if index == 0 && premise.kind == Kind::Step && is_inside && is_new {
+            return Ok(());
+        }
+        Err(Error::syntax(
+            "a reduction rule has at most one premise, `M → M'`, where `M` is a part of the term and `M'` is new",
+        )
+        .hint("other requirements go under `where`"))
+    }
+
+    fn condition(&self, names: &mut Metavariables, phrase: &Phrase) -> Result<(Condition, (Test, Vec<Term>))> {
+        let is_type = |term: &Term| matches!(names.sort_of(term), Some(Sort::Type | Sort::TypeVariable));
+        let suits = |test, places: &[Term]| match test {
+            Test::Equals => !places.iter().any(is_type),
+            Test::EqualTypes => places.iter().any(is_type),
+            Test::NotFreeInContext => {
+                places[1].children().first().and_then(Term::name).is_some_and(|name| is_context_name(name.as_str()))
+            }
+            _ => true,
+        };
+        let arithmetic = arithmetic();
+        let (test, places) =
+            Test::read(&[phrase.parser(&self.module.syntax), phrase.parser(&arithmetic)], &phrase.tokens, suits)?;
+        let pattern = |(index, (hole, place)): (usize, (&Hole, &Term))| match (test, index, place.name()) {
+            (Test::Represents, 0, Some(name)) => names.literal_type(&place.with_op(Op::TypeName(name))),
+            _ => names.place(*hole, place),
+        };
+        let patterns = test.template().holes.iter().zip(&places).enumerate().map(pattern).collect::<Result<_>>()?;
+        Ok((Condition { test, places: patterns }, (test, places)))
+    }
+}
+
+fn shape(names: &mut Metavariables, judgment: &Judgment) -> Result<Shape> {
+    let holes = judgment.kind.holes();
+    let subject = match holes[0] {
+        Hole::Type => names.literal_type(&judgment.subject)?,
+        hole => names.place(hole, &judgment.subject)?,
+    };
+    // A rule that shows no context holds in every context, and passes it on.
+    let is_silent = judgment.context.children().is_empty() && judgment.kind == Kind::TermEval;
+    let context = if is_silent { Term::new(Op::Seq, [Term::var(Symbol::new("ρ"))]) } else { judgment.context.clone() };
+    let context = names.place(Hole::Context, &context)?;
+    let output = judgment.output.as_ref().map(|output| names.place(holes[1], output)).transpose()?;
+    Ok(Shape { kind: judgment.kind, context, subject, output })
+}

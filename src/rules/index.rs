@@ -1,0 +1,58 @@
+//! Finds the patterns that may match a term, by its outermost operator.
+
+use std::mem::{Discriminant, discriminant};
+
+use rustc_hash::FxHashMap;
+
+use super::pattern::{Pattern, Sort};
+use crate::term::{Binary, ConstId, Number, Op, Symbol};
+
+type Key = (Discriminant<Op>, Option<Binary>, Option<Symbol>);
+
+pub struct Index<T> {
+    pub all: Vec<T>,
+    by_operator: FxHashMap<Key, Vec<T>>,
+    /// Those that may match any term.
+    general: Vec<T>,
+}
+
+#[inline]
+fn key(op: &Op) -> Key {
+    match op {
+        Op::Binary(operator) => (discriminant(op), Some(*operator), None),
+        Op::User(name) => (discriminant(op), None, Some(*name)),
+        _ => (discriminant(op), None, None),
+    }
+}
+
+impl<T: Clone> Index<T> {
+    /// With `opens_numerals`, a pattern `succ(M)` is offered numerals too.
+    pub fn new(all: Vec<T>, pattern: impl Fn(&T) -> &Pattern, opens_numerals: bool) -> Index<T> {
+        let (mut by_operator, mut general) = (FxHashMap::<Key, Vec<T>>::default(), Vec::new());
+        for item in &all {
+            let any = Symbol::new("");
+            let operators = match pattern(item) {
+                Pattern::Node { op: Op::Succ, .. } if opens_numerals => vec![Op::Succ, Op::Num(Number::ZERO)],
+                Pattern::Node { op, .. } => vec![op.clone()],
+                Pattern::Meta(_, Sort::Numeral) => vec![Op::Num(Number::ZERO)],
+                Pattern::Meta(_, Sort::Boolean) => vec![Op::True, Op::False],
+                Pattern::Meta(_, Sort::Variable) => vec![Op::Var(any)],
+                Pattern::Meta(_, Sort::Constant) => vec![Op::Const(ConstId { index: 0, name: any }), Op::Local],
+                _ => {
+                    by_operator.values_mut().chain([&mut general]).for_each(|items| items.push(item.clone()));
+                    continue;
+                }
+            };
+            operators
+                .iter()
+                .for_each(|op| by_operator.entry(key(op)).or_insert_with(|| general.clone()).push(item.clone()));
+        }
+        Index { all, by_operator, general }
+    }
+
+    /// In the order of `all`.
+    #[inline]
+    pub fn candidates(&self, op: &Op) -> &[T] {
+        self.by_operator.get(&key(op)).unwrap_or(&self.general)
+    }
+}

@@ -1,0 +1,168 @@
+//! Judgments. Each has a context, a subject and perhaps an output; `spec/rules/judgments.ron` gives the notations.
+
+use std::fmt;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+use super::template::{Hole, Template, further};
+use crate::dialect::Strategy;
+use crate::embedded::RULES;
+use crate::error::{Error, Result};
+use crate::syntax::{Lexeme, Parser, Printer, Token};
+use crate::term::{Op, Term, context};
+use crate::types::Store;
+use crate::world::World;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]
+pub enum Kind {
+    TermType,
+    TermEval,
+    Interpret,
+    Step,
+    Type,
+    SessType,
+    SessEval,
+}
+
+#[derive(Clone, Debug)]
+pub struct Judgment {
+    pub kind: Kind,
+    pub context: Term,
+    pub subject: Term,
+    /// `None` in a goal whose output is not known yet. A typing goal always has one, perhaps an unknown.
+    pub output: Option<Term>,
+}
+
+#[derive(Deserialize)]
+struct Declared {
+    name: Kind,
+    about: String,
+    notations: Vec<String>,
+}
+
+struct Form {
+    declared: Declared,
+    /// Each notation with a context, and then without.
+    templates: Vec<[Template; 2]>,
+}
+
+static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
+    let text = RULES.get("judgments").expect("the judgments are embedded");
+    let declared: Vec<Declared> = ron::from_str(text).expect("the tests load the judgments");
+    let templates = |notation: &String| {
+        let bare = notation.split_once("⊢ ").map_or(notation.as_str(), |(_, rest)| rest);
+        [Template::new(&format!("Γ ⊢ {bare}")), Template::new(bare)]
+    };
+    declared
+        .into_iter()
+        .map(|declared| Form { templates: declared.notations.iter().map(templates).collect(), declared })
+        .collect()
+});
+
+impl Kind {
+    pub const ALL: [Kind; 7] =
+        [Kind::TermType, Kind::TermEval, Kind::Interpret, Kind::Step, Kind::Type, Kind::SessType, Kind::SessEval];
+
+    fn form(self) -> &'static Form {
+        FORMS.iter().find(|form| form.declared.name == self).expect("every judgment is declared")
+    }
+
+    /// What it says, in words.
+    pub fn about(self) -> &'static str {
+        &self.form().declared.about
+    }
+
+    /// The notation that the dialect prefers.
+    pub fn notation(self, world: &World) -> &'static str {
+        match world.dialect().notations.get(&self) {
+            Some((by_name, _)) if world.settings.strategy == Strategy::Name => by_name,
+            Some((_, by_value)) => by_value,
+            None => &self.form().declared.notations[0],
+        }
+    }
+
+    /// What its subject and its output are.
+    pub(super) fn holes(self) -> &'static [Hole] {
+        &self.form().templates[0][1].holes
+    }
+
+    /// A quick test on the text of a conclusion that has the usual spelling of every sign.
+    pub(super) fn may_be(self, conclusion: &str) -> bool {
+        self.form().templates.iter().any(|[_, bare]| conclusion.contains(bare.between[1].trim()))
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(self, f)
+    }
+}
+
+impl Judgment {
+    /// A goal in the empty context.
+    pub fn goal(kind: Kind, subject: Term) -> Judgment {
+        Judgment { kind, context: context::empty(), subject, output: None }
+    }
+
+    /// Reads any judgment. No name in it is resolved, and its context is a `Seq` of entries and names.
+    pub fn read(parser: &Parser, tokens: &[Token]) -> Result<Judgment> {
+        let is_bare = tokens.iter().all(|token| token.kind != Lexeme::turnstile);
+        let mut failure = None;
+        for form in FORMS.iter() {
+            // `e ⇒E v` would also read as `e ⇒ E v`.
+            for template in form.templates.iter().rev().map(|templates| &templates[usize::from(is_bare)]) {
+                match template.read(parser, tokens) {
+                    Some(Ok(places)) => {
+                        let mut places = is_bare.then(|| Term::leaf(Op::Seq)).into_iter().chain(places);
+                        let (Some(context), Some(subject)) = (places.next(), places.next()) else { continue };
+                        return Ok(Judgment { kind: form.declared.name, context, subject, output: places.next() });
+                    }
+                    Some(Err(error)) => failure = Some(further(failure, error)),
+                    None => {}
+                }
+            }
+        }
+        Err(failure.unwrap_or_else(|| {
+            let span = tokens.iter().fold(crate::source::Span::UNKNOWN, |span, token| span.to(token.span));
+            Error::syntax("expected a judgment")
+                .at(span)
+                .hint("for example `Γ ⊢ e : A`, `⊢ e ⇒ v`, `Γ ⊢ e ↪ v` or `e → e'`, with every bracket closed")
+        }))
+    }
+
+    /// An output that is not known prints as `?`.
+    pub fn print(&self, world: &World, printer: &mut Printer) -> String {
+        let form = self.kind.form();
+        let notation = self.kind.notation(world);
+        let templates = form
+            .declared
+            .notations
+            .iter()
+            .position(|known| known == notation)
+            .map_or(&form.templates[0], |at| &form.templates[at]);
+        let is_named = matches!(self.context.children(), [only] if matches!(only.op(), Op::Var(_)));
+        let is_bare = !notation.contains('⊢') && (self.context.children().is_empty() || is_named);
+        // In a rule, a context is a row of entries and names that defines nothing.
+        let scope = if *self.context.op() == Op::Context { self.context.clone() } else { context::empty() };
+        let context = (!is_bare).then(|| printer.print(&self.context));
+        let subject = printer.print_in(&scope, &self.subject);
+        let output = self.output.as_ref().map_or_else(|| "?".to_owned(), |output| printer.print_in(&scope, output));
+        templates[usize::from(is_bare)].fill(context.into_iter().chain([subject, output]), |sign| printer.sign(sign))
+    }
+
+    /// With the types that `store` holds written out.
+    pub fn exported(self, store: &mut Store) -> Result<Judgment> {
+        if self.kind != Kind::TermType {
+            return Ok(self);
+        }
+        let subject = store.export(&self.subject)?;
+        let output = self.output.map(|output| store.export(&output)).transpose()?;
+        Ok(Judgment { kind: self.kind, context: store.export(&self.context)?, subject, output })
+    }
+
+    /// Whether the two have the same inputs.
+    pub fn asks_the_same(&self, other: &Judgment) -> bool {
+        self.subject == other.subject && self.kind == other.kind && self.context == other.context
+    }
+}

@@ -1,0 +1,170 @@
+//! Prints the rules in force, in the dialect's notation and with its letters.
+
+use std::rc::Rc;
+
+use super::ANY_OPERATOR;
+use super::book::Form;
+use super::condition::Test;
+use super::judgment::{Judgment, Kind};
+use super::module::with_any_operator;
+use super::pattern::{Function, Sort};
+use super::rule::{Rule, plain_name};
+use super::solver::Solver;
+use crate::dialect::Construct;
+use crate::document::{RuleSection, RuleText};
+use crate::error::{Code, Error, Result};
+use crate::globals::Globals;
+use crate::limits::Budget;
+use crate::syntax::{Printer, Syntax};
+use crate::term::{Binary, Op, Symbol, Term};
+use crate::wording::{did_you_mean, quoted, series};
+use crate::world::World;
+
+/// The rules in force, of one system or of all, for `:rules`.
+pub fn listing(world: &World, system: Option<&str>) -> Result<Vec<RuleSection>> {
+    let budget = &mut Budget::default();
+    let solver = Solver::new(world, budget);
+    let mut sections = Vec::new();
+    for kind in Kind::ALL {
+        if kind == Kind::TermEval {
+            sections.push(forms(world, "Values", "v", &solver.system.values(world).all));
+            sections.push(forms(world, "Errors", "error", &solver.system.errors(world).all));
+        }
+        sections.push(section(world, &kind.to_string(), kind, solver.rules(kind)));
+        if kind == Kind::Step {
+            sections.push(section(world, "Unrestricted", kind, solver.unrestricted_rules()));
+        }
+    }
+    let mut sections: Vec<RuleSection> = sections.into_iter().flatten().collect();
+    let Some(wanted) = system else { return Ok(sections) };
+    let usual = [
+        ("typing", "TermType"),
+        ("eval", "TermEval"),
+        ("natural", "TermEval"),
+        ("env", "Interpret"),
+        ("steps", "Step"),
+    ];
+    let name = plain_name(usual.iter().find(|(word, _)| *word == wanted).map_or(wanted, |(_, name)| name));
+    if let Some(found) = sections.iter().position(|section| plain_name(&section.name) == name) {
+        return Ok(vec![sections.swap_remove(found)]);
+    }
+    let names = series(sections.iter().map(|section| quoted(&section.name)), "and");
+    let guess = did_you_mean(
+        wanted,
+        sections.iter().flat_map(|section| section.rules.iter().map(|rule| &*rule.name).chain([&*section.name])),
+    );
+    sections.iter_mut().for_each(|section| section.rules.retain(|rule| plain_name(&rule.name) == name));
+    sections.retain(|section| !section.rules.is_empty());
+    if sections.is_empty() {
+        return Err(Error::new(Code::Scope, format!("no system or rule is called `{wanted}`"))
+            .hints(guess)
+            .hint(format!("the systems are {names}")));
+    }
+    Ok(sections)
+}
+
+fn section(world: &World, name: &str, kind: Kind, rules: &[Rc<Rule>]) -> Option<RuleSection> {
+    let is_first_of_family = |rule: &Rule| rule.operator.is_none_or(|own| rule.written.operators[0] == own);
+    let can_be_written =
+        |rule: &Rule| *rule.written.conclusion.subject.op() != Op::Local || world.syntax.has(Construct::Local);
+    let rules: Vec<RuleText> = rules
+        .iter()
+        .filter(|rule| is_first_of_family(rule) && can_be_written(rule))
+        .map(|rule| rule_text(world, rule))
+        .collect();
+    let letters = |word: &str| letter(world, Symbol::new(word)).as_str();
+    let notation = kind.notation(world).split(' ').map(letters).collect::<Vec<_>>().join(" ");
+    let notation = format!("{}: {}", world.printer().sign(&notation), kind.about());
+    (!rules.is_empty()).then(|| RuleSection { name: name.to_owned(), notation, rules })
+}
+
+fn forms(world: &World, name: &str, stands_for: &str, forms: &[Rc<Form>]) -> Option<RuleSection> {
+    let style = Style::new(world, false);
+    let text = |form: &Rc<Form>| style.printer().print(&style.shown(&form.written, form.operator));
+    let forms: Vec<String> = forms.iter().filter(|form| !form.has_closure()).map(text).collect();
+    let notation = format!("{} ::= {}", letter(world, Symbol::new(stands_for)), forms.join(" | "));
+    (!forms.is_empty()).then(|| RuleSection { name: name.to_owned(), notation, rules: Vec::new() })
+}
+
+pub fn rule_text(world: &World, rule: &Rule) -> RuleText {
+    let (written, style) = (&rule.written, Style::new(world, rule.origin.is_some()));
+    let only = written.operators.first().copied().filter(|_| written.operators.len() == 1);
+    let judgment = |judgment: &Judgment| {
+        let shown = |term: &Term| style.shown(term, only);
+        let (context, subject, output) =
+            (shown(&judgment.context), shown(&judgment.subject), judgment.output.as_ref().map(shown));
+        Judgment { kind: judgment.kind, context, subject, output }.print(world, &mut style.printer())
+    };
+    let condition = |(test, places): &(Test, Vec<Term>)| {
+        let is_boolean = *test == Test::Equals
+            && places[0].name().is_some_and(|name| Sort::of_letter(name.as_str()) == Sort::Boolean);
+        let text = |place: &Term| {
+            let text = style.printer().print(&style.shown(place, only));
+            if is_boolean && !place.children().is_empty() { format!("({text})") } else { text }
+        };
+        test.template().fill(places.iter().map(text), |sign| style.printer().sign(sign))
+    };
+    let spelt =
+        |operator: &Binary| world.dialect().spellings.get(operator.symbol()).map_or(operator.symbol(), String::as_str);
+    let family = written.operators.iter().map(spelt).collect::<Vec<_>>().join(", ");
+    let family = (written.operators.len() > 1).then(|| style.printer().sign(&format!("{ANY_OPERATOR} ∈ {{{family}}}")));
+    RuleText {
+        name: if only.is_some() { rule.name } else { written.name }.to_string(),
+        premises: written.premises.iter().map(judgment).collect(),
+        conclusion: judgment(&written.conclusion),
+        conditions: written.conditions.iter().map(condition).chain(family).collect(),
+    }
+}
+
+/// A part of a rule, written in the same way as the term `like`.
+pub fn lettered(world: &World, rule: &Rule, part: &Term, like: &Term) -> String {
+    let style = Style::new(world, rule.origin.is_some());
+    let shown = style.shown(part, rule.operator);
+    style.printer().print(&Term::written(shown.op().clone(), shown.children().into(), shown.span(), like.style()))
+}
+
+/// The dialect's letter for a metavariable: `N'` for `e'`.
+fn letter(world: &World, name: Symbol) -> Symbol {
+    let text = name.as_str();
+    let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
+    let is_word = rest.starts_with(|next: char| next.is_ascii_alphabetic());
+    world
+        .dialect()
+        .metavariables
+        .get(first)
+        .filter(|_| !is_word)
+        .map_or(name, |own| Symbol::new(&format!("{own}{rest}")))
+}
+
+struct Style<'a> {
+    world: &'a World,
+    syntax: Syntax,
+    /// A rule mentions no constant of the session.
+    globals: Globals,
+    /// A user's letters are kept.
+    keeps_letters: bool,
+}
+
+impl<'a> Style<'a> {
+    fn new(world: &'a World, keeps_letters: bool) -> Style<'a> {
+        Style { world, syntax: with_any_operator(world.syntax.clone()), globals: Globals::default(), keeps_letters }
+    }
+
+    fn printer(&self) -> Printer<'_> {
+        Printer::new(&self.syntax, &self.globals).ascii(self.world.settings.ascii)
+    }
+
+    fn shown(&self, term: &Term, operator: Option<Binary>) -> Term {
+        let inner = term.map_children(|child| self.shown(child, operator));
+        let own = |name: &Symbol| if self.keeps_letters { *name } else { letter(self.world, *name) };
+        match (inner.op(), operator) {
+            (Op::Var(name), _) => inner.with_op(Op::Var(own(name))),
+            (Op::Bind(name), _) => inner.with_op(Op::Bind(own(name))),
+            (Op::User(name), Some(operator)) if name.as_str() == ANY_OPERATOR => inner.with_op(Op::Binary(operator)),
+            (Op::App, _) if let Some(name) = inner[0].name().filter(|name| Function::named(*name).is_some()) => {
+                Term::new(Op::User(name), [inner[1].clone()])
+            }
+            _ => inner,
+        }
+    }
+}

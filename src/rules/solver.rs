@@ -1,0 +1,101 @@
+//! What every use of the rules needs at hand: the rules in force, the unifier and the budget.
+
+use std::rc::Rc;
+
+use super::bindings::Bindings;
+use super::book::{Form, System};
+use super::file::Modes;
+use super::index::Index;
+use super::judgment::{Judgment, Kind};
+use super::matching::Matcher;
+use super::rule::Rule;
+use crate::limits::{Budget, deep};
+use crate::term::{Term, context};
+use crate::types::Store;
+use crate::world::World;
+
+pub struct Solver<'s> {
+    pub world: &'s World,
+    pub store: Store,
+    pub budget: &'s mut Budget,
+    pub(super) system: &'s System,
+    no_context: Term,
+}
+
+/// What a system may note on a term, so as not to find it out twice.
+#[derive(Clone, Copy)]
+pub(super) enum Fact {
+    Value = 1,
+    NoValue = 2,
+    WeaklyNormal = 4,
+    StronglyNormal = 8,
+    Normal = 16,
+}
+
+const FACT_BITS: u32 = 5;
+
+impl<'s> Solver<'s> {
+    pub fn new(world: &'s World, budget: &'s mut Budget) -> Solver<'s> {
+        let system = world.rules.system(Modes::of(world.dialect(), &world.settings));
+        Solver { world, store: Store::default(), budget, system, no_context: context::empty() }
+    }
+
+    /// The rules of a judgment, in the order in which they are tried.
+    pub fn rules(&self, kind: Kind) -> &'s [Rc<Rule>] {
+        &self.system.rules(self.world, kind).all
+    }
+
+    /// The reduction rules with no strategy.
+    pub fn unrestricted_rules(&self) -> &'s [Rc<Rule>] {
+        &self.system.unrestricted(self.world).all
+    }
+
+    /// The rules that may apply to a goal.
+    #[inline]
+    pub fn candidates(&self, goal: &Judgment) -> &'s [Rc<Rule>] {
+        self.system.rules(self.world, goal.kind).candidates(goal.subject.op())
+    }
+
+    #[inline]
+    pub fn is_value(&mut self, term: &Term) -> bool {
+        if self.knows(term, Fact::Value) || self.knows(term, Fact::NoValue) {
+            return self.knows(term, Fact::Value);
+        }
+        let is_value = deep(|| self.form_of(self.system.values(self.world), term).is_some());
+        self.note(term, if is_value { Fact::Value } else { Fact::NoValue });
+        is_value
+    }
+
+    pub(super) fn form_of(&mut self, forms: &'s Index<Rc<Form>>, term: &Term) -> Option<&'s Form> {
+        let candidates = forms.candidates(term.op());
+        if candidates.is_empty() {
+            return None;
+        }
+        let goal = self.reduction(term);
+        let fits = |form: &&Rc<Form>| {
+            let bindings = &mut Bindings::new(form.slots);
+            Matcher { solver: self, bindings, goal: &goal, capturing: &[], member: 0, position: 0 }
+                .matches(&form.pattern, term)
+        };
+        candidates.iter().find(fits).map(|form| &**form)
+    }
+
+    /// The goal `term → ?`.
+    #[inline]
+    pub(super) fn reduction(&self, term: &Term) -> Judgment {
+        Judgment { kind: Kind::Step, context: self.no_context.clone(), subject: term.clone(), output: None }
+    }
+
+    #[inline]
+    pub(super) fn knows(&self, term: &Term, fact: Fact) -> bool {
+        let facts = term.facts().get();
+        facts >> FACT_BITS == self.system.id && facts & fact as u32 != 0
+    }
+
+    #[inline]
+    pub(super) fn note(&self, term: &Term, fact: Fact) {
+        let facts = term.facts().get();
+        let known = if facts >> FACT_BITS == self.system.id { facts } else { self.system.id << FACT_BITS };
+        term.facts().set(known | fact as u32);
+    }
+}

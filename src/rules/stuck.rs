@@ -1,0 +1,106 @@
+//! Says why no rule applies: the term is a declared error state, it has the wrong type, or it is stuck.
+
+use super::attempt::{Attempt, Need};
+use super::judgment::{Judgment, Kind};
+use super::listing::lettered;
+use super::rule::Action;
+use super::search::Culprit;
+use super::solver::Solver;
+use crate::error::{Code, Error, Result};
+use crate::term::Term;
+use crate::wording::{quoted, series};
+
+impl Solver<'_> {
+    pub(super) fn blame(&mut self, culprit: &Culprit) -> Error {
+        let goal = &culprit.goal;
+        match goal.kind {
+            Kind::TermEval | Kind::Interpret | Kind::Step => self.stuck(&culprit.reached).at(goal.subject.span()),
+            Kind::TermType => self.ill_typed(goal).unwrap_or_else(|error| error),
+            Kind::Type | Kind::SessType | Kind::SessEval => {
+                let (code, subject) =
+                    (if goal.kind == Kind::SessEval { Code::Stuck } else { Code::Type }, &goal.subject);
+                Error::new(
+                    code,
+                    format!("no rule of {} applies to `{}`", goal.kind, self.world.printer().brief(subject)),
+                )
+                .at(subject.span())
+            }
+        }
+    }
+
+    /// Why a normal form is no result. A term that waits for a variable is a result, as a value is.
+    pub fn check_normal_form(&mut self, term: &Term) -> Result<()> {
+        if self.is_value(term) {
+            return Ok(());
+        }
+        let mut culprit = term.clone();
+        while let Some(part) = self.unfinished_part(&culprit)? {
+            culprit = part;
+        }
+        let error = self.stuck(&culprit);
+        if error.code == Code::Stuck && !culprit.free().is_empty() {
+            Ok(())
+        } else {
+            Err(error.at(culprit.span()).at(term.span()))
+        }
+    }
+
+    /// The first part that the strategy would reduce and that is not a value.
+    fn unfinished_part(&mut self, term: &Term) -> Result<Option<Term>> {
+        let goal = self.reduction(term);
+        for rule in self.candidates(&goal) {
+            let mut position = 0;
+            while let Some(mut attempt) = Attempt::begin_at(rule, &goal, self, &mut position) {
+                match attempt.next(&goal, self)? {
+                    Need::Premise(inner) if !self.is_value(&inner.subject) => return Ok(Some(inner.subject)),
+                    _ if rule.picks => position += 1,
+                    _ => break,
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The error for a term whose needed parts are values.
+    fn stuck(&mut self, term: &Term) -> Error {
+        let world = self.world;
+        let shown = world.printer().for_judgments().brief(term);
+        if let Some(form) = self.form_of(self.system.errors(world), term) {
+            return Error::new(
+                Code::Fail,
+                form.message.clone().unwrap_or_else(|| format!("evaluation reached `{shown}`")),
+            );
+        }
+        let contracts = |rule: &&std::rc::Rc<super::Rule>| {
+            rule.stages.iter().all(|stage| matches!(stage.action, Action::Condition(_)))
+        };
+        let rules = self.candidates(&self.reduction(term)).iter().filter(contracts);
+        let forms =
+            series(rules.map(|rule| quoted(lettered(world, rule, &rule.written.conclusion.subject, term))), "or");
+        Error::new(Code::Stuck, format!("no rule applies to `{shown}`"))
+            .hints((!forms.is_empty()).then(|| format!("there are rules for {forms}")))
+    }
+
+    fn ill_typed(&mut self, goal: &Judgment) -> Result<Error> {
+        let (world, span, snapshot) = (self.world, goal.subject.span(), self.store.snapshot());
+        let unknown = Some(self.store.fresh());
+        let found = self.try_solve(Judgment { output: unknown, ..goal.clone() })?;
+        let mut printed = |judgment: &Judgment| {
+            judgment
+                .output
+                .as_ref()
+                .map(|output| Ok::<_, Error>(world.printer().brief(&self.store.export(output)?)))
+                .transpose()
+        };
+        let (wanted, found) = (printed(goal)?, found.as_ref().map(&mut printed).transpose()?.flatten());
+        self.store.roll_back(snapshot);
+        Ok(match wanted.zip(found) {
+            Some((wanted, found)) => Error::new(Code::Type, format!("expected `{wanted}`, found `{found}`"))
+                .label(span, format!("this has type `{found}`")),
+            None => {
+                Error::new(Code::Type, format!("no typing rule applies to `{}`", world.printer().brief(&goal.subject)))
+                    .at(span)
+            }
+        })
+    }
+}

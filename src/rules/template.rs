@@ -1,0 +1,161 @@
+//! Notations with holes, such as `Γ ⊢ e : A` or `A ⪯ B`, and the reading of a run of tokens by one.
+
+use crate::error::{Error, Result};
+use crate::source::{Source, Sources};
+use crate::syntax::{Lexeme, Mode, Parser, Token, tokenize};
+use crate::term::{Op, Term};
+
+/// A sign may also stand inside a hole, so several splits are tried. Each try parses, so they are bounded.
+const MOST_TRIES: usize = 128;
+
+/// What a hole holds, which its letter tells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hole {
+    Context,
+    Term,
+    Type,
+    Session,
+}
+
+pub struct Template {
+    pieces: Vec<Piece>,
+    /// The text before each hole, and after the last.
+    pub between: Vec<String>,
+    pub holes: Vec<Hole>,
+}
+
+enum Piece {
+    Hole(Hole),
+    Sign(Lexeme, String),
+}
+
+impl Template {
+    pub fn new(notation: &str) -> Template {
+        let source = Sources::default().add("", None, notation).expect("a notation is short");
+        let mut template = Template { pieces: Vec::new(), between: Vec::new(), holes: Vec::new() };
+        let mut written_to = 0;
+        for token in tokenize(&source, 0..source.text.len()) {
+            let hole = match source.slice(token.span).trim_end_matches('\'') {
+                "ρ" | "Γ" => Hole::Context,
+                "c" | "e" | "v" | "x" => Hole::Term,
+                "A" | "B" | "H" | "T" | "X" => Hole::Type,
+                "S" => Hole::Session,
+                sign => {
+                    template.pieces.push(Piece::Sign(token.kind, sign.to_owned()));
+                    continue;
+                }
+            };
+            template.pieces.push(Piece::Hole(hole));
+            template.holes.push(hole);
+            template.between.push(source.text[written_to..source.range(token.span).start].to_owned());
+            written_to = source.range(token.span).end;
+        }
+        template.between.push(source.text[written_to..].to_owned());
+        template
+    }
+
+    /// The contents of the holes. `None` if the tokens lack the signs; else the error that got furthest.
+    pub fn read(&self, parser: &Parser, tokens: &[Token]) -> Option<Result<Vec<Term>>> {
+        let mut failure: Option<Error> = None;
+        for split in self.splits(parser.source, tokens) {
+            if self.holes.iter().zip(&split).any(|(hole, run)| *hole == Hole::Session && !ends_session(parser, run)) {
+                continue;
+            }
+            let places = self.holes.iter().zip(split).map(|(hole, run)| parse(parser, *hole, run));
+            match places.collect() {
+                Ok(places) => return Some(Ok(places)),
+                Err(error) => failure = Some(further(failure, error)),
+            }
+        }
+        failure.map(Err)
+    }
+
+    /// The ways to cut the tokens at the template's signs, outside brackets, with the longest first hole first.
+    fn splits<'t>(&self, source: &Source, tokens: &'t [Token]) -> Vec<Vec<&'t [Token]>> {
+        fn cut<'t>(
+            pieces: &[Piece],
+            source: &Source,
+            tokens: &'t [Token],
+            runs: &mut Vec<&'t [Token]>,
+            all: &mut Vec<Vec<&'t [Token]>>,
+        ) {
+            match pieces {
+                _ if all.len() == MOST_TRIES => {}
+                [] if tokens.is_empty() => all.push(runs.clone()),
+                [] => {}
+                [sign @ Piece::Sign(..), rest @ ..] => {
+                    if tokens.first().is_some_and(|token| sign.is(source, token)) {
+                        cut(rest, source, &tokens[1..], runs, all);
+                    }
+                }
+                [Piece::Hole(hole), rest @ ..] => {
+                    let (mut depth, mut ends) = (0, Vec::new());
+                    for (at, token) in tokens.iter().enumerate() {
+                        if depth == 0 && rest.first().is_some_and(|sign| sign.is(source, token)) {
+                            ends.push(at);
+                        }
+                        depth += i64::from(token.opens()) - i64::from(token.closes());
+                    }
+                    ends.extend(rest.is_empty().then_some(tokens.len()));
+                    for end in ends.into_iter().rev().filter(|end| *end > 0 || *hole == Hole::Context).take(MOST_TRIES)
+                    {
+                        runs.push(&tokens[..end]);
+                        cut(rest, source, &tokens[end..], runs, all);
+                        runs.pop();
+                    }
+                }
+            }
+        }
+        let mut all = Vec::new();
+        cut(&self.pieces, source, tokens, &mut Vec::new(), &mut all);
+        all
+    }
+
+    /// The notation with these texts in its holes.
+    pub fn fill(&self, texts: impl IntoIterator<Item = String>, sign: impl Fn(&str) -> String) -> String {
+        let mut text = sign(&self.between[0]);
+        for (content, after) in texts.into_iter().zip(&self.between[1..]) {
+            text.extend([content, sign(after)]);
+        }
+        // An empty context leaves a space before its turnstile.
+        if text.starts_with(' ') {
+            text.remove(0);
+        }
+        text
+    }
+}
+
+impl Piece {
+    fn is(&self, source: &Source, token: &Token) -> bool {
+        let Piece::Sign(kind, text) = self else { return false };
+        // Every spelling of a sign is one kind of token.
+        token.kind == *kind && (!matches!(kind, Lexeme::word | Lexeme::other) || source.slice(token.span) == text)
+    }
+}
+
+/// Of two errors, the one that was found later in the text.
+pub fn further(earlier: Option<Error>, error: Error) -> Error {
+    let place = |error: &Error| error.labels.first().map_or(0, |(span, _)| span.start);
+    earlier.filter(|earlier| place(earlier) >= place(&error)).unwrap_or(error)
+}
+
+/// A session ends with `ε`, or in a rule with a metavariable such as `S'`.
+fn ends_session(parser: &Parser, run: &[Token]) -> bool {
+    let last = run.last().map_or("", |token| parser.source.slice(token.span));
+    let is_whole = run.len() == 1 || run[run.len() - 2].kind == Lexeme::semicolon;
+    is_whole && (matches!(last, "ε" | "eps") || (parser.mode == Mode::Rule && is_session_letter(last)))
+}
+
+pub fn is_session_letter(name: &str) -> bool {
+    name.strip_prefix('S').is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
+}
+
+fn parse(parser: &Parser, hole: Hole, run: &[Token]) -> Result<Term> {
+    match hole {
+        Hole::Context if run.is_empty() => Ok(Term::leaf(Op::Seq)),
+        Hole::Context => parser.context(run),
+        Hole::Term => parser.term(run),
+        Hole::Type => parser.type_term(run),
+        Hole::Session => parser.session(run),
+    }
+}

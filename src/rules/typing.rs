@@ -1,0 +1,74 @@
+//! Finds a term's type: by inference, or by the rules where a user's rules have a say in it.
+
+use super::judgment::{Judgment, Kind};
+use super::solver::Solver;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::term::{ConstId, Op, Term, context};
+use crate::types::{self, Goal};
+use crate::world::World;
+
+/// Whether `types` cannot know this term's type.
+pub fn needs_rules(world: &World, term: &Term) -> bool {
+    world.rules.alters(Kind::TermType)
+        || (world.rules.is_extended() && term.nodes().any(|node| matches!(node.op(), Op::User(_))))
+}
+
+pub fn infer(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Term> {
+    if !needs_rules(world, &goal.term) {
+        return types::infer(world, goal, budget);
+    }
+    let budget = &mut budget.without_fuel();
+    let mut solver = Solver::new(world, budget);
+    let judgment = solver.typing_goal(goal);
+    let found = solver.solve(judgment)?.expect("a typing goal has a type");
+    solver.store.export(&found)
+}
+
+pub fn infer_group(world: &World, members: &[(ConstId, Term)], budget: &mut Budget) -> Result<Vec<Term>> {
+    if !members.iter().any(|(_, body)| needs_rules(world, body)) {
+        return types::infer_group(world, members, budget);
+    }
+    let budget = &mut budget.without_fuel();
+    let mut solver = Solver::new(world, budget);
+    // In its own group a constant is a variable, under a name that no binder can have.
+    let variable = |id: &ConstId| Op::Var(format!("{}@", id.name).as_str().into());
+    let unknowns: Vec<Term> = members.iter().map(|_| solver.store.fresh()).collect();
+    let entries = members
+        .iter()
+        .zip(&unknowns)
+        .map(|((id, _), unknown)| Term::new(Op::HasType, [Term::leaf(variable(id)), unknown.clone()]));
+    let context = context::from_entries(entries);
+    for ((_, body), unknown) in members.iter().zip(&unknowns) {
+        let subject = body.rewrite(&mut |node| match node.op() {
+            Op::Const(id) if members.iter().any(|(member, _)| member == id) => Some(node.with_op(variable(id))),
+            _ => None,
+        });
+        solver.solve(Judgment {
+            kind: Kind::TermType,
+            context: context.clone(),
+            subject,
+            output: Some(unknown.clone()),
+        })?;
+    }
+    unknowns.iter().map(|unknown| solver.store.export(unknown)).collect()
+}
+
+impl Solver<'_> {
+    pub fn typing_goal(&mut self, goal: &Goal) -> Judgment {
+        // An outermost ∀ says no more than its variable does when it is left free.
+        let mut output = goal.expected.clone().unwrap_or_else(|| self.store.fresh());
+        while let (Op::Forall, [binder]) = (output.op(), output.children()) {
+            let name = binder
+                .name()
+                .map(|name| name.fresh(|name| goal.context.free().contains(name) || output.free().contains(name)));
+            output = name.map_or_else(|| binder.clone(), |name| binder.rename_binder(name))[0].clone();
+        }
+        Judgment {
+            kind: Kind::TermType,
+            context: goal.context.clone(),
+            subject: goal.term.clone(),
+            output: Some(output),
+        }
+    }
+}
