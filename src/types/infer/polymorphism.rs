@@ -88,6 +88,7 @@ impl<'a> Inference<'a> {
         if self.store.quantified(scheme).is_empty() {
             scheme = self.generalise(None, scheme, true)?;
         }
+        self.store.keep_monomorphic(scheme);
         if self.store.quantified(scheme).is_empty() {
             let found = mismatch::quote(self.world, &mut self.store, scheme);
             let error = Error::new(Code::Type, format!("expected a type that starts with `∀`, found {found}"));

@@ -40,9 +40,14 @@ impl Store {
             return self.distinct_outside(variables, &context());
         }
         if variables.is_empty() {
-            self.lower(of, level);
+            self.keep_monomorphic(of);
         }
         variables
+    }
+
+    /// Hands the unknowns of the last definition's type to the term around it.
+    pub(in crate::types) fn keep_monomorphic(&mut self, of: Type) {
+        self.lower(of, self.level());
     }
 
     /// Whether a variable is fixed, or is an unknown that nothing outside the last definition has met.
