@@ -5,6 +5,7 @@ use crate::error::Code;
 use crate::session::Reply;
 
 const ARROW: &str = "-->";
+const RULES: &str = "rules ";
 
 pub struct Expectation<'a> {
     pub line: usize,
@@ -20,13 +21,17 @@ pub fn expectations(text: &str) -> impl Iterator<Item = Expectation<'_>> {
 }
 
 impl Expectation<'_> {
+    pub fn is_about_rules(&self) -> bool {
+        self.text.starts_with(RULES)
+    }
+
     /// What the reply shows instead, unless it agrees.
     pub fn mismatch(&self, reply: &Reply) -> Option<String> {
         let (code, record) = (reply.error().map(|error| error.code()), Record::of(reply));
         let (agrees, found) = if let Some(wanted) = self.text.strip_prefix("steps ") {
             let found = record.steps.iter().map(|step| step.term).collect::<Vec<_>>().join(" | ");
             (without(wanted, "()") == without(&found, "()"), found)
-        } else if let Some(wanted) = self.text.strip_prefix("rules ") {
+        } else if let Some(wanted) = self.text.strip_prefix(RULES) {
             let found = shape(&record.derivation);
             (rule_names(wanted) == rule_names(&found), found)
         } else if self.text == "diverges" {

@@ -121,7 +121,8 @@ fn test(
 ) -> Result<Option<Vec<Finding>>, Box<Diagnostic>> {
     let mut session = Session::with_flags(flags)?;
     let source = session.add_file(path).map_err(unplaced)?;
-    (session.watch, session.screen.reads_nodes) = (watch.clone(), true);
+    session.watch = watch.clone();
+    session.screen.reads_nodes = expectations(&source.text).any(|expectation| expectation.is_about_rules());
     let replies: Vec<Reply> = session.replies(source.clone()).collect();
     if replies.last().is_some_and(|reply| reply.was_interrupted) {
         return Ok(None);

@@ -14,7 +14,7 @@ use rustyline::error::ReadlineError;
 
 use crate::cli::console::{self, Insisting};
 use crate::error::{Code, Error};
-use crate::session::{Access, Flags, Screen, Session};
+use crate::session::{Access, Flags, Session};
 use crate::source::Diagnostic;
 
 const PROMPT: &str = "> ";
@@ -65,8 +65,7 @@ fn answer(session: &mut Session, input: &str, editor: &mut Editor) -> Next {
         }
     };
     session.watch.interrupt.store(false, Ordering::Relaxed);
-    // A summary may be followed by an `:export` of the whole derivation.
-    session.screen = Screen { reads_nodes: true, ..console::screen() };
+    session.screen = console::screen();
     let (colour, ascii) = (session.screen.colour, session.world().settings.ascii);
     for reply in session.replies(source) {
         match reply.walk() {

@@ -1,0 +1,203 @@
+//! The prompt, driven through a real pseudo-terminal.
+
+#![cfg(unix)]
+
+pub mod support;
+
+use std::path::Path;
+
+use rexpect::session::{PtySession, spawn_command};
+use support::{abstype_in, command, folder_with};
+
+const PATIENCE_MS: u64 = 30_000;
+/// The editor turns bracketed paste on when it starts to read, and off when it has read.
+const READING: &str = "\x1b[?2004h";
+const READ: &str = "\x1b[?2004l";
+const UP: &str = "\x1b[A";
+const FOREVER: &str = "define forever n = if n < 0 then 0 else forever (n + 1)";
+
+struct Terminal(PtySession);
+
+impl Terminal {
+    fn open(folder: &Path) -> Terminal {
+        Terminal::with(folder, &[("NO_COLOR", "1")]).0
+    }
+
+    /// With what came before the first prompt.
+    fn with(folder: &Path, variables: &[(&str, &str)]) -> (Terminal, String) {
+        let mut program = command(folder);
+        program
+            .env("TERM", "xterm")
+            .env("ABSTYPE_HISTORY", folder.join("state/history"))
+            .envs(variables.iter().copied());
+        let mut terminal = Terminal(spawn_command(program, Some(PATIENCE_MS)).unwrap());
+        let greeting = terminal.until(READING);
+        (terminal, greeting)
+    }
+
+    fn press(&mut self, keys: &str) {
+        self.0.send(keys).unwrap();
+        self.0.flush().unwrap();
+    }
+
+    /// What the terminal gets before `text`, which must be ASCII.
+    #[track_caller]
+    fn until(&mut self, text: &str) -> String {
+        let received = self.0.exp_string(text).unwrap();
+        // The reader makes a character of each byte.
+        String::from_utf8(received.chars().map(|byte| byte as u8).collect()).unwrap().replace('\r', "")
+    }
+
+    /// Types the keys and Enter, and gives what is printed before the next prompt.
+    #[track_caller]
+    fn enter(&mut self, keys: &str) -> String {
+        self.press(&format!("{keys}\r"));
+        self.until(READ);
+        self.until(READING).trim().to_owned()
+    }
+
+    fn quit(mut self, keys: &str) {
+        self.press(keys);
+        self.0.exp_eof().unwrap();
+        assert!(matches!(self.0.process().wait().unwrap(), rexpect::process::WaitStatus::Exited(_, 0)));
+    }
+}
+
+#[test]
+fn it_answers_and_goes_on_after_an_error() {
+    let folder = folder_with(&[]);
+    let mut terminal = Terminal::open(folder.path());
+    assert_eq!(terminal.enter("define twice f x = f (f x)"), "twice : (X → X) → X → X");
+    assert!(terminal.enter("twice 1").starts_with("error[type]"));
+    assert_eq!(terminal.enter(""), "");
+    assert_eq!(terminal.enter("twice (λx.x + 1) 0"), "2 : number");
+    terminal.quit(":quit\r");
+}
+
+#[test]
+fn an_unfinished_message_waits_for_more() {
+    let folder = folder_with(&[]);
+    let mut terminal = Terminal::open(folder.path());
+    let lines = "abstype box(X) = X with\r  define wrap x = abs(box) x\r\r  define open b = rep(box) b\rend";
+    assert_eq!(terminal.enter(lines), "abstype box(X)\n  wrap : X → box(X)\n  open : box(X) → X");
+    assert_eq!(terminal.enter("open (wrap\r1) +\r2"), "3 : number");
+    assert_eq!(terminal.enter("1\x1b\r  + 2"), "3 : number");
+    assert!(terminal.enter("(1 + 2\r").starts_with("error[syntax]"));
+    terminal.quit("\x04");
+}
+
+#[test]
+fn a_paste_runs_all_its_messages() {
+    let folder = folder_with(&[]);
+    let mut terminal = Terminal::open(folder.path());
+    let pasted = "\x1b[200~define a = 1\r\ndefine b =\r\n\ta\r\n\t+ 1\r\nb\r\n\x1b[201~";
+    assert_eq!(terminal.enter(pasted), "a : number\nb : number\n2 : number");
+    // A terminal without bracketed paste sends the lines as if typed very fast.
+    terminal.press("define c = 40\rc + b\r");
+    terminal.until("42 : number");
+}
+
+#[test]
+fn tab_completes_names_directives_values_and_paths() {
+    let folder = folder_with(&[("my lessons/first.sess", "define learnt = 1")]);
+    let mut terminal = Terminal::open(folder.path());
+    assert_eq!(terminal.enter(":loa\tmy\tf\t"), "learnt : number");
+    assert_eq!(terminal.enter("(λx.lea\t) 2"), "1 : number");
+    assert_eq!(terminal.enter(":eng\tnat\t; :engine"), ":engine natural");
+    assert!(terminal.enter(":load que\t").starts_with("loaded queue"));
+}
+
+#[test]
+fn there_is_colour_unless_it_is_declined() {
+    let folder = folder_with(&[]);
+    for (declined, coloured) in [("", true), ("1", false)] {
+        let (mut terminal, _) = Terminal::with(folder.path(), &[("NO_COLOR", declined)]);
+        terminal.press("if nothing\r\r");
+        assert_eq!(terminal.until(READ).contains("\x1b[1;34mif\x1b[0m"), coloured);
+        assert_eq!(terminal.until(READING).contains("\x1b[1m"), coloured);
+    }
+}
+
+#[test]
+fn the_history_outlives_the_run() {
+    let folder = folder_with(&[]);
+    let mut terminal = Terminal::open(folder.path());
+    terminal.enter("(20 +\r22)");
+    terminal.quit("\x04");
+    assert_eq!(Terminal::open(folder.path()).enter(UP), "42 : number");
+}
+
+#[test]
+fn an_unwritable_history_is_one_warning() {
+    let folder = folder_with(&[("state", "a file where the folder should be")]);
+    let mut terminal = Terminal::open(folder.path());
+    let first = terminal.enter("1");
+    assert!(first.starts_with("warning: cannot keep the history") && first.ends_with("\n1 : number"), "{first}");
+    assert_eq!(terminal.enter(UP), "1 : number");
+    terminal.quit("\x04");
+}
+
+#[test]
+fn a_long_evaluation_counts_its_steps_and_ctrl_c_keeps_the_definitions() {
+    let folder = folder_with(&[]);
+    let mut terminal = Terminal::open(folder.path());
+    terminal.enter(FOREVER);
+    for _ in 0..2 {
+        terminal.press("forever 0; define skipped = 1\r");
+        terminal.until("Ctrl-C stops");
+        terminal.press("\x03");
+        let rest = terminal.until(READING);
+        assert!(rest.contains("error[limit]: interrupted after") && !rest.contains("skipped :"), "{rest}");
+    }
+    terminal.press("half a li\x03");
+    terminal.until(READING);
+    assert_eq!(terminal.enter("forever (-1)"), "0 : number");
+}
+
+#[test]
+fn a_sequence_can_be_walked() {
+    let folder = folder_with(&[]);
+    let mut terminal = Terminal::open(folder.path());
+    let start = terminal.enter(":walk 1 + 2 + 3 + 4");
+    assert!(start.ends_with("1 + 2 + 3 + 4") && !start.contains("3 + 3"), "{start}");
+    assert!(terminal.enter("").contains("1 → 3 + 3 + 4"));
+    assert!(terminal.enter("b").ends_with("0   1 + 2 + 3 + 4"));
+    assert!(terminal.enter("2").contains("2 → 6 + 4"));
+    assert!(terminal.enter("a").ends_with("after 3 steps"));
+    terminal.enter(":walk 1 + 2");
+    terminal.enter("q");
+    assert_eq!(terminal.enter("7"), "7 : number");
+}
+
+#[test]
+fn a_saved_session_loads_back_to_the_same_contexts() {
+    let folder =
+        folder_with(&[("base.sess", "-- The first.\ndefine a = 1\na + 1\n:load queue"), ("bad.sess", ":save x")]);
+    let mut terminal = Terminal::open(folder.path());
+    terminal.enter(":load base; define b = a; define a = true; 1 1; :types off; define w x = x x; :types on");
+    terminal.enter("abstype t = number with\r define t0 = abs(t) b\rend; :let G = x:t; :fuel 5000; :strategy value");
+    assert!(terminal.enter(":load bad").contains("never writes files"));
+    assert_eq!(terminal.enter(":save saved.sess"), "wrote saved.sess");
+    assert!(terminal.enter(":save no/folder.sess").contains("cannot write"));
+    std::fs::remove_file(folder.path().join("base.sess")).unwrap();
+    let questions = ":context; (t0, a); enqueue a@1 emptyQueue";
+    let reloaded = abstype_in(folder.path(), &["saved.sess", "-e", questions], "").success();
+    let expected = terminal.enter(questions);
+    assert!(reloaded.trim().ends_with(&expected) && expected.contains("a@1 : number"), "{reloaded}\n---\n{expected}");
+    assert!(
+        std::fs::read_to_string(folder.path().join("saved.sess")).unwrap().contains("-- The first.\ndefine a = 1\n")
+    );
+}
+
+#[test]
+fn export_writes_the_last_thing_shown() {
+    let folder = folder_with(&[]);
+    let mut terminal = Terminal::open(folder.path());
+    assert!(terminal.enter(":export early.tex").contains("nothing to export"));
+    terminal.enter("define one = 1; :derive eval one + 2; 5");
+    for (name, expected) in [("d.tex", "\\end{document}"), ("d.html", "</html>"), ("d.deriv", "define one = 1\n")] {
+        assert_eq!(terminal.enter(&format!(":export {name}")), format!("wrote {name}"));
+        let file = std::fs::read_to_string(folder.path().join(name)).unwrap();
+        assert!(file.contains(expected) && file.contains("Arithmetic"), "{file}");
+    }
+}
