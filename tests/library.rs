@@ -140,7 +140,7 @@ fn the_exercises() {
 :alpha λx.λy.x == λy.λx.y; :alpha λx.y == λy.y; :brackets λx.x y z";
     assert_eq!(outcomes(text), ["{y, z}", "{}", "λy'.y y'", "z", "true", "false", "(λx.((x y) z))"]);
     assert_eq!(output(":dialect lambda; define x = λa.a; :subst (x x)[y/x]"), "y y");
-    assert_eq!(error(&format!(":subst x{}", "[x x/x]".repeat(40))).code(), Code::Limit);
+    assert_eq!(error(&format!(":subst x{}", "{x := x x}".repeat(40))).code(), Code::Limit);
 }
 
 #[test]

@@ -3,11 +3,13 @@
 //! A module is loaded once, and means the same whenever that is: a name in it stands for what the module itself,
 //! the modules that it loads or the prelude define, whatever the user has called by that name since.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 
 use super::log::{Event, Made};
 use super::{Answer, Session};
-use crate::dialect::{Construct, DEFAULT};
+use crate::dialect::{Construct, DEFAULT, Dialect};
 use crate::embedded::PRELUDE;
 use crate::error::{Code, Error, Result};
 use crate::globals::Globals;
@@ -39,17 +41,26 @@ struct Module {
 
 /// The library module that defines `name`, if one does.
 pub fn module_defining(syntax: &Syntax, name: &str) -> Option<&'static str> {
-    let defines = |text: &str| {
-        let Ok(source) = Sources::default().add("", None, text) else { return false };
-        let mut reader = Reader::new(source);
-        std::iter::from_fn(|| reader.next(syntax)).any(|read| match read.message {
-            Ok(Message::Define(group)) => group.iter().any(|member| member.name.as_str() == name),
-            Ok(Message::Abstype(abstype)) => abstype.operations.concat().iter().any(|op| op.name.as_str() == name),
-            _ => false,
-        })
-    };
-    let modules = if syntax.has(Construct::AbstractTypes) { PRELUDE.names() } else { Vec::new() };
-    modules.into_iter().find(|module| PRELUDE.get(module).is_some_and(|text| text.contains(name) && defines(text)))
+    static INDEX: OnceLock<FxHashMap<&str, &str>> = OnceLock::new();
+    let index =
+        || PRELUDE.names().into_iter().flat_map(|module| names_in(module).map(move |name| (name, module))).collect();
+    syntax.has(Construct::AbstractTypes).then(|| INDEX.get_or_init(index).get(name).copied())?
+}
+
+pub fn module_named(name: &str) -> Option<&'static str> {
+    PRELUDE.names().into_iter().find(|module| *module == name)
+}
+
+/// The constants that a module defines, found without loading it.
+fn names_in(module: &str) -> impl Iterator<Item = &'static str> {
+    let source = Sources::default().add(module, None, PRELUDE.get(module).unwrap_or_default());
+    let (mut reader, syntax) = (source.ok().map(Reader::new), Syntax::new(Dialect::standard()));
+    let definitions = std::iter::from_fn(move || reader.as_mut()?.next(&syntax)).flat_map(|read| match read.message {
+        Ok(Message::Define(group)) => group,
+        Ok(Message::Abstype(abstype)) => abstype.operations.concat(),
+        _ => Vec::new(),
+    });
+    definitions.map(|definition| definition.name.as_str())
 }
 
 impl Library {
@@ -174,8 +185,4 @@ impl Session {
         module.made.push(made);
         Ok(())
     }
-}
-
-pub fn module_named(name: &str) -> Option<&'static str> {
-    PRELUDE.names().into_iter().find(|module| *module == name)
 }
