@@ -169,3 +169,39 @@ impl Form {
         self.written.nodes().any(|node| *node.op() == Op::Closure)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dialect::Dialect;
+    use crate::embedded::RULES;
+
+    #[test]
+    fn every_embedded_rule_compiles_and_belongs_to_a_dialect() {
+        for name in RULES.names().into_iter().filter(|name| *name != "judgments") {
+            let module = Module::embedded(name).unwrap();
+            let dialect =
+                Dialect::all().iter().find(|dialect| dialect.rules.iter().any(|own| own == name)).expect(name);
+            let syntax = Syntax::new(dialect);
+            for rule in &module.file.rules {
+                let compiled = compile(&module, rule, None, &syntax).unwrap();
+                let found = |kind| compile(&module, rule, Some(kind), &syntax).unwrap().len();
+                assert_eq!(Kind::ALL.map(found).iter().sum::<usize>(), compiled.len(), "{}", rule.name.value);
+            }
+            for form in module.file.values.iter().chain(&module.file.errors) {
+                assert!(!compile_form(&module, form, &syntax).unwrap().is_empty(), "{}", form.form.value);
+            }
+        }
+    }
+
+    #[test]
+    fn a_dialect_renames_only_rules_that_it_has() {
+        for dialect in Dialect::all() {
+            let world = World::new(dialect);
+            let written: Vec<_> = world.rules.modules(&world.syntax).flat_map(|module| &module.file.rules).collect();
+            for name in dialect.rename.values().flat_map(|names| names.keys()) {
+                assert!(written.iter().any(|rule| rule.name.value == *name), "{name} in {}", dialect.name);
+            }
+        }
+    }
+}

@@ -139,7 +139,7 @@ impl Judgment {
             .declared
             .notations
             .iter()
-            .position(|known| known == notation)
+            .position(|known| known.ends_with(notation))
             .map_or(&form.templates[0], |at| &form.templates[at]);
         let is_named = matches!(self.context.children(), [only] if matches!(only.op(), Op::Var(_)));
         let is_bare = !notation.contains('⊢') && (self.context.children().is_empty() || is_named);

@@ -72,9 +72,11 @@ fn section(world: &World, name: &str, kind: Kind, rules: &[Rc<Rule>]) -> Option<
         .filter(|rule| is_first_of_family(rule) && can_be_written(rule))
         .map(|rule| rule_text(world, rule))
         .collect();
-    let letters = |word: &str| letter(world, Symbol::new(word)).as_str();
+    // A dialect with letters of its own starts its terms at the first of them.
+    let first = if world.dialect().metavariables.is_empty() { "e" } else { "d" };
+    let letters = |word: &str| letter(world, Symbol::new(&word.replace('e', first))).as_str();
     let notation = kind.notation(world).split(' ').map(letters).collect::<Vec<_>>().join(" ");
-    let notation = format!("{}: {}", world.printer().sign(&notation), kind.about());
+    let notation = format!("{}   ({})", world.printer().sign(&notation), kind.about());
     (!rules.is_empty()).then(|| RuleSection { name: name.to_owned(), notation, rules })
 }
 
