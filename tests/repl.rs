@@ -56,6 +56,17 @@ impl Terminal {
         self.until(READING).trim().to_owned()
     }
 
+    /// Enters lines of which all but the last must be met with the prompt for more.
+    #[track_caller]
+    fn enter_lines(&mut self, lines: &str) -> String {
+        let (earlier, last) = lines.rsplit_once('\n').unwrap();
+        for line in earlier.split('\n') {
+            assert_eq!(self.enter(line), "");
+            self.until("| ");
+        }
+        self.enter(last)
+    }
+
     fn quit(mut self, keys: &str) {
         self.press(keys);
         self.0.exp_eof().unwrap();
@@ -78,11 +89,15 @@ fn it_answers_and_goes_on_after_an_error() {
 fn an_unfinished_message_waits_for_more() {
     let folder = folder_with(&[]);
     let mut terminal = Terminal::open(folder.path());
-    let lines = "abstype box(X) = X with\r  define wrap x = abs(box) x\r\r  define open b = rep(box) b\rend";
-    assert_eq!(terminal.enter(lines), "abstype box(X)\n  wrap : X → box(X)\n  open : box(X) → X");
-    assert_eq!(terminal.enter("open (wrap\r1) +\r2"), "3 : number");
+    let lines = "abstype box(X) = X with\n  define wrap x = abs(box) x\n\n  define open b = rep(box) b\nend";
+    assert_eq!(terminal.enter_lines(lines), "abstype box(X)\n  wrap : X → box(X)\n  open : box(X) → X");
+    assert_eq!(terminal.enter_lines("open (wrap\n1) +\n2"), "3 : number");
     assert_eq!(terminal.enter("1\x1b\r  + 2"), "3 : number");
-    assert!(terminal.enter("(1 + 2\r").starts_with("error[syntax]"));
+    assert!(terminal.enter_lines("(1 + 2\n").starts_with("error[syntax]"));
+    terminal.enter("(4 *");
+    terminal.press("\x03");
+    terminal.until(READING);
+    assert_eq!(terminal.enter(&format!("{UP} 2)")), "8 : number");
     terminal.quit("\x04");
 }
 
@@ -112,7 +127,7 @@ fn there_is_colour_unless_it_is_declined() {
     let folder = folder_with(&[]);
     for (declined, coloured) in [("", true), ("1", false)] {
         let (mut terminal, _) = Terminal::with(folder.path(), &[("NO_COLOR", declined)]);
-        terminal.press("if nothing\r\r");
+        terminal.press("if true 1 nothing\r");
         assert_eq!(terminal.until(READ).contains("\x1b[1;34mif\x1b[0m"), coloured);
         assert_eq!(terminal.until(READING).contains("\x1b[1m"), coloured);
     }
@@ -122,7 +137,7 @@ fn there_is_colour_unless_it_is_declined() {
 fn the_history_outlives_the_run() {
     let folder = folder_with(&[]);
     let mut terminal = Terminal::open(folder.path());
-    terminal.enter("(20 +\r22)");
+    terminal.enter_lines("(20 +\n22)");
     terminal.quit("\x04");
     assert_eq!(Terminal::open(folder.path()).enter(UP), "42 : number");
 }
@@ -175,7 +190,8 @@ fn a_saved_session_loads_back_to_the_same_contexts() {
         folder_with(&[("base.sess", "-- The first.\ndefine a = 1\na + 1\n:load queue"), ("bad.sess", ":save x")]);
     let mut terminal = Terminal::open(folder.path());
     terminal.enter(":load base; define b = a; define a = true; 1 1; :types off; define w x = x x; :types on");
-    terminal.enter("abstype t = number with\r define t0 = abs(t) b\rend; :let G = x:t; :fuel 5000; :strategy value");
+    terminal
+        .enter_lines("abstype t = number with\n define t0 = abs(t) b\nend; :let G = x:t; :fuel 5000; :strategy value");
     assert!(terminal.enter(":load bad").contains("never writes files"));
     assert_eq!(terminal.enter(":save saved.sess"), "wrote saved.sess");
     assert!(terminal.enter(":save no/folder.sess").contains("cannot write"));

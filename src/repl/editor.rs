@@ -7,21 +7,20 @@ use rustyline::completion::{Completer, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::Hinter;
 use rustyline::history::FileHistory;
-use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::validate::Validator;
 use rustyline::{Cmd, ColorMode, CompletionType, Config, Context, KeyCode, KeyEvent, Modifiers};
 
 use super::complete::Names;
 use super::highlight::highlighted;
 use crate::cli::console;
 use crate::session::Session;
-use crate::source::Sources;
-use crate::syntax::{Reader, Syntax};
+use crate::syntax::Syntax;
 
 const HISTORY_ENTRIES: usize = 5_000;
 
 pub type Editor = rustyline::Editor<Assistant, FileHistory>;
 
-/// Completes, highlights, and says whether a message is whole.
+/// Completes and highlights.
 pub struct Assistant {
     syntax: Syntax,
     names: Names,
@@ -41,16 +40,6 @@ impl Assistant {
     pub fn new(session: &Session) -> Assistant {
         Assistant { syntax: session.world().syntax.clone(), names: Names::of(session), follows_cursor: Cell::new(true) }
     }
-
-    /// An empty line after an unfinished message asks for its error; among the operations of an `abstype`,
-    /// where one is usual, it takes two.
-    fn is_unfinished(&self, input: &str) -> bool {
-        let Ok(source) = Sources::default().add("", None, input) else { return false };
-        let mut reader = Reader::new(source.clone());
-        let Some(last) = std::iter::from_fn(|| reader.next(&self.syntax)).last() else { return false };
-        let empty_lines = input[input.trim_end().len()..].matches('\n').count();
-        last.unfinished && empty_lines < if source.slice(last.span).starts_with("abstype") { 2 } else { 1 }
-    }
 }
 
 impl rustyline::Helper for Assistant {}
@@ -59,15 +48,7 @@ impl Hinter for Assistant {
     type Hint = String;
 }
 
-impl Validator for Assistant {
-    fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        Ok(if self.is_unfinished(context.input()) {
-            ValidationResult::Incomplete
-        } else {
-            ValidationResult::Valid(None)
-        })
-    }
-}
+impl Validator for Assistant {}
 
 impl Completer for Assistant {
     type Candidate = Pair;

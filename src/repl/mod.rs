@@ -4,20 +4,20 @@ mod complete;
 mod editor;
 mod highlight;
 mod history;
+mod input;
 mod walk;
 
 use std::sync::atomic::Ordering;
 
 use editor::{Assistant, Editor};
 use history::History;
+use input::Typed;
 use rustyline::error::ReadlineError;
 
 use crate::cli::console::{self, Insisting};
 use crate::error::{Code, Error};
 use crate::session::{Access, Flags, Session};
 use crate::source::Diagnostic;
-
-const PROMPT: &str = "> ";
 
 /// Reads and answers messages until `:quit` or the end of the input.
 pub fn run(flags: Flags) -> Result<(), Box<Diagnostic>> {
@@ -32,19 +32,16 @@ pub fn run(flags: Flags) -> Result<(), Box<Diagnostic>> {
     console::print(&format!("abstype {version}, dialect {dialect}. `:help` lists the directives; Ctrl-D quits."));
     loop {
         editor.set_helper(Some(Assistant::new(&session)));
-        let input = match editor.readline(PROMPT) {
-            Ok(input) => input,
-            Err(ReadlineError::Interrupted) => continue,
-            Err(ReadlineError::Eof) => return Ok(()),
-            Err(ReadlineError::Io(problem)) if problem.kind() == std::io::ErrorKind::InvalidData => {
-                console::remark("warning: that line was dropped, because the terminal did not send it as UTF-8");
-                continue;
+        let typed = input::read(&mut editor, &session.world().syntax).map_err(|problem| unusable(&session, problem))?;
+        match typed {
+            Typed::Whole(input) => {
+                history.add(&mut editor, &input);
+                if answer(&mut session, &input, &mut editor) == Next::Quit {
+                    return Ok(());
+                }
             }
-            Err(problem) => return Err(unusable(&session, problem)),
-        };
-        history.add(&mut editor, input.trim_end());
-        if answer(&mut session, input.trim_end(), &mut editor) == Next::Quit {
-            return Ok(());
+            Typed::Dropped(input) => history.add(&mut editor, &input),
+            Typed::End => return Ok(()),
         }
     }
 }

@@ -7,9 +7,9 @@ use super::setting::{ENGINES, STRATEGIES, word};
 use super::{Answer, Session};
 use crate::dialect::Strategy;
 use crate::document::{Document, Partial, Table};
-use crate::engine::Engines;
+use crate::engine::{Engines, Outcome};
 use crate::error::{Code, Error, Result};
-use crate::settings::Settings;
+use crate::settings::{Engine, Settings};
 use crate::syntax::Query;
 use crate::term::Term;
 use crate::wording::grouped;
@@ -28,8 +28,10 @@ impl Session {
         }
         let columns = ["engine", "strategy", "steps", "result"].map(String::from).to_vec();
         let (mut table, mut error, mut notes) = (Table { columns, rows: Vec::new() }, None, Vec::new());
-        let runs =
-            [Strategy::Name, Strategy::Value].map(|strategy| ENGINES.iter().map(move |engine| (engine, strategy)));
+        // Any other engine would only hand such a term over.
+        let needs_steps = settings.strong || !term.free().is_empty();
+        let engines = || ENGINES.iter().filter(|(_, engine)| !needs_steps || *engine == Engine::Steps);
+        let runs = [Strategy::Name, Strategy::Value].map(|strategy| engines().map(move |engine| (engine, strategy)));
         for ((name, engine), strategy) in runs.into_iter().flatten() {
             self.state.world.settings = Settings { engine: *engine, strategy, allowance, ..settings.clone() };
             let cells = self.run_once(&term, &mut notes);
@@ -48,7 +50,8 @@ impl Session {
     fn run_once(&self, term: &Term, notes: &mut Vec<String>) -> [String; 2] {
         let mut budget = self.budget();
         let (result, note) = match Engines::default().evaluate(self.world(), term, &mut budget) {
-            Ok(outcome) => (self.world().printer().brief(&outcome.value), outcome.note),
+            Ok(Outcome { note: Some(note), .. }) => ("handed over".to_owned(), Some(note)),
+            Ok(outcome) => (self.world().printer().brief(&outcome.value), None),
             Err(error) => {
                 (format!("error[{}]", error.code), (error.code == Code::Limit).then(|| error.message.clone()))
             }

@@ -5,11 +5,11 @@ use super::{Answer, Session};
 use crate::dialect::TypeSystem;
 use crate::error::{Code, Error, Result};
 use crate::globals::{AbstractType, Constant};
-use crate::limits::{Budget, deep};
+use crate::limits::Budget;
 use crate::rules::typing;
 use crate::settings::Engine;
 use crate::syntax::{Abstype, Definition, Message, Query};
-use crate::term::{ConstId, Op, Symbol, Term, context};
+use crate::term::{ConstId, Symbol, Term, context};
 use crate::types::{self, Goal};
 use crate::world::World;
 
@@ -52,7 +52,7 @@ impl Session {
             inferred => inferred.map_err(with_way_out)?,
         };
         for (index, (id, body)) in members.iter().enumerate() {
-            world.globals.define(*id, erased(body), schemes.get(index).cloned());
+            world.globals.define(*id, body.without_type_arguments(), schemes.get(index).cloned());
         }
         Ok(ids)
     }
@@ -92,7 +92,7 @@ impl Session {
         let (world, engines) = (&mut self.state.world, &mut self.state.engines);
         let selected = world.settings.engine;
         // Compiled code makes no judgments, so a trace is of the rules that it stands for.
-        if world.settings.trace && selected == Engine::Fast {
+        if world.settings.trace && selected == Engine::Fast && !world.settings.strong {
             world.settings.engine = Engine::Natural;
         }
         let outcome = tracing::debug_span!("evaluate").in_scope(|| engines.evaluate(world, &term, &mut budget));
@@ -102,7 +102,10 @@ impl Session {
         if let Some(its_type) = its_type {
             output = format!("{output} : {}", printer.print(&its_type));
         }
-        Ok(Answer { note: outcome.note, ..Answer::text(output) })
+        let is_untraced = world.settings.trace && matches!(selected, Engine::Machine | Engine::Denote);
+        let untraced =
+            is_untraced.then(|| "this engine makes no judgments to trace; `:engine natural` does".to_owned());
+        Ok(Answer { note: outcome.note.or(untraced), ..Answer::text(output) })
     }
 
     /// A term as the engines take it, and its type unless types are off.
@@ -113,7 +116,7 @@ impl Session {
         let infer =
             || tracing::debug_span!("types").in_scope(|| typing::infer(world, &goal, &mut budget.without_fuel()));
         let its_type = (world.settings.types != TypeSystem::Off).then(infer).transpose();
-        Ok((erased(&goal.term), its_type.map_err(with_way_out)?))
+        Ok((goal.term.without_type_arguments(), its_type.map_err(with_way_out)?))
     }
 }
 
@@ -138,14 +141,6 @@ pub(super) fn signature(world: &World, constant: &Constant) -> String {
 pub(super) fn interface(world: &World, declared: &AbstractType) -> String {
     let operations = declared.operations.iter().map(|id| signature(world, world.globals.constant(*id)));
     operations.fold(format!("abstype {}", world.printer().print(&declared.header)), |all, one| all + "\n  " + &one)
-}
-
-/// The term without its type arguments, which no engine knows.
-pub(super) fn erased(term: &Term) -> Term {
-    match term.op() {
-        Op::TypeApp => deep(|| erased(&term[0])),
-        _ => term.map_children(erased),
-    }
 }
 
 fn with_way_out(error: Error) -> Error {

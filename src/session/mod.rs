@@ -130,7 +130,7 @@ impl Session {
             watch: Watch::default(),
             for_terms: None,
         };
-        session.furnish().map_err(|error| session.diagnostic(&error))?;
+        session.start().map_err(|error| session.diagnostic(&error))?;
         Ok(session)
     }
 

@@ -1,6 +1,5 @@
 //! The directives that ask about a term. Each resolves it and hands it to the module that knows.
 
-use super::define::erased;
 use super::log::{Event, Written};
 use super::{Answer, Session};
 use crate::derivation::{self, Derivation};
@@ -31,14 +30,14 @@ impl Session {
                 self.show_derivations(derivation.map(|only| vec![only]), self.preamble(&about))
             }
             "derive eval" => {
-                let term = erased(&self.bare_term(query, open_terms)?);
+                let term = self.bare_term(query, open_terms)?.without_type_arguments();
                 self.show_derivations(
                     derivation::of_evaluation(world, &term, budget)?.map(|only| vec![only]),
                     self.preamble(&[&term]),
                 )
             }
             "steps" | "walk" => {
-                let term = erased(&self.bare_term(query, true)?);
+                let term = self.bare_term(query, true)?.without_type_arguments();
                 let sequence = reduction::steps(world, &term, budget)?;
                 let preamble = self.preamble(&[&term]);
                 let answer =
@@ -46,7 +45,7 @@ impl Session {
                 Ok(Answer { walks: directive == "walk", ..answer })
             }
             "graph" => {
-                let term = erased(&self.bare_term(query, true)?);
+                let term = self.bare_term(query, true)?.without_type_arguments();
                 self.show(reduction::graph(world, &term, budget)?.map(Document::Graph))
             }
             "compile" => Ok(Answer::text(machine::listing(world, &self.runnable(query, budget)?.0)?)),

@@ -6,11 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::Session;
 use super::library::Library;
+use super::load::Journal;
 use super::log::Log;
 use super::setting::Setting;
 use crate::dialect::Dialect;
 use crate::engine::Engines;
 use crate::error::Result;
+use crate::rules;
 use crate::settings::{Format, Settings};
 use crate::term::{Symbol, Term};
 use crate::world::World;
@@ -81,10 +83,29 @@ impl Session {
     }
 
     /// Gives an empty state its prelude, and the extensions that flags ask for.
-    pub(super) fn furnish(&mut self) -> Result<()> {
+    fn furnish(&mut self) -> Result<()> {
         if !self.flags.no_prelude {
             self.world().dialect().prelude.iter().try_for_each(|module| self.require(module))?;
         }
-        self.flags.extensions.clone().iter().try_for_each(|path| self.extend(path).map(drop))
+        for path in self.flags.extensions.clone() {
+            let (file, here) = (self.add_file(&path)?, self.world().dialect());
+            // A file for another dialect waits for that one, unless `--dialect` contradicts it, which is an error.
+            if rules::extended_dialect(&file)?.name == here.name
+                || self.flags.dialect.is_some_and(|own| own.name == here.name)
+            {
+                self.extend_with(file)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Without `--dialect`, a session starts in the dialect that its first rule file extends.
+    pub(super) fn start(&mut self) -> Result<()> {
+        if let (None, Some(path)) = (self.flags.dialect, self.flags.extensions.first().cloned()) {
+            let dialect = rules::extended_dialect(&self.add_file(&path)?)?;
+            self.state = State::new(dialect, self.flags.settings_for(dialect));
+            self.journal = Journal::from(&self.state);
+        }
+        self.furnish()
     }
 }
