@@ -31,6 +31,13 @@ pub struct Options {
     pub keywords: Vec<&'static str>,
 }
 
+impl Options {
+    /// The keywords, and the words that judgments use without reserving them.
+    fn words_set_apart(&self) -> Vec<&'static str> {
+        [&self.keywords[..], &["number", "bool", "Bool", "nat", "Nat", "obj", "fix"]].concat()
+    }
+}
+
 /// The documents of a run as one text, with no newline at its end.
 pub fn render(documents: &[Document], options: &Options) -> Result<String> {
     let documents = flattened(documents);

@@ -1,6 +1,6 @@
 // Sets printed text as a formula: keywords apart from names, and the signs of a judgment apart from both.
 
-const KEYWORDS = new Set([...document.body.dataset.keywords.split(" "), "number", "bool", "Bool", "nat", "Nat", "obj"]);
+const KEYWORDS = new Set(document.body.dataset.keywords.split(" "));
 const TOKEN = /((?![λµ])[\p{L}_](?:(?![λµ])[\p{L}\p{M}\p{N}_'])*)|((?:^| )[⊢⇒↪⇓⇝:][A-Z]? )|[^]/gu;
 /** Words that are not set as variables: types and instructions, and in a rule any word. */
 const CAPITALISED = /^[A-Z][a-z]/;

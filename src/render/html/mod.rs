@@ -40,7 +40,7 @@ pub fn render(documents: &[&Document], options: &Options) -> Result<String> {
     let mut out = Output::default();
     out.put(HEAD)?;
     out.line(&format!("<title>{}</title>\n<style>\n{STYLE}</style>\n</head>", escaped(&title(documents))))?;
-    out.line(&format!(r#"<body data-keywords="{}">"#, escaped(&options.keywords.join(" "))))?;
+    out.line(&format!(r#"<body data-keywords="{}">"#, escaped(&options.words_set_apart().join(" "))))?;
     out.line(r#"<main><button id="theme" type="button" hidden>Light or dark</button>"#)?;
     for document in documents {
         match document {
@@ -148,10 +148,15 @@ fn table(out: &mut Output, table: &Table) -> Result<()> {
 }
 
 fn rules(out: &mut Output, section: &RuleSection) -> Result<()> {
-    out.line(&format!("<section><h2>{} {}</h2>", escaped(&section.name), formula(&section.notation)))?;
-    out.line(r#"<div class="sheet rules">"#)?;
-    section.rules.iter().try_for_each(|each| rule(out, each))?;
-    out.line("</div></section>")
+    let (notation, remark) = view::notation_and_remark(section);
+    let (name, notation, remark) = (escaped(&section.name), formula(notation), escaped(remark));
+    out.line(&format!("<section><h2>{name} {notation} <small>{remark}</small></h2>"))?;
+    if !section.rules.is_empty() {
+        out.line(r#"<div class="sheet rules">"#)?;
+        section.rules.iter().try_for_each(|each| rule(out, each))?;
+        out.line("</div>")?;
+    }
+    out.line("</section>")
 }
 
 fn rule(out: &mut Output, rule: &RuleText) -> Result<()> {

@@ -6,7 +6,7 @@ const MARGIN = 28;
 const MOST_DRAWN = 600;
 const LEAST_ZOOM = 0.2;
 /** A tree opens as far as it fits at this zoom. */
-const LEAST_FIRST_ZOOM = 0.7;
+const LEAST_FIRST_ZOOM = 0.75;
 
 class Viewer {
   constructor(section) {
@@ -65,6 +65,8 @@ class Viewer {
     faults.slice(0, 100).forEach((node) => tree.reveal(node));
     tree.layOut(this.ruler);
     this.zoom = Math.max(LEAST_FIRST_ZOOM, this.fittingZoom());
+    // With room for the whole tree from the start, a judgment stays under the pointer as it unfolds.
+    this.window.style.height = `${Math.ceil((tree.height + 2) * ROW * this.zoom)}px`;
     this.redraw();
     this.select(faults[0] ?? 0);
     this.centre(this.current);
@@ -251,7 +253,8 @@ class Viewer {
       item.classList.toggle("premise", tree.parent[other] === node);
     }
     const figures = this.figures.filter((figure) => figure.dataset.rule === tree.rule(node));
-    const rules = figures.length ? figures.map((figure) => figure.cloneNode(true)) : [element("span", "name", tree.rule(node))];
+    const rules = figures.map((figure) => figure.cloneNode(true));
+    if (!rules.length && tree.rule(node)) rules.push(element("span", "name", tree.rule(node)));
     this.find(".inspector .rule").replaceChildren(...rules);
     const lines = [element("p", "formula", typeset(abridged(tree.judgment(node), 20000)))];
     if (tree.faults.has(node)) {

@@ -41,10 +41,13 @@ struct Sheet<'a> {
     paper: Paper,
     depth: Option<usize>,
     setter: Typesetter<'a>,
+    /// How many subderivations have a name so far.
+    named: usize,
 }
 
 pub fn fragment(documents: &[&Document], options: &Options) -> Result<String> {
-    let mut sheet = Sheet::new(COLUMN, options);
+    let keywords = options.words_set_apart();
+    let mut sheet = Sheet::new(COLUMN, options.depth, &keywords);
     sheet.out.line(&format!("% Needs {PACKAGES}"))?;
     documents.iter().try_for_each(|document| sheet.document(document))?;
     Ok(sheet.out.finish())
@@ -52,7 +55,8 @@ pub fn fragment(documents: &[&Document], options: &Options) -> Result<String> {
 
 /// The pages lie on their side if anything is too wide for upright ones.
 pub fn whole(documents: &[&Document], options: &Options) -> Result<String> {
-    let mut sheet = Sheet::new(Paper { height: usize::MAX, ..PORTRAIT }, options);
+    let keywords = options.words_set_apart();
+    let mut sheet = Sheet::new(Paper { height: usize::MAX, ..PORTRAIT }, options.depth, &keywords);
     let is_upright = documents.iter().all(|document| match document {
         Document::Proof(proof) => sheet.fits(proof),
         Document::Table(table) => sheet.table_width(table) <= PORTRAIT.width,
@@ -60,7 +64,7 @@ pub fn whole(documents: &[&Document], options: &Options) -> Result<String> {
     });
     sheet.paper = if is_upright { PORTRAIT } else { LANDSCAPE };
     sheet.out.line(&format!("\\documentclass{{article}}\n\\usepackage[{}]{{geometry}}", sheet.paper.geometry))?;
-    sheet.out.line(&format!("{PACKAGES}\n\\setlength{{\\topsep}}{{1.5ex}}\n\\begin{{document}}"))?;
+    sheet.out.line(&format!("{PACKAGES}\n\\setlength{{\\partopsep}}{{3ex}}\n\\begin{{document}}"))?;
     if documents.is_empty() {
         sheet.out.line(r"\null")?;
     }
@@ -71,13 +75,8 @@ pub fn whole(documents: &[&Document], options: &Options) -> Result<String> {
 }
 
 impl<'a> Sheet<'a> {
-    fn new(paper: Paper, options: &'a Options) -> Self {
-        Sheet {
-            out: Output::default(),
-            paper,
-            depth: options.depth,
-            setter: Typesetter { keywords: &options.keywords, is_for_rules: false },
-        }
+    fn new(paper: Paper, depth: Option<usize>, keywords: &'a [&'a str]) -> Self {
+        Sheet { out: Output::default(), paper, depth, named: 0, setter: Typesetter { keywords, is_for_rules: false } }
     }
 
     fn document(&mut self, document: &Document) -> Result<()> {

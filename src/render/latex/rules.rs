@@ -7,13 +7,19 @@ use super::tree::rule_label;
 use super::words::Typesetter;
 use crate::document::{RuleSection, RuleText};
 use crate::error::Result;
+use crate::render::view::notation_and_remark;
 
 impl Sheet<'_> {
     pub(super) fn rules(&mut self, section: &RuleSection) -> Result<()> {
-        let (name, notation) = (self.setter.prose(&section.name).line(), self.setter.formula(&section.notation).line());
+        let (notation, remark) = notation_and_remark(section);
         self.out.gap()?;
-        self.out
-            .line(&format!(r"\subsection*{{{}\hfill\normalfont\normalsize\fbox{{{}}}}}", name.tex, notation.tex))?;
+        self.out.line(&format!(r"\subsection*{{{}}}", self.setter.prose(&section.name).line().tex))?;
+        let remark = if remark.is_empty() { String::new() } else { format!(" ({remark})") };
+        self.paragraphs("", &format!("`{notation}`{remark}"))?;
+        if section.rules.is_empty() {
+            return Ok(());
+        }
+        self.out.line(r"\nopagebreak")?;
         self.out.line(r"\begin{center}\lineskiplimit=1.5em \lineskip=1.5em")?;
         for (index, rule) in section.rules.iter().enumerate() {
             if index > 0 {

@@ -31,6 +31,8 @@ struct Forest<'a> {
     names: FxHashMap<usize, usize>,
     /// The root of each named subderivation.
     named: Vec<usize>,
+    /// How many names the derivations before this one took.
+    earlier_names: usize,
 }
 
 impl Sheet<'_> {
@@ -41,11 +43,13 @@ impl Sheet<'_> {
         }
         self.out.reserve(view.nodes.iter().map(|node| node.judgment.len()).sum())?;
         let mut forest = Forest::new(&view, &self.setter, self.paper.tree_width - HEADING, self.paper.height);
+        forest.earlier_names = self.named;
         self.display("", &forest.piece(0))?;
         let mut written = 0;
         while let Some(root) = forest.named.get(written).copied() {
             written += 1;
-            self.display(&format!(r"$\mathcal{{D}}_{{{written}}} =$\enspace"), &forest.piece(root))?;
+            self.named += 1;
+            self.display(&format!(r"$\mathcal{{D}}_{{{}}} =$\enspace", self.named), &forest.piece(root))?;
         }
         let long = forest.long_judgments.iter().zip(1..);
         let long = long.map(|(text, number)| (Line::new(format!(r"$\mathcal{{J}}_{{{number}}}$"), NAME), *text));
@@ -109,7 +113,7 @@ impl<'a> Forest<'a> {
         let cuts = split::cuts(view, &sizes, room, headroom);
         let shapes = shapes(view, &judgments, &labels);
         let (names, named) = Default::default();
-        Forest { view, room, judgments, labels, sizes, cuts, long_judgments, shapes, names, named }
+        Forest { view, room, judgments, labels, sizes, cuts, long_judgments, shapes, names, named, earlier_names: 0 }
     }
 
     fn piece(&mut self, root: usize) -> String {
@@ -153,7 +157,7 @@ impl<'a> Forest<'a> {
     fn name(&mut self, index: usize) -> String {
         let number = self.names.entry(self.shapes[index]).or_insert_with(|| {
             self.named.push(index);
-            self.named.len()
+            self.earlier_names + self.named.len()
         });
         format!(r"\mathcal{{D}}_{{{number}}}")
     }

@@ -7,8 +7,6 @@ use super::lines::{Atom, Run, Space, append};
 
 /// A longer name or number is cut into atoms of this many characters, so that a line can break inside it.
 const LONGEST_ATOM: usize = 12;
-/// These are not reserved, but read best as keywords.
-const TYPE_WORDS: [&str; 6] = ["number", "bool", "Bool", "nat", "Nat", "obj"];
 
 #[derive(Clone, Copy)]
 pub struct Typesetter<'a> {
@@ -109,7 +107,7 @@ impl Typesetter<'_> {
             return vec![sign];
         }
         let faces = match token {
-            _ if self.keywords.contains(&token) || TYPE_WORDS.contains(&token) => Some(("mathsf", "textsf")),
+            _ if self.keywords.contains(&token) => Some(("mathsf", "textsf")),
             _ if token.bytes().all(|byte| byte.is_ascii_digit()) => None,
             _ => match variable(&characters) {
                 Some(variable) => return vec![variable],

@@ -3,7 +3,7 @@
 //! Boxes take the even rows. An edge has a place in each row that it passes, and the first of those holds its label.
 
 const GAP: f64 = 18.0;
-const ROW_GAP: f64 = 16.0;
+const ROW_GAP: f64 = 20.0;
 const SWEEPS: usize = 8;
 /// With more places than this, long edges go straight to their ends instead of finding a way between the boxes.
 const MOST_PLACES: usize = 200_000;

@@ -16,21 +16,23 @@ const LINE: f64 = 17.0;
 const PADDING: f64 = 9.0;
 const MARGIN: f64 = 16.0;
 const LOOP: f64 = 30.0;
+/// How far from a corner an edge starts to bend.
+const ROUNDING: f64 = 30.0;
 /// A longer term is cut in its box, and whole in its tooltip.
 const MOST_LINES: usize = 12;
 
 /// Colours are the page's variables where there is a page, so that a picture follows its theme.
 const STYLE: &str = "\
 .graph{font:13px 'DejaVu Sans Mono',Menlo,Consolas,monospace}\
-.graph text{fill:#1f2430;fill:var(--ink,#1f2430);white-space:pre}\
+.graph text{fill:#1f2430;fill:var(--ink,#1f2430);white-space:pre;text-anchor:middle}\
 .graph .paper{fill:#fff;fill:var(--card,#fff)}\
-.graph .term text{text-anchor:middle}\
 .graph .term rect{fill:#f5f4f0;fill:var(--paper,#f5f4f0);stroke:#9aa0ab}\
 .graph .start rect{stroke:#2b5fad;stroke:var(--accent,#2b5fad);stroke-width:1.6}\
 .graph .normal rect{fill:#e4f4e8;fill:var(--good-wash,#e4f4e8);stroke:#2f8a4c;stroke-width:2.2}\
 .graph .unexplored rect{stroke-dasharray:4 3}\
 .graph .step{fill:none;stroke:#7b828f;stroke-width:1.2}\
-.graph text.rule{font-size:11px;fill:#2b5fad;fill:var(--accent,#2b5fad)}";
+.graph text.rule{font-size:11px;fill:#2b5fad;fill:var(--accent,#2b5fad);\
+stroke:#fff;stroke:var(--card,#fff);stroke-width:5;stroke-linejoin:round;paint-order:stroke}";
 
 /// The graphs, one under another.
 pub fn render(graphs: &[Cow<Graph>]) -> Result<String> {
@@ -50,7 +52,7 @@ pub fn render(graphs: &[Cow<Graph>]) -> Result<String> {
         out.line(&format!(r#"<g transform="translate({:.0} {top:.0})">"#, (width - layout.width) / 2.0))?;
         for (route, (.., rule)) in layout.routes.iter().zip(steps(graph)) {
             let label = &layout.places[route.places[1]];
-            out.line(&step(&curve(layout, route), label.x + 5.0, label.y, rule))?;
+            out.line(&step(&rounded(&corners(layout, route)), label.x, label.y, rule))?;
         }
         for (index, (node, place)) in graph.nodes.iter().zip(&layout.places).enumerate() {
             term(&mut out, index, node, place)?;
@@ -85,46 +87,59 @@ fn lines(term: &str) -> Vec<&str> {
     lines
 }
 
+fn label_width(rule: &str) -> f64 {
+    rule.width() as f64 * LABEL_COLUMN + 4.0
+}
+
 fn laid_out(graph: &Graph) -> Layout {
-    let label_width = |rule: &str| rule.width() as f64 * LABEL_COLUMN + 5.0;
     let boxes = graph.nodes.iter().enumerate().map(|(index, node)| {
         let lines = lines(&node.term);
         let left = lines.iter().map(|line| line.width()).max().unwrap_or(0) as f64 * COLUMN / 2.0 + PADDING;
         let right = left + loop_label(index, node).map_or(0.0, |label| LOOP + label_width(&label));
         Place { left, right, height: lines.len() as f64 * LINE + PADDING + 2.0, ..Place::default() }
     });
-    let label = |rule| Place { right: label_width(rule), height: 12.0, ..Place::default() };
+    let label = |rule| Place {
+        left: label_width(rule) / 2.0,
+        right: label_width(rule) / 2.0,
+        height: 12.0,
+        ..Place::default()
+    };
     let edges: Vec<Edge> = steps(graph).map(|(from, to, rule)| Edge { from, to, label: label(rule) }).collect();
     layers::layout(boxes.collect(), &edges)
 }
 
-/// Runs straight through each row and bends between rows, so that it crosses no box.
-fn curve(layout: &Layout, route: &Route) -> String {
-    let mut places: Vec<&Place> = route.places.iter().map(|place| &layout.places[*place]).collect();
-    let direction = if route.is_upward { -1.0 } else { 1.0 };
-    if route.is_upward {
-        places.reverse();
-    }
-    let last = places.len() - 1;
+/// The corners of an edge, from its source. It runs straight through each row of boxes, and so crosses none.
+fn corners(layout: &Layout, route: &Route) -> Vec<(f64, f64)> {
+    let places: Vec<&Place> = route.places.iter().map(|place| &layout.places[*place]).collect();
     // An edge meets a box on the side that it comes from, so that arrowheads do not pile up.
-    let port = |end: &Place, next: &Place| {
-        let reach = end.left - 6.0;
-        end.x + reach * ((next.x - end.x) / reach.max(1.0) * 0.7).tanh()
+    let ends = |end: &Place, next: &Place, side: f64| {
+        let reach = (end.left - 6.0).max(1.0);
+        let x = end.x + reach * ((next.x - end.x) / reach * 0.6).tanh();
+        [(x, end.y + side * end.height / 2.0), (x, end.y + side * end.row_height / 2.0)]
     };
-    let edge = |place: &Place, height: f64| place.y + direction * height / 2.0;
-    let (mut x, mut y) = (port(places[0], places[1]), edge(places[0], places[0].row_height));
-    let mut path = format!("M{x:.1} {:.1}V{y:.1}", edge(places[0], places[0].height));
-    for (index, place) in places.iter().enumerate().skip(1) {
-        let (next_x, top, bottom) = if index == last {
-            (port(place, places[last - 1]), edge(place, -place.row_height - 12.0), edge(place, -place.height))
-        } else {
-            (place.x, edge(place, -place.row_height), edge(place, place.row_height))
-        };
-        let middle = (y + top) / 2.0;
-        path += &format!("C{x:.1} {middle:.1} {next_x:.1} {middle:.1} {next_x:.1} {top:.1}V{bottom:.1}");
-        (x, y) = (next_x, bottom);
+    let last = places.len() - 1;
+    let mut corners = ends(places[0], places[1], 1.0).to_vec();
+    for (index, place) in places.iter().enumerate().take(last).skip(1) {
+        let reach = if index % 2 == 0 { place.row_height / 2.0 + 4.0 } else { 0.0 };
+        corners.extend([(place.x, place.y - reach), (place.x, place.y + reach)]);
     }
-    path
+    corners.extend(ends(places[last], places[last - 1], -1.0).into_iter().rev());
+    corners.dedup();
+    if route.is_upward {
+        corners.reverse();
+    }
+    corners
+}
+
+fn rounded(corners: &[(f64, f64)]) -> String {
+    let toward = |(x, y): (f64, f64), (far_x, far_y): (f64, f64)| {
+        let share = (ROUNDING / (far_x - x).hypot(far_y - y)).min(0.5);
+        format!("{:.1} {:.1}", x + share * (far_x - x), y + share * (far_y - y))
+    };
+    let point = |(x, y): (f64, f64)| format!("{x:.1} {y:.1}");
+    let bends =
+        corners.windows(3).map(|at| format!("L{}Q{} {}", toward(at[1], at[0]), point(at[1]), toward(at[1], at[2])));
+    format!("M{}{}L{}", point(corners[0]), bends.collect::<String>(), point(corners[corners.len() - 1]))
 }
 
 fn step(path: &str, x: f64, y: f64, rule: &str) -> String {
@@ -138,7 +153,7 @@ fn term(out: &mut Output, index: usize, node: &GraphNode, place: &Place) -> Resu
     let Place { x, y, left, height, .. } = *place;
     if let Some(label) = loop_label(index, node) {
         let path = format!("M{:.1} {:.1}c{reach} -16 {reach} 28 0 12", x + left, y - 6.0, reach = LOOP + 6.0);
-        out.line(&step(&path, x + left + LOOP + 2.0, y, &label))?;
+        out.line(&step(&path, x + left + LOOP + label_width(&label) / 2.0, y, &label))?;
     }
     let class = match node.edges.as_deref() {
         None => " unexplored",
