@@ -89,6 +89,12 @@ fn each_command_is_its_directive_on_every_term() {
 }
 
 #[test]
+fn an_empty_line_sets_each_derivation_apart() {
+    let printed = abstype(&["--format", "outline", "-e", "0; 1; :derive eval 2; :fuel 9; :derive eval 3; 4"]).success();
+    assert_eq!(printed.split("\n\n").map(|part| part.lines().count()).collect::<Vec<_>>(), [2, 1, 1, 1]);
+}
+
+#[test]
 fn derive_session_shows_how_far_a_failing_session_gets() {
     let run = abstype(&["derive", "session", "--json", "-e", "define one = 1; one + true"]);
     let record = run.records().pop().unwrap();
@@ -293,5 +299,44 @@ mod test {
         );
         assert_eq!(records.iter().filter(|record| record["found"].is_null()).count(), 1);
         assert_eq!(test(text, &["--engine", "env"]).success(), "1 passed, 0 failed\n");
+    }
+}
+
+mod extend {
+    use super::*;
+
+    const FILES: [(&str, &str); 2] = [
+        ("rules/less.ron", r#"(version: 1, dialect: "lambda-bn", remove: ["E-IFTRUE"])"#),
+        ("out/a.sess", ":dialect lambda-bn\n:extend ../rules/less\n:rules"),
+    ];
+
+    fn run(arguments: &[&str]) -> support::Run {
+        abstype_in(folder_with(&FILES).path(), arguments, "")
+    }
+
+    #[test]
+    fn the_flag_chooses_its_dialect_and_holds_whenever_that_comes_back() {
+        let text = ":dialect; :rules; :dialect pcf; :dialect lambda-bn; :rules";
+        let rules = run(&["--extend", "rules/less.ron", "-e", text]).success();
+        assert!(
+            rules.starts_with(":dialect lambda-bn\n") && rules.contains("E-IFFALSE") && !rules.contains("E-IFTRUE")
+        );
+        assert_eq!(run(&["--extend", "rules/less.ron", "--dialect", "pcf", "-e", "1"]).status, Some(2));
+    }
+
+    #[test]
+    fn the_directive_is_relative_to_its_file_and_undone_by_a_reset() {
+        assert!(!run(&["out/a.sess"]).success().contains("E-IFTRUE\n"));
+        assert!(!run(&["--extend", "rules/less.ron", "out/a.sess"]).success().contains("E-IFTRUE"));
+        assert!(run(&["out/a.sess", "-e", ":reset; :rules"]).success().contains("E-IFTRUE\n"));
+    }
+
+    #[test]
+    fn a_written_derivation_finds_the_rule_file_from_where_it_lies() {
+        let folder = folder_with(&FILES);
+        let arguments = ["derive", "type", "--extend", "rules/less.ron", "-e", "true", "-o", "out/d.deriv"];
+        abstype_in(folder.path(), &arguments, "").success();
+        let file = std::fs::read_to_string(folder.path().join("out/d.deriv")).unwrap();
+        assert!(file.starts_with(":dialect lambda-bn\n:extend ../rules/less.ron\n"), "{file}");
     }
 }

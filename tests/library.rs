@@ -101,6 +101,7 @@ fn misused_directives_are_explained() {
         (":load", "write `:load FILE | MODULE`"),
         (":reset all", "takes no argument"),
         (":steps x:bool ⊢ x", "no context or type"),
+        (":dialect lambda; :type λx.y", "`:infer`"),
         (":subst x y", "write `t[u/x]`"),
         (":save out.sess", "never writes files"),
         (":export out.tex", "never writes files"),

@@ -6,6 +6,7 @@ pub mod support;
 
 use std::path::Path;
 
+use rexpect::process::WaitStatus;
 use rexpect::session::{PtySession, spawn_command};
 use support::{abstype_in, command, folder_with};
 
@@ -20,19 +21,18 @@ struct Terminal(PtySession);
 
 impl Terminal {
     fn open(folder: &Path) -> Terminal {
-        Terminal::with(folder, &[("NO_COLOR", "1")]).0
+        Terminal::with(folder, &[("NO_COLOR", "1")])
     }
 
-    /// With what came before the first prompt.
-    fn with(folder: &Path, variables: &[(&str, &str)]) -> (Terminal, String) {
+    fn with(folder: &Path, variables: &[(&str, &str)]) -> Terminal {
         let mut program = command(folder);
         program
             .env("TERM", "xterm")
             .env("ABSTYPE_HISTORY", folder.join("state/history"))
             .envs(variables.iter().copied());
         let mut terminal = Terminal(spawn_command(program, Some(PATIENCE_MS)).unwrap());
-        let greeting = terminal.until(READING);
-        (terminal, greeting)
+        terminal.until(READING);
+        terminal
     }
 
     fn press(&mut self, keys: &str) {
@@ -70,7 +70,7 @@ impl Terminal {
     fn quit(mut self, keys: &str) {
         self.press(keys);
         self.0.exp_eof().unwrap();
-        assert!(matches!(self.0.process().wait().unwrap(), rexpect::process::WaitStatus::Exited(_, 0)));
+        assert!(matches!(self.0.process().wait().unwrap(), WaitStatus::Exited(_, 0)));
     }
 }
 
@@ -126,7 +126,7 @@ fn tab_completes_names_directives_values_and_paths() {
 fn there_is_colour_unless_it_is_declined() {
     let folder = folder_with(&[]);
     for (declined, coloured) in [("", true), ("1", false)] {
-        let (mut terminal, _) = Terminal::with(folder.path(), &[("NO_COLOR", declined)]);
+        let mut terminal = Terminal::with(folder.path(), &[("NO_COLOR", declined)]);
         terminal.press("if true 1 nothing\r");
         assert_eq!(terminal.until(READ).contains("\x1b[1;34mif\x1b[0m"), coloured);
         assert_eq!(terminal.until(READING).contains("\x1b[1m"), coloured);
@@ -167,6 +167,19 @@ fn a_long_evaluation_counts_its_steps_and_ctrl_c_keeps_the_definitions() {
     terminal.press("half a li\x03");
     terminal.until(READING);
     assert_eq!(terminal.enter("forever (-1)"), "0 : number");
+}
+
+#[test]
+fn ctrl_c_ends_the_run_of_a_file_and_writes_nothing() {
+    let folder = folder_with(&[("a.sess", &format!("{FOREVER}\nforever 0\n1")), ("out.txt", "precious")]);
+    let mut program = command(folder.path());
+    program.args(["a.sess", "-o", "out.txt"]).env("TERM", "xterm");
+    let mut terminal = Terminal(spawn_command(program, Some(PATIENCE_MS)).unwrap());
+    terminal.until("Ctrl-C stops");
+    terminal.press("\x03");
+    assert!(terminal.0.exp_eof().unwrap().contains("interrupted after"));
+    assert!(matches!(terminal.0.process().wait().unwrap(), WaitStatus::Exited(_, 1)));
+    assert_eq!(std::fs::read_to_string(folder.path().join("out.txt")).unwrap(), "precious");
 }
 
 #[test]

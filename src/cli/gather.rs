@@ -16,6 +16,8 @@ pub struct Gathering<'a> {
     documents: Vec<Document>,
     /// The text of the results, kept in case they are what the file is to hold.
     results: Vec<String>,
+    /// Whether the last reply that printed anything showed a document.
+    was_document: Option<bool>,
 }
 
 impl<'a> Gathering<'a> {
@@ -25,7 +27,7 @@ impl<'a> Gathering<'a> {
         let is_for_a_file = !matches!(format, None | Some(Format::Tree | Format::Outline | Format::Summary));
         let has_own_file = implied.is_some() || (options.output.is_some() && asks_for_documents);
         let is_publishing = !options.json && (is_for_a_file || has_own_file);
-        Gathering { options, is_publishing, format, documents: Vec::new(), results: Vec::new() }
+        Gathering { options, is_publishing, format, documents: Vec::new(), results: Vec::new(), was_document: None }
     }
 
     pub fn screen(&self) -> Screen {
@@ -38,7 +40,7 @@ impl<'a> Gathering<'a> {
     }
 
     pub fn take(&mut self, mut reply: Reply) {
-        let text = if self.options.json { Record::of(&reply).to_line() } else { reply.output().to_owned() };
+        let text = if self.options.json { Record::of(&reply).to_line() } else { self.spaced(&reply) };
         if !self.is_publishing && self.options.output.is_none() {
             console::print(&text);
         } else if !text.is_empty() {
@@ -50,6 +52,16 @@ impl<'a> Gathering<'a> {
         if self.is_publishing {
             self.documents.append(&mut reply.documents);
         }
+    }
+
+    /// An empty line sets a derivation or a table apart from its neighbours.
+    fn spaced(&mut self, reply: &Reply) -> String {
+        if reply.output().is_empty() {
+            return String::new();
+        }
+        let is_document = !reply.documents.is_empty();
+        let is_apart = self.was_document.replace(is_document).is_some_and(|was_document| was_document || is_document);
+        format!("{}{}", if is_apart { "\n" } else { "" }, reply.output())
     }
 
     /// A run that failed before it had anything to show leaves the file as it was.

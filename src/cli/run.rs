@@ -99,7 +99,7 @@ pub(super) fn refuse_to_overwrite<'a>(inputs: impl IntoIterator<Item = &'a PathB
     }
 }
 
-fn standard_input() -> Result<String> {
+pub(super) fn standard_input() -> Result<String> {
     let mut bytes = Vec::new();
     let read = std::io::stdin().take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
     read.map_err(|problem| Error::new(Code::Scope, format!("cannot read standard input: {problem}")))?;

@@ -52,7 +52,7 @@ struct Finding {
 
 pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
     let mut files = Vec::new();
-    arguments.places.iter().try_for_each(|place| collect(place, &mut files)).map_err(unplaced)?;
+    arguments.places.iter().try_for_each(|place| collect(place, &["sess"], &mut files)).map_err(unplaced)?;
     if files.is_empty() {
         return Err(unplaced(Error::new(Code::Scope, "found no `.sess` file to test")));
     }
@@ -79,8 +79,9 @@ pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
     Ok(Verdict::failed_if(failed > 0))
 }
 
-/// Links to folders are not followed, since they may lead in a circle.
-fn collect(place: &Path, files: &mut Vec<PathBuf>) -> Result<(), Error> {
+/// The file at `place`, or those below it with one of these extensions. Links to folders are not followed,
+/// since they may lead in a circle, and pipes are left out, since they may never end.
+pub(super) fn collect(place: &Path, extensions: &[&str], files: &mut Vec<PathBuf>) -> Result<(), Error> {
     if !place.is_dir() {
         files.push(place.to_owned());
         return Ok(());
@@ -89,10 +90,13 @@ fn collect(place: &Path, files: &mut Vec<PathBuf>) -> Result<(), Error> {
     let mut entries = place.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>).map_err(unreadable)?;
     entries.sort_by_key(|entry| entry.path());
     for entry in entries {
+        let path = entry.path();
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            collect(&entry.path(), files)?;
-        } else if entry.path().extension().is_some_and(|extension| extension == "sess") {
-            files.push(entry.path());
+            collect(&path, extensions, files)?;
+        } else if path.is_file()
+            && extensions.iter().any(|wanted| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted)))
+        {
+            files.push(path);
         }
     }
     Ok(())

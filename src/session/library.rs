@@ -131,6 +131,7 @@ impl Session {
         if self.state.library.module(name).is_some() {
             return Ok(());
         }
+        let _span = tracing::debug_span!("module", name).entered();
         let (checkpoint, loaded) = (self.world().globals.checkpoint(), self.state.library.modules.len());
         let outer = self.state.library.current.replace(Module { name, ..Module::default() });
         let defaults = Settings::of(self.world().dialect());

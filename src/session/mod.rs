@@ -88,7 +88,7 @@ impl Session {
     pub fn run(&mut self, text: &str) -> Vec<Reply> {
         match self.add_text("<input>", text) {
             Ok(source) => self.replies(source).collect(),
-            Err(error) => vec![Reply::failed(self.diagnostic(&error))],
+            Err(error) => vec![Reply::of(1, String::new(), vec![self.diagnostic(&error)])],
         }
     }
 
@@ -145,6 +145,11 @@ impl Session {
 
     pub(crate) fn add_text(&mut self, name: &str, text: &str) -> Result<Rc<Source>> {
         self.sources.add(name, None, text)
+    }
+
+    /// Text that was found inside `file`, and whose paths are relative to it.
+    pub(crate) fn add_text_from(&mut self, file: &Source, text: &str) -> Result<Rc<Source>> {
+        self.sources.add(&file.name, file.path.clone(), text)
     }
 
     pub(crate) fn add_file(&mut self, path: &Path) -> Result<Rc<Source>> {

@@ -4,7 +4,7 @@ use super::log::{Event, Written};
 use super::{Answer, Session};
 use crate::derivation::{self, Derivation};
 use crate::document::{Document, Partial, Proof, Sequence};
-use crate::error::{Error, Result};
+use crate::error::{Code, Error, Result};
 use crate::rules::typing;
 use crate::settings::Format;
 use crate::syntax::{Lexeme, Message, Mode, Parser, Query, tokenize};
@@ -19,12 +19,12 @@ impl Session {
         let open_terms = world.dialect().open_terms;
         match directive {
             "type" => {
-                let its_type = typing::infer(world, &self.goal(query, open_terms)?, &mut budget.without_fuel())?;
+                let its_type = typing::infer(world, &self.closed_goal(query)?, &mut budget.without_fuel())?;
                 Ok(Answer::text(world.printer().print(&its_type)))
             }
             "infer" => self.show(types::explain_inference(world, &self.goal(query, true)?, budget)?),
             "derive type" => {
-                let goal = self.goal(query, open_terms)?;
+                let goal = self.closed_goal(query)?;
                 let derivation = derivation::of_typing(world, &goal, budget)?;
                 let about: Vec<&Term> = [&goal.context, &goal.term].into_iter().chain(&goal.expected).collect();
                 self.show_derivations(derivation.map(|only| vec![only]), self.preamble(&about))
@@ -107,6 +107,16 @@ impl Session {
         };
         let shown = derivations.shown.iter().map(document).collect::<Result<_>>()?;
         self.show_all(Partial { shown, error: derivations.error })
+    }
+
+    fn closed_goal(&self, query: &Query) -> Result<Goal> {
+        self.goal(query, false).map_err(|error| {
+            let is_just_open = error.code == Code::Scope && error.hints.is_empty() && self.goal(query, true).is_ok();
+            error.hints(
+                is_just_open
+                    .then(|| "give a free variable its type, as in `x:A ⊢ t`, or let `:infer` find it".to_owned()),
+            )
+        })
     }
 
     fn goal(&self, query: &Query, may_be_open: bool) -> Result<Goal> {

@@ -61,7 +61,7 @@ impl Reply {
         self.errors.first()
     }
 
-    /// Every error. Only `:load` and `:reload`, which run many messages, can have more than one.
+    /// Every error: there may be several from `:load`, from `:reload` and from a checked derivation.
     pub fn errors(&self) -> &[Diagnostic] {
         &self.errors
     }
@@ -85,8 +85,8 @@ impl Reply {
         Reply { line, output, errors, note, documents, walks, quits, was_interrupted }
     }
 
-    pub(super) fn failed(error: Diagnostic) -> Reply {
-        Reply { line: 1, errors: vec![error], ..Reply::default() }
+    pub(crate) fn of(line: usize, output: String, errors: Vec<Diagnostic>) -> Reply {
+        Reply { line, output, errors, ..Reply::default() }
     }
 }
 
