@@ -86,6 +86,10 @@ impl<'s> Stepper<'s> {
                 }
                 return Ok(None);
             };
+            // Trying each item of a long tuple is slow enough that Ctrl-C must be seen between them.
+            if attempt.rule.picks {
+                solver.budget.poll()?;
+            }
             match attempt.next(&self.focus.goal, solver)? {
                 Need::Done(Some(result)) => {
                     self.redexes += 1;
@@ -206,6 +210,10 @@ impl Focus {
 
     /// The next rule that fits, with the relation in which its premise is to be found.
     fn next_attempt<'s>(&mut self, solver: &mut Solver<'s>) -> Option<(Attempt<'s>, Relation)> {
+        // A user's rules may wrongly reduce a value, and `rules --test` has to see that.
+        if self.relation == Relation::Weak && !solver.world.rules.is_extended() && solver.is_value(&self.goal.subject) {
+            return None;
+        }
         loop {
             let (rules, inner) = match self.is_past_strategy {
                 true => (solver.system.unrestricted(solver.world).candidates(self.goal.subject.op()), self.relation),
