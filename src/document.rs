@@ -114,6 +114,8 @@ pub struct RuleSection {
     pub name: String,
     /// `ρ ⊢ e ⇒ v`
     pub notation: String,
+    /// What the judgment says, in words.
+    pub about: String,
     pub rules: Vec<RuleText>,
 }
 

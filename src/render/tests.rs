@@ -169,7 +169,10 @@ fn sample() -> Vec<Document> {
         Document::Graph(Graph { nodes: graph.map(|(term, edges)| GraphNode { term: term.to_owned(), edges }).into() }),
         Document::Table(Table { columns: strings(&["n", "F⊥"]), rows: vec![strings(&["0", "1"])] }),
         Document::Rules(vec![RuleSection {
-            name: "Eval".to_owned(), notation: "d ⇒ v".to_owned(), rules: vec![rule]
+            about: String::new(),
+            name: "Eval".to_owned(),
+            notation: "d ⇒ v".to_owned(),
+            rules: vec![rule],
         }]),
         Document::Text("3 : nat".to_owned()),
     ]

@@ -67,7 +67,7 @@ impl<'s> Attempt<'s> {
     }
 
     #[inline]
-    fn matcher<'a, 'w>(&'a mut self, solver: &'a mut Solver<'w>, goal: &'a Judgment) -> Matcher<'a, 'w> {
+    pub(super) fn matcher<'a, 'w>(&'a mut self, solver: &'a mut Solver<'w>, goal: &'a Judgment) -> Matcher<'a, 'w> {
         let (member, capturing) = (self.member as usize, &self.rule.capturing);
         Matcher { solver, bindings: &mut self.bindings, goal, capturing, member, position: 0 }
     }

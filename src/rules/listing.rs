@@ -73,11 +73,11 @@ fn section(world: &World, name: &str, kind: Kind, rules: &[Rc<Rule>]) -> Option<
         .map(|rule| rule_text(world, rule))
         .collect();
     // A dialect with letters of its own starts its terms at the first of them.
-    let first = if world.dialect().metavariables.is_empty() { "e" } else { "d" };
+    let first = if world.dialect().metavariables.contains_key("d") { "d" } else { "e" };
     let letters = |word: &str| letter(world, Symbol::new(&word.replace('e', first))).as_str();
     let notation = kind.notation(world).split(' ').map(letters).collect::<Vec<_>>().join(" ");
-    let notation = format!("{}   ({})", world.printer().sign(&notation), kind.about());
-    (!rules.is_empty()).then(|| RuleSection { name: name.to_owned(), notation, rules })
+    let (notation, about) = (world.printer().sign(&notation), kind.about().to_owned());
+    (!rules.is_empty()).then(|| RuleSection { name: name.to_owned(), notation, about, rules })
 }
 
 fn forms(world: &World, name: &str, stands_for: &str, forms: &[Rc<Form>]) -> Option<RuleSection> {
@@ -85,7 +85,12 @@ fn forms(world: &World, name: &str, stands_for: &str, forms: &[Rc<Form>]) -> Opt
     let text = |form: &Rc<Form>| style.printer().print(&style.shown(&form.written, form.operator));
     let forms: Vec<String> = forms.iter().filter(|form| !form.has_closure()).map(text).collect();
     let notation = format!("{} ::= {}", letter(world, Symbol::new(stands_for)), forms.join(" | "));
-    (!forms.is_empty()).then(|| RuleSection { name: name.to_owned(), notation, rules: Vec::new() })
+    (!forms.is_empty()).then(|| RuleSection {
+        name: name.to_owned(),
+        notation,
+        about: String::new(),
+        rules: Vec::new(),
+    })
 }
 
 pub fn rule_text(world: &World, rule: &Rule) -> RuleText {

@@ -231,7 +231,7 @@ impl From<Step> for document::Step {
 }
 
 impl From<RuleSection> for Section {
-    fn from(RuleSection { name, notation, rules }: RuleSection) -> Self {
+    fn from(RuleSection { name, notation, rules, .. }: RuleSection) -> Self {
         let rule =
             |RuleText { name, premises, conclusion, conditions }| Rule { name, premises, conclusion, conditions };
         Section { name, notation, rules: rules.into_iter().map(rule).collect() }
@@ -242,7 +242,7 @@ impl From<Section> for RuleSection {
     fn from(Section { name, notation, rules }: Section) -> Self {
         let rule =
             |Rule { name, premises, conclusion, conditions }| RuleText { name, premises, conclusion, conditions };
-        RuleSection { name, notation, rules: rules.into_iter().map(rule).collect() }
+        RuleSection { name, notation, about: String::new(), rules: rules.into_iter().map(rule).collect() }
     }
 }
 
