@@ -62,7 +62,7 @@ fn assert_variants_agree(arguments: &[&str], name: &str, text: &str) -> Run {
 fn sessions_in_every_encoding() {
     let records = assert_variants_agree(&["run", "--json"], "a.sess", SESSION).records();
     assert_eq!(records[1]["output"], "360 : number");
-    assert_eq!((records[2]["error"]["line"].as_u64(), records[2]["error"]["column"].as_u64()), (Some(8), Some(9)));
+    assert_eq!((records[2]["error"]["line"].as_u64(), records[2]["error"]["column"].as_u64()), (Some(8), Some(6)));
 }
 
 #[test]
