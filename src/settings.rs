@@ -19,6 +19,8 @@ pub struct Settings {
     /// Whether `pred(zero)` is `zero`.
     pub pred_zero: bool,
     pub ascii: bool,
+    /// Whether a file's messages and comments are shown among their results.
+    pub echo: bool,
     /// The depth below which a derivation is folded.
     pub depth: Option<usize>,
     /// The most steps, states or graph nodes to show.
@@ -71,6 +73,7 @@ impl Settings {
             expand: false,
             pred_zero: false,
             ascii: false,
+            echo: false,
             depth: None,
             shown: 1_000,
             nodes: 1_000_000,

@@ -95,6 +95,17 @@ fn an_empty_line_sets_each_derivation_apart() {
 }
 
 #[test]
+fn an_echo_makes_a_transcript() {
+    let text = "0\n:echo on\n\n-- Sums.\n1 +\n  1\n--> 2 : number\n:fuel 9; 3\n";
+    let transcript = "0 : number\n\n-- Sums.\n> 1 +\n|   1\n2 : number\n> :fuel 9\n> 3\n3 : number\n";
+    let folder = folder_with(&[("a.sess", text)]);
+    let run = |arguments: &[&str]| abstype_in(folder.path(), arguments, "").success();
+    assert_eq!([run(&["a.sess"]), run(&["-e", ":load a"])], [transcript; 2]);
+    assert!(!run(&["--json", "--echo", "-e", ":load a"]).contains("Sums"));
+    assert_eq!(run(&["test", "--echo", "a.sess"]), "1 passed, 0 failed\n");
+}
+
+#[test]
 fn derive_session_shows_how_far_a_failing_session_gets() {
     let run = abstype(&["derive", "session", "--json", "-e", "define one = 1; one + true"]);
     let record = run.records().pop().unwrap();

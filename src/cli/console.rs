@@ -38,7 +38,7 @@ pub enum Insisting {
 /// Standard output as it is now: a terminal may have been resized.
 pub fn screen() -> Screen {
     let width = terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| usize::from(width.0));
-    Screen { width, colour: takes_colour(&io::stdout()), ..Screen::default() }
+    Screen { width, colour: takes_colour(&io::stdout()), echoes: true, ..Screen::default() }
 }
 
 pub fn takes_colour(stream: &impl IsTerminal) -> bool {

@@ -35,6 +35,7 @@ impl<'a> Gathering<'a> {
         Screen {
             reads_nodes: self.options.json || (self.is_publishing && self.format != Some(Format::Summary)),
             gathers: self.is_publishing,
+            echoes: !self.options.json && !self.is_publishing,
             ..if is_direct { console::screen() } else { Screen::default() }
         }
     }
@@ -54,9 +55,11 @@ impl<'a> Gathering<'a> {
         }
     }
 
-    /// An empty line sets a derivation or a table apart from its neighbours.
+    /// An empty line sets a derivation or a table apart from its neighbours, unless the file's own lines do.
     fn spaced(&mut self, reply: &Reply) -> String {
-        if reply.output().is_empty() {
+        if !reply.echo.is_empty() {
+            return format!("{}\n{}", reply.echo, reply.output()).trim_end().to_owned();
+        } else if reply.output().is_empty() {
             return String::new();
         }
         let is_document = !reply.documents.is_empty();

@@ -56,8 +56,9 @@ impl Session {
             self.journal.files.push(path.clone());
         }
         self.open_files.push(path);
-        let (mut reader, mut all) = (Reader::new(source.clone()), Answer::default());
+        let (mut reader, mut before, mut all) = (Reader::new(source.clone()), None, Answer::default());
         while let Some(read) = reader.next(&self.world().syntax) {
+            all.add_line(&self.echo(&source, before.replace(read.span), read.span));
             let answer = deep(|| self.answer(&source, read));
             let stops = answer.quits || self.watch.interrupt.load(Ordering::Relaxed);
             all.absorb(answer);

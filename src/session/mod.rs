@@ -9,6 +9,7 @@
 mod compare;
 mod define;
 mod directives;
+mod echo;
 mod exercises;
 pub(crate) mod export;
 pub(crate) mod help;
@@ -167,10 +168,12 @@ impl Session {
 
     /// Runs each message of the source when its reply is asked for.
     pub(crate) fn replies(&mut self, source: Rc<Source>) -> impl Iterator<Item = Reply> {
-        let mut reader = Some(Reader::new(source.clone()));
+        let (mut reader, mut before) = (Some(Reader::new(source.clone())), None);
         std::iter::from_fn(move || {
             let read = reader.as_mut()?.next(&self.state.world.syntax)?;
-            let reply = self.reply(&source, read);
+            let echo = self.echo(&source, before.replace(read.span), read.span);
+            let mut reply = self.reply(&source, read);
+            reply.echo = echo;
             reader.take_if(|_| reply.quits || reply.was_interrupted);
             Some(reply)
         })

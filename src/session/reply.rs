@@ -15,6 +15,8 @@ pub struct Reply {
     output: String,
     errors: Vec<Diagnostic>,
     note: Option<String>,
+    /// The message itself, where that is to be shown before the output.
+    pub(crate) echo: String,
     /// The derivations, sequences and tables that the output shows.
     pub(crate) documents: Vec<Document>,
     /// Whether the message asks for its sequence to be shown a step at a time.
@@ -32,6 +34,8 @@ pub struct Screen {
     pub reads_nodes: bool,
     /// Whether the host renders the documents itself, so that the output leaves them out.
     pub gathers: bool,
+    /// Whether a person reads the output, so that the `echo` setting applies.
+    pub echoes: bool,
 }
 
 /// A reply whose errors are not yet placed in their files.
@@ -82,7 +86,7 @@ impl Reply {
     pub(super) fn new(line: usize, answer: Answer, was_interrupted: bool, sources: &Sources) -> Reply {
         let Answer { output, errors, note, documents, walks, quits } = answer;
         let errors = errors.iter().map(|error| Diagnostic::new(error, sources)).collect();
-        Reply { line, output, errors, note, documents, walks, quits, was_interrupted }
+        Reply { line, output, errors, note, documents, walks, quits, was_interrupted, echo: String::new() }
     }
 
     pub(crate) fn of(line: usize, output: String, errors: Vec<Diagnostic>) -> Reply {
@@ -99,12 +103,16 @@ impl Answer {
         Answer { errors: vec![error], ..Answer::default() }
     }
 
-    /// Takes in the answer to a message that this one ran.
-    pub fn absorb(&mut self, inner: Answer) {
-        if !self.output.is_empty() && !inner.output.is_empty() {
+    pub fn add_line(&mut self, text: &str) {
+        if !self.output.is_empty() && !text.is_empty() {
             self.output.push('\n');
         }
-        self.output += &inner.output;
+        self.output += text;
+    }
+
+    /// Takes in the answer to a message that this one ran.
+    pub fn absorb(&mut self, inner: Answer) {
+        self.add_line(&inner.output);
         self.errors.extend(inner.errors);
         self.documents.extend(inner.documents);
         self.note = self.note.take().or(inner.note);

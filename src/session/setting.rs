@@ -72,7 +72,7 @@ const SIZE_UNITS: &Words<usize> = &[("G", 1 << 30), ("M", 1 << 20), ("K", 1 << 1
 const COUNT: Takes = Takes::Amount { placeholder: "N", described: "a whole number above 0" };
 const COUNT_OR_OFF: Takes = Takes::Amount { placeholder: "N", described: "a whole number or `off`" };
 
-pub static SETTINGS: [Setting; 16] = [
+pub static SETTINGS: [Setting; 17] = [
     Setting {
         name: "engine",
         summary: "What evaluates terms",
@@ -155,6 +155,14 @@ pub static SETTINGS: [Setting; 16] = [
         is_semantic: false,
         read: |settings, _, text| meaning(SWITCH, text).map(|on| settings.ascii = on),
         write: |settings| word(SWITCH, settings.ascii).into(),
+    },
+    Setting {
+        name: "echo",
+        summary: "Show a file's messages and comments among the results",
+        takes: Takes::Switch,
+        is_semantic: false,
+        read: |settings, _, text| meaning(SWITCH, text).map(|on| settings.echo = on),
+        write: |settings| word(SWITCH, settings.echo).into(),
     },
     Setting {
         name: "trace",
