@@ -311,7 +311,12 @@ fn a_chain_shows_streams_errors_and_mutual_definitions() {
 }
 
 #[test]
-fn a_chain_ends_at_the_depth_asked_for_and_honours_fuel() {
+fn a_chain_ends_at_the_depth_asked_for_and_honours_the_limits() {
     assert_eq!(lines(&format!(":dialect pcf\n:depth 1\n:chain ({FACT}) 3"))[2..], ["F⁰⊥ ⊥", "F¹⊥ ⊥", "limit 6"]);
-    assert_eq!(error(":dialect pcf\n:fuel 1000\n:chain µf.λx.f x").code(), Code::Limit);
+    let endless = lines(":dialect pcf\n:fuel 1000\n:chain µf.λx.f x");
+    assert_eq!(
+        endless[5..],
+        ["limit ? ? ? ? ? ?", "? marks what gave no value in 1,000 steps; `--fuel` sets how many"]
+    );
+    assert_eq!(error(":dialect pcf\n:fuel 1000000000000\n:timeout 0.05\n:chain µf.λx.f x").code(), Code::Limit);
 }

@@ -12,7 +12,7 @@ use crate::world::World;
 const MOST_SCALARS: usize = 4;
 
 /// The types of the arguments to tabulate a term on. Without a type, it gets numbers as long as it is a function.
-pub fn parameters(world: &World, term: &Term, budget: &mut Budget) -> Result<Vec<Term>> {
+pub fn parameters(world: &World, term: &Term, budget: &Budget) -> Result<Vec<Term>> {
     let goal = Goal { context: context::empty(), term: term.clone(), expected: None };
     let mut types = Vec::new();
     match infer(world, &goal, &mut budget.without_fuel()) {

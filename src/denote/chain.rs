@@ -2,7 +2,7 @@
 
 use super::approximation::Equations;
 use super::arguments::{applied, parameters, samples};
-use super::picture::{BOTTOM, PATIENCE, UNKNOWN, picture};
+use super::picture::{BOTTOM, UNKNOWN, patience, picture};
 use crate::document::{Document, Partial, Table};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
@@ -40,7 +40,10 @@ pub fn chain(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<
         _ => false,
     };
     if parts.iter().any(has_unknown) {
-        parts.push(Document::Text(format!("{UNKNOWN} marks what gave no value in {} steps", grouped(PATIENCE))));
+        parts.push(Document::Text(format!(
+            "{UNKNOWN} marks what gave no value in {} steps; `--fuel` sets how many",
+            grouped(patience(budget))
+        )));
     }
     match error {
         Some(error) if parts.len() == 1 => Err(error),
@@ -57,20 +60,14 @@ fn heading(world: &World, equations: &Equations) -> String {
     lines.collect::<Vec<_>>().join("\n")
 }
 
-fn tabulate(
-    world: &World,
-    equations: &Equations,
-    subject: &Term,
-    table: &mut Table,
-    budget: &mut Budget,
-) -> Result<()> {
+fn tabulate(world: &World, equations: &Equations, subject: &Term, table: &mut Table, budget: &Budget) -> Result<()> {
     let exact = equations.exact(subject);
     let mut columns = samples(&parameters(world, &exact, budget)?);
-    let row = |term: &Term, columns: &[Vec<Term>], budget: &mut Budget| {
+    let row = |term: &Term, columns: &[Vec<Term>]| {
         let cells = columns.iter().map(|arguments| picture(world, &applied(term, arguments), budget));
         cells.collect::<Result<Vec<String>>>()
     };
-    let mut limit = row(&exact, &columns, budget)?;
+    let mut limit = row(&exact, &columns)?;
     while limit.len() > 1 && limit.iter().map(|cell| cell.chars().count()).sum::<usize>() > ROW_WIDTH {
         limit.pop();
         columns.pop();
@@ -87,7 +84,7 @@ fn tabulate(
     };
     let last = world.settings.depth.unwrap_or(LAST_END).min(world.settings.shown);
     for (n, solutions) in equations.approximations().enumerate().take(last.saturating_add(1)) {
-        let cells = row(&equations.approximated(subject, &solutions), &columns, budget)?;
+        let cells = row(&equations.approximated(subject, &solutions), &columns)?;
         add(format!("F{}⊥", exponent(n, world.settings.ascii)), &cells);
         let has_arrived = cells.iter().zip(&limit).all(|(cell, limit)| *cell == limit.replace(UNKNOWN, BOTTOM));
         if has_arrived && n >= FIRST_END && world.settings.depth.is_none() {

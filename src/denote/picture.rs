@@ -9,10 +9,8 @@ use crate::term::{Op, Style, Symbol, Term};
 use crate::wording::shortened;
 use crate::world::World;
 
-/// The steps that one cell may take.
-pub const PATIENCE: u64 = 50_000;
 pub const BOTTOM: &str = "⊥";
-/// Stands for what took more than `PATIENCE` steps.
+/// Stands for what took more steps than `patience` allows.
 pub const UNKNOWN: &str = "?";
 pub const FUNCTION: &str = "λ…";
 
@@ -21,9 +19,14 @@ const DEEPEST: usize = 5;
 const MOST_NODES: usize = 100;
 const WIDEST: usize = 100;
 
+/// The steps that one cell may take. Each is an evaluation of its own, so each gets all of `--fuel`.
+pub fn patience(budget: &Budget) -> u64 {
+    budget.allowance().fuel.unwrap_or(50_000)
+}
+
 /// What a closed term denotes.
-pub fn picture(world: &World, term: &Term, budget: &mut Budget) -> Result<String> {
-    let last_step = budget.steps() + PATIENCE;
+pub fn picture(world: &World, term: &Term, budget: &Budget) -> Result<String> {
+    let (last_step, budget) = (patience(budget), budget.without_fuel());
     let semantics = Semantics::new(world).until(last_step);
     let mut painter = Painter { world, semantics, budget, last_step, nodes_left: MOST_NODES };
     let picture = painter.element(&Value::thunk(term, 0, &Environment::default()), 0)?;
@@ -33,7 +36,7 @@ pub fn picture(world: &World, term: &Term, budget: &mut Budget) -> Result<String
 struct Painter<'a> {
     world: &'a World,
     semantics: Semantics<'a>,
-    budget: &'a mut Budget,
+    budget: Budget,
     last_step: u64,
     nodes_left: usize,
 }
@@ -45,7 +48,7 @@ impl Painter<'_> {
         }
         self.nodes_left -= 1;
         let has = |construct| self.world.syntax.has(construct);
-        let data = match self.semantics.force(element, self.budget) {
+        let data = match self.semantics.force(element, &mut self.budget) {
             Ok(Value::Scalar(term)) => return Ok(term.as_number().cloned().map_or(term, Term::number)),
             Ok(Value::Data(data)) if *data.form.op() == Op::Object => return Ok(word("{…}")),
             Ok(Value::Data(data)) => data,

@@ -26,7 +26,7 @@ pub fn unary(world: &World, term: &Term, operand: &Value) -> Result<Value> {
             _ if world.settings.pred_zero => numeral(Number::ZERO),
             _ => Err(Error::new(Code::Fail, "zero has no predecessor")
                 .at(term.span())
-                .hint("`:pred-zero on` makes `pred(zero)` zero")),
+                .hint("`:pred-zero on` makes `pred(zero)` reduce to `zero`")),
         },
         Op::IsZero => Ok(Value::boolean(number(world, term, operand)?.is_zero())),
         Op::Fst => part(Op::Pair, "a pair", 0),
