@@ -251,7 +251,7 @@ fn deep_recursion_data_and_terms_leave_the_native_stack_alone() {
 fn a_shared_value_is_read_back_once() {
     for engine in BOTH {
         let doubled = "(fixfun f n.λg.ifz n then g else f (n − 1) (λy.g g)) 200 0";
-        let text = format!(":dialect pcf\n:types off\n:engine {engine}\n(λbig.λz.z) ({doubled})\n{doubled}");
+        let text = format!(":dialect pcf\n:types off\n:engine {engine}\n{doubled}");
         assert!(output(&text).contains('…'), "{engine}");
     }
 }
@@ -319,4 +319,21 @@ fn a_chain_ends_at_the_depth_asked_for_and_honours_the_limits() {
         ["limit ? ? ? ? ? ?", "? marks what gave no value in 1,000 steps; `--fuel` sets how many"]
     );
     assert_eq!(error(":dialect pcf\n:fuel 1000000000000\n:timeout 0.05\n:chain µf.λx.f x").code(), Code::Limit);
+}
+
+#[test]
+fn a_construct_from_a_rule_file_or_a_free_variable_is_refused() {
+    let rules = support::root().join("sessions/courses/lazy-pairs.ron");
+    for directive in ["compile", "states", "chain"] {
+        let text = format!(":dialect lambda-bool\n:extend {}\n:{directive} µx.fst(pair(tt, x))", rules.display());
+        assert!(error(&text).message().starts_with("`fst` comes from a rule file"), "{directive}");
+    }
+    assert_eq!(error(":dialect lambda\n:compile λx.y").code(), Code::Scope);
+}
+
+#[test]
+fn a_table_leaves_out_a_huge_number() {
+    let squared = (0..16).fold("3".to_owned(), |term, _| format!("(λx.x × x) ({term})"));
+    let rows = lines(&format!(":dialect pcf\n:states {squared}"));
+    assert!(rows.iter().any(|row| row.ends_with(" … [] []")), "{rows:?}");
 }

@@ -4,7 +4,7 @@ use super::semantics::Semantics;
 use crate::dialect::Construct;
 use crate::error::{Code, Result};
 use crate::limits::Budget;
-use crate::machine::runtime::{Environment, Value, name_of};
+use crate::machine::runtime::{Environment, Value, for_table, name_of};
 use crate::term::{Op, Style, Symbol, Term};
 use crate::wording::shortened;
 use crate::world::World;
@@ -49,7 +49,7 @@ impl Painter<'_> {
         self.nodes_left -= 1;
         let has = |construct| self.world.syntax.has(construct);
         let data = match self.semantics.force(element, &mut self.budget) {
-            Ok(Value::Scalar(term)) => return Ok(term.as_number().cloned().map_or(term, Term::number)),
+            Ok(Value::Scalar(term)) => return Ok(for_table(&term)),
             Ok(Value::Data(data)) if *data.form.op() == Op::Object => return Ok(word("{…}")),
             Ok(Value::Data(data)) => data,
             Ok(_) => return Ok(word(FUNCTION)),

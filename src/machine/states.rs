@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Instruction, Program};
 use super::run::{Machine, Saved, suspended};
-use super::runtime::{Address, Data, Environment, Value};
+use super::runtime::{Address, Data, Environment, Value, for_table};
 use crate::document::{Document, Partial, Table};
 use crate::error::Error;
 use crate::limits::Budget;
-use crate::term::{Op, Term};
+use crate::term::Op;
 use crate::wording::{counted, shortened};
 use crate::world::World;
 
@@ -32,7 +32,7 @@ pub fn tabulate(world: &World, program: &Program, budget: &mut Budget) -> Partia
             let shown = counted(world.settings.shown, "transition");
             break Some(Error::limit(format!("the machine has not stopped after {shown}; `--shown` raises the limit")));
         }
-        if let Err(error) = machine.step(budget) {
+        if let Err(error) = budget.poll().and_then(|()| machine.step(budget)) {
             break Some(error);
         }
     };
@@ -114,10 +114,7 @@ impl Writer<'_> {
             (_, Some(thunk)) => ("thunk", thunk),
             (Value::Function(closure), _) => ("", (closure.code, closure.environment.clone())),
             (Value::Data(data), _) => return self.data(data, depth),
-            (Value::Scalar(term), _) => {
-                let plain = term.as_number().cloned().map_or_else(|| term.clone(), Term::number);
-                return shortened(&self.world.printer().print(&plain), CELL_WIDTH);
-            }
+            (Value::Scalar(term), _) => return shortened(&self.world.printer().print(&for_table(term)), CELL_WIDTH),
             (Value::Thunk(_) | Value::Member(_), None) => unreachable!("the machine's thunks keep their environments"),
         };
         format!("{kind}⟨{}, {}⟩", self.block(code), self.environment(&environment, depth + 1))

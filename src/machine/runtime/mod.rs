@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 
 use crate::engine::Shape;
 use crate::error::{Code, Error, Result};
-use crate::term::{Op, Symbol, Term};
+use crate::term::{Op, Symbol, Term, number};
 
 /// Where a piece of the machine's code starts. The equations have no code, and leave it at 0.
 pub type Address = usize;
@@ -117,6 +117,15 @@ pub fn written_part(form: &Term, index: usize) -> Option<&Term> {
         Op::Abs => form.children().get(index + 1),
         Op::Record | Op::Object => form.children().get(index).map(|field| &field[1]),
         _ => form.children().get(index),
+    }
+}
+
+/// A scalar as a table shows it. A huge number is left out: writing it in each row would take far too long.
+pub fn for_table(scalar: &Term) -> Term {
+    match scalar.as_number() {
+        Some(number) if number::heap_bytes(number) > 1024 => Term::leaf(Op::Ellipsis),
+        Some(number) => Term::number(number.clone()),
+        None => scalar.clone(),
     }
 }
 
