@@ -25,29 +25,27 @@ fn generated_programs_are_well_typed() {
 }
 
 #[test]
-fn engines_agree() {
-    for_all(60, program(Options::default()), |program| agreement(&mut typed(program)?.0, program));
+fn engines_agree_and_are_never_stuck() {
+    for_all(60, program(Options::default()), |program| {
+        agreement(&mut typed(program)?.0, program, program.to_string().contains("typeerror"))
+    });
 }
 
 #[test]
 fn engines_agree_on_untyped_terms() {
-    for_all(40, mutant, |program| agreement(&mut session(&format!("{}:types off", program.preamble()))?, program));
+    for_all(40, mutant, |program| {
+        agreement(&mut session(&format!("{}:types off", program.preamble()))?, program, true)
+    });
 }
 
 #[test]
-fn a_well_typed_term_is_not_stuck_and_its_value_has_its_type() {
+fn a_value_has_the_type_of_its_term() {
     for_all(60, program(Options::default()), |program| {
         let (mut session, its_type) = typed(program)?;
         let mut values = Vec::new();
         for strategy in STRATEGIES {
             let reply = ask(&mut session, &format!(":engine natural\n:strategy {strategy}\n{}", program.term()));
-            match reply.error() {
-                Some(error) if error.code() == Code::Stuck && !program.to_string().contains("typeerror") => {
-                    return Err(Fault(format!("by {strategy}: {error}")));
-                }
-                Some(_) => {}
-                None => values.extend(reply.output().rsplit_once(" : ").map(|(value, _)| value.to_owned())),
-            }
+            values.extend(reply.output().rsplit_once(" : ").map(|(value, _)| value.to_owned()));
         }
         // A part that fails is printed as `fail` even where that is no term.
         values.retain(|value| !value.contains('…') && (program.dialect == "abstype" || !value.contains("fail")));
@@ -78,12 +76,11 @@ fn inference_agrees_with_the_typing_rules() {
 #[test]
 fn solving_the_equations_gives_the_principal_type() {
     let property = |program: &Program| {
-        let mut session = session(&format!("{}:shown 10000", program.preamble()))?;
+        let mut session = closed(program)?;
         let inferred = outcome(&ask(&mut session, &format!(":type {}", program.term())));
-        let explained = outcome(&ask(&mut session, &format!(":infer {}", program.term())));
+        let explained = outcome(&ask(&mut session, &format!(":shown 10000\n:infer {}", program.term())));
         let last_line = explained.lines().last().unwrap_or_default().trim_start_matches("Principal type: ");
-        // `:infer` takes open terms.
-        if inferred == "error[scope]" { Err(Void) } else { same(&inferred, last_line, "`:type` and `:infer`") }
+        same(&inferred, last_line, "`:type` and `:infer`")
     };
     for_all(40, program(Options::default()), property);
     for_all(40, mutant, property);
@@ -196,9 +193,15 @@ fn session(preamble: &str) -> Result<Session, Doubt> {
     if replies.iter().any(|reply| reply.error().is_some()) { Err(Void) } else { Ok(session) }
 }
 
+/// A session with the program's definitions, if its term has no free variables.
+fn closed(program: &Program) -> Result<Session, Doubt> {
+    let mut session = session(&program.preamble())?;
+    if ask(&mut session, &format!(":free {}", program.term())).output() == "{}" { Ok(session) } else { Err(Void) }
+}
+
 /// A session with the program's definitions, and the type of its term.
 fn typed(program: &Program) -> Result<(Session, String), Doubt> {
-    let mut session = session(&program.preamble())?;
+    let mut session = closed(program)?;
     let reply = ask(&mut session, &format!(":type {}", program.term()));
     if reply.error().is_some() { Err(Void) } else { Ok((session, reply.output().to_owned())) }
 }
@@ -216,7 +219,7 @@ fn same(left: &str, right: &str, sources: &str) -> Verdict {
 }
 
 /// Under each strategy, the engines that do not run out of fuel print the same, or all fail.
-fn agreement(session: &mut Session, program: &Program) -> Verdict {
+fn agreement(session: &mut Session, program: &Program, may_be_stuck: bool) -> Verdict {
     let mut is_tested = false;
     for strategy in STRATEGIES {
         let mut run =
@@ -228,7 +231,8 @@ fn agreement(session: &mut Session, program: &Program) -> Verdict {
         let is_ordered = |engine: &str| program.dialect == "applicative" && !matches!(engine, "machine" | "env");
         let clash = |(first, left): &(&str, String), (second, right): &(&str, String)| {
             let both_fail = left.starts_with("error[") && right.starts_with("error[");
-            left != right && (!both_fail || (is_ordered(first) && is_ordered(second)))
+            let differ = left != right && (!both_fail || (is_ordered(first) && is_ordered(second)));
+            differ || (left == "error[stuck]" && !may_be_stuck)
         };
         if results.iter().any(|left| results.iter().any(|right| clash(left, right))) {
             let lines: Vec<String> = results.iter().map(|(engine, result)| format!("{engine:8} {result}")).collect();
@@ -253,7 +257,7 @@ fn all_have_type(program: &Program, terms: &[String], its_type: &str) -> Verdict
 
 /// Both refuse the term, or each accepts the type that the other finds.
 fn agrees_with_rules(program: &Program) -> Verdict {
-    let (mut session, term) = (session(&program.preamble())?, program.term());
+    let (mut session, term) = (closed(program)?, program.term());
     for system in ["simple", "hm"] {
         let inferred = ask(&mut session, &format!(":types {system}\n:fuel 1000000\n:type {term}"));
         let derived = ask(&mut session, &format!(":derive type {term}"));

@@ -3,9 +3,10 @@
 use super::infer::{Inference, Observer};
 use super::store::{Store, Type};
 use super::{Goal, system};
-use crate::error::{Error, Result};
+use crate::document::{Partial, Status};
+use crate::error::{Code, Error, Result};
 use crate::limits::Budget;
-use crate::term::Term;
+use crate::term::{Op, Term};
 use crate::wording::grouped;
 use crate::world::World;
 
@@ -17,12 +18,20 @@ pub struct Typing {
     pub type_term: Term,
 }
 
+/// As `elaboration`, with nothing to show after an error.
+pub fn elaborate(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Vec<Typing>> {
+    let Partial { shown, error } = elaboration(world, goal, budget)?;
+    error.map_or_else(|| Ok(shown.into_iter().map(|(typing, _)| typing).collect()), Err)
+}
+
 /// Under `poly` and `systemf`, where rules cannot be searched: the judgments of a derivation in pre-order.
 ///
 /// A node's premises are its term's parts, in order; a method or an arm stands for its body. A name has its whole
 /// scheme. Each ∀i and ∀e is a node with one premise about the same term, and `t [A]` is a ∀e whose premise is about `t`.
 /// The definitions of a `local` or `letrec` have their names in the context, not generalised.
-pub fn elaborate(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Vec<Typing>> {
+///
+/// After a type error, the terms around it have the type `…`, and the innermost of them has failed.
+pub fn elaboration(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Partial<Vec<(Typing, Status)>>> {
     let mut recorder = Recorder {
         subterms: Vec::new(),
         open: Vec::new(),
@@ -32,23 +41,32 @@ pub fn elaborate(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Vec<
         budget: budget.without_fuel(),
     };
     let mut inference = Inference::new(world, system(world), budget).observed_by(&mut recorder);
-    inference.goal(goal)?;
+    let error = match inference.goal(goal) {
+        Err(error) if error.code != Code::Type => return Err(error),
+        outcome => outcome.err(),
+    };
     let mut store = inference.store;
     store.reserve_names(&goal.term);
+    let failed = recorder.open.last().copied().zip(error.as_ref());
 
     let mut budget = budget.without_fuel();
     let (mut typings, mut premise_depths) = (Vec::new(), Vec::new());
-    for Subterm { parent, context, term, types } in recorder.subterms {
+    for (index, Subterm { parent, context, term, types }) in recorder.subterms.into_iter().enumerate() {
         let depth = parent.map_or(0, |parent| premise_depths[parent]);
-        premise_depths.push(depth + types.len());
+        premise_depths.push(depth + types.len().max(1));
         let context = store.export(&context)?;
+        let typing = |depth, type_term| Typing { depth, context: context.clone(), term: term.clone(), type_term };
+        if types.is_empty() {
+            let reason = failed.filter(|(innermost, _)| *innermost == index).map(|(_, error)| error.message.clone());
+            typings.push((typing(depth, Term::leaf(Op::Ellipsis)), reason.map_or(Status::Unfinished, Status::Failed)));
+        }
         for (above, found) in types.into_iter().rev().enumerate() {
             budget.tick(store.bytes())?;
             let type_term = store.export_type(found).map_err(|error| error.at(term.span()))?;
-            typings.push(Typing { depth: depth + above, context: context.clone(), term: term.clone(), type_term });
+            typings.push((typing(depth + above, type_term), Status::Proved));
         }
     }
-    Ok(typings)
+    Ok(Partial { shown: typings, error })
 }
 
 struct Recorder {
