@@ -140,22 +140,22 @@ fn recursive_group(globals: &Globals, id: ConstId) -> Vec<ConstId> {
     if !globals.constant(id).mutual {
         return globals.constant(id).is_recursive().then_some(id).into_iter().collect();
     }
-    let mut users: FxHashMap<ConstId, Vec<ConstId>> = FxHashMap::default();
+    let mut users: FxHashMap<u32, Vec<ConstId>> = FxHashMap::default();
     let mut pending = vec![id];
     while let Some(user) = pending.pop() {
         for node in globals.constant(user).body.nodes() {
             if let Op::Const(used) = node.op()
                 && globals.constant(*used).mutual
             {
-                pending.extend((*used != id && !users.contains_key(used)).then_some(*used));
-                users.entry(*used).or_default().push(user);
+                pending.extend((*used != id && !users.contains_key(&used.index)).then_some(*used));
+                users.entry(used.index).or_default().push(user);
             }
         }
     }
     let mut group = Vec::new();
     pending.push(id);
     while let Some(used) = pending.pop() {
-        if let Some(found) = users.remove(&used) {
+        if let Some(found) = users.remove(&used.index) {
             group.push(used);
             pending.extend(found);
         }
