@@ -113,6 +113,9 @@ impl<'a, 's> Search<'a, 's> {
                     }
                     if !keeps_frames && frame.attempt.as_ref().is_some_and(Attempt::is_at_tail) {
                         self.stack.pop();
+                    } else {
+                        // Noted now, because a tail call may put another goal in this one's place.
+                        frame.solved.push(Solved { judgment: premise.clone(), node: 0, failure: None });
                     }
                     self.enter(premise)?;
                     continue;
@@ -126,8 +129,11 @@ impl<'a, 's> Search<'a, 's> {
             };
             self.sentinel.take_if(|(_, height)| *height >= self.stack.len());
             let Some(frame) = self.stack.last_mut() else { return Ok(solved) };
-            frame.solved.push(solved.clone());
             frame.receive(&solved, self.solver);
+            if let Some(asked) = frame.solved.last_mut() {
+                (asked.judgment.output, asked.node, asked.failure) =
+                    (solved.judgment.output, solved.node, solved.failure);
+            }
         }
     }
 

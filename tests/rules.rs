@@ -1,0 +1,61 @@
+//! The engines that run rule files, and the derivations that they make.
+
+pub mod support;
+
+use support::{error, output};
+
+#[test]
+fn a_zero_that_a_tail_call_gives_is_still_a_division_by_zero() {
+    for engine in ["natural", "env", "steps"] {
+        let session = format!(":dialect pcf\n:engine {engine}\n0 / (λx.x) 0");
+        assert_eq!(error(&session).code(), abstype::Code::Fail, "{engine}");
+    }
+}
+
+/// Without sharing, each level would evaluate its condition twice.
+#[test]
+fn rules_with_the_same_premise_share_its_solution() {
+    let nested = (0..60).fold("false".to_owned(), |inner, _| format!("if ({inner}) true false"));
+    for engine in ["natural", "env"] {
+        assert_eq!(output(&format!(":engine {engine}\n:fuel 1000\n{nested}")), "false : bool", "{engine}");
+    }
+}
+
+#[test]
+fn a_loop_by_tail_calls_runs_in_constant_space() {
+    let count = "(µf.λn.ifz n then 0 else f (n - 1)) 20000";
+    for engine in ["natural", "env", "steps"] {
+        assert_eq!(output(&format!(":dialect pcf\n:engine {engine}\n:memory 100K\n{count}")), "0 : nat", "{engine}");
+    }
+}
+
+#[test]
+fn a_term_that_needs_itself_is_a_loop() {
+    for engine in ["natural", "env", "steps"] {
+        for term in ["local c c in c", "local c 1 + c in c", "{x = σs.s#x}#x"] {
+            let code = error(&format!(":engine {engine}\n:fuel 10000\n{term}")).code();
+            assert_eq!(code, abstype::Code::Loop, "{term} on {engine}");
+        }
+    }
+}
+
+#[test]
+fn strong_reduction_may_meet_a_term_inside_itself_and_still_end() {
+    assert_eq!(output(":dialect pcf\n:strategy name\n:strong on\nµx.(snd x, 1)"), "(1, 1) : nat × nat");
+}
+
+#[test]
+fn a_function_that_escapes_its_letrec_captures_nothing() {
+    for engine in ["natural", "env", "steps"] {
+        let session = format!(":dialect applicative\n:engine {engine}\n(letrec f ≡ λf.f + 1 in f) 2");
+        assert_eq!(output(&session), "3", "{engine}");
+    }
+}
+
+#[test]
+fn a_runaway_derivation_shows_its_ends_and_the_limit() {
+    let replies = support::replies("define up n = up (n + 1)\n:nodes 20000\n:derive eval up 0");
+    let last = replies.last().unwrap();
+    assert_eq!(last.error().unwrap().code(), abstype::Code::Limit);
+    assert!(last.output().contains("⊢ up 0 ⇒ ?") && last.output().lines().count() < 200, "{}", last.output());
+}
