@@ -47,7 +47,7 @@ pub fn of_evaluation(world: &World, term: &Term, budget: &mut Budget) -> Result<
 pub fn of_typing(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Partial<Derivation>> {
     let is_inferred = !typing::needs_rules(world, &goal.term);
     if is_inferred && matches!(world.settings.types, TypeSystem::Poly | TypeSystem::SystemF) {
-        return polymorphic::derive(world, goal, budget).map(|shown| Partial { shown, error: None });
+        return polymorphic::derive(world, goal, budget);
     }
     let unmetered = &mut budget.without_fuel();
     let mut solver = Solver::new(world, budget);

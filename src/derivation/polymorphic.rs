@@ -4,19 +4,20 @@
 use std::rc::Rc;
 
 use super::{Derivation, Node};
-use crate::document::Status;
+use crate::document::{Partial, Status};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::rules::{Attempt, Judgment, Kind, Need, Rule, Solver};
-use crate::types::{Goal, Typing, elaborate};
+use crate::types::{Goal, Typing, elaboration};
 use crate::world::World;
 
-pub fn derive(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Derivation> {
-    let node = |Typing { depth, context, term, type_term }| {
+pub fn derive(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Partial<Derivation>> {
+    let node = |(Typing { depth, context, term, type_term }, status)| {
         let judgment = Judgment { kind: Kind::TermType, context, subject: term, output: Some(type_term) };
-        Node { depth: depth as u32, rule: None, judgment, status: Status::Proved }
+        Node { depth: depth as u32, rule: None, judgment, status }
     };
-    let mut nodes: Vec<Node> = elaborate(world, goal, budget)?.into_iter().map(node).collect();
+    let Partial { shown, error } = elaboration(world, goal, budget)?;
+    let mut nodes: Vec<Node> = shown.into_iter().map(node).collect();
     // Read backwards, a node comes after its premises, which are then the last that are one level deeper.
     let mut finished: Vec<usize> = Vec::new();
     for index in (0..nodes.len()).rev() {
@@ -24,10 +25,13 @@ pub fn derive(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Derivat
             std::iter::from_fn(|| finished.pop_if(|later| nodes[*later].depth > nodes[index].depth)).collect();
         let premises: Vec<&Judgment> = premises.iter().map(|premise| &nodes[*premise].judgment).collect();
         budget.tick(0)?;
-        nodes[index].rule = Some(rule_for(&nodes[index].judgment, &premises, &mut Solver::new(world, budget))?.clone());
+        if nodes[index].status == Status::Proved {
+            nodes[index].rule =
+                Some(rule_for(&nodes[index].judgment, &premises, &mut Solver::new(world, budget))?.clone());
+        }
         finished.push(index);
     }
-    Ok(Derivation { nodes })
+    Ok(Partial { shown: Derivation { nodes }, error })
 }
 
 fn rule_for<'s>(goal: &Judgment, premises: &[&Judgment], solver: &mut Solver<'s>) -> Result<&'s Rc<Rule>> {

@@ -18,12 +18,6 @@ pub struct Typing {
     pub type_term: Term,
 }
 
-/// As `elaboration`, with nothing to show after an error.
-pub fn elaborate(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Vec<Typing>> {
-    let Partial { shown, error } = elaboration(world, goal, budget)?;
-    error.map_or_else(|| Ok(shown.into_iter().map(|(typing, _)| typing).collect()), Err)
-}
-
 /// Under `poly` and `systemf`, where rules cannot be searched: the judgments of a derivation in pre-order.
 ///
 /// A node's premises are its term's parts, in order; a method or an arm stands for its body. A name has its whole

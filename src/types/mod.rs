@@ -11,7 +11,7 @@ mod mismatch;
 mod store;
 mod written;
 
-pub use elaborate::{Typing, elaborate, elaboration};
+pub use elaborate::{Typing, elaboration};
 pub use explain::{explain_inference, explain_unification};
 use infer::Inference;
 pub use store::{Snapshot, Store};
