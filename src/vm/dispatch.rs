@@ -30,7 +30,7 @@ impl Runtime {
         let (stack, heap) = (&mut self.stack[..], &mut self.heap.words[..]);
         let (mut pc, mut fp, mut calls) = (self.pc, self.fp, self.calls);
         let last_frame = stack.len() - WINDOW;
-        let mut r = frame(stack, fp);
+        let mut r: &mut Frame = words_at(stack, fp);
 
         let exit = 'run: loop {
             let i = &code[pc];
@@ -113,7 +113,7 @@ impl Runtime {
             macro_rules! make {
                 ($size:literal $(, $field:ident)*) => {{
                     let start = reserve!($size + 1);
-                    heap[start..start + $size + 1].copy_from_slice(&[Value::header($size, i.x) $(, get!($field))*]);
+                    *words_at(heap, start) = [Value::header($size, i.x) $(, get!($field))*];
                     set!(Value::new(Kind(i.n), start))
                 }};
             }
@@ -133,13 +133,13 @@ impl Runtime {
                         break Exit::StackFull;
                     }
                     fp = callee;
-                    r = frame(stack, fp);
+                    r = words_at(stack, fp);
                     r[0] = link.0;
                 }};
             }
             macro_rules! start {
                 ($address:expr, $arguments:expr) => {{
-                    r[1..=$arguments.len()].copy_from_slice(&$arguments);
+                    *words_at(r, 1) = $arguments;
                     pc = $address;
                     calls -= 1;
                     if calls == 0 {
@@ -171,7 +171,7 @@ impl Runtime {
                         if !$is_tail {
                             push_frame!(Link::new(pc + 1, i.dst, i.top))
                         }
-                        r[1..=arguments.len()].copy_from_slice(&arguments);
+                        *words_at(r, 1) = arguments;
                         unpack(&mut r[1 + $count..], heap, function.payload(), header);
                         start!(header.entry().address(), [Value::ZERO; 0])
                     }
@@ -182,7 +182,7 @@ impl Runtime {
                 ($value:expr) => {{
                     let (value, link) = ($value, Link(r[0]));
                     fp -= link.distance();
-                    r = frame(stack, fp);
+                    r = words_at(stack, fp);
                     r[link.register()] = value;
                     go!(link.address())
                 }};
@@ -192,7 +192,7 @@ impl Runtime {
                 ($thunk:expr, $header:expr) => {{
                     (r[1], r[2]) = ($thunk, Link::new(UPDATE, 2, 2).0);
                     fp += 2;
-                    r = frame(stack, fp);
+                    r = words_at(stack, fp);
                     unpack(&mut r[1..], heap, $thunk.payload(), $header);
                     heap[$thunk.payload()] = Value::RUNNING;
                     go!($header.entry().address())
@@ -257,7 +257,7 @@ impl Runtime {
 
                 Opcode::Pair => {
                     let start = reserve!(2);
-                    heap[start..start + 2].copy_from_slice(&[get!(a), get!(b)]);
+                    *words_at(heap, start) = [get!(a), get!(b)];
                     set!(Value::from_halves(i.x, start as u32))
                 }
                 Opcode::Wrap => {
@@ -365,7 +365,7 @@ impl Runtime {
                         // Its value is that of the thunk being evaluated, so one update serves both.
                         unpack(&mut r[1..], heap, thunk.payload(), header);
                         store!(thunk.payload(), stack[fp - 1]);
-                        r = frame(stack, fp);
+                        r = words_at(stack, fp);
                         go!(header.entry().address())
                     }
                     i.a
@@ -403,8 +403,10 @@ impl Runtime {
 }
 
 #[inline(always)]
-fn frame(stack: &mut [Value], fp: usize) -> &mut Frame {
-    (&mut stack[fp..fp + WINDOW]).try_into().expect("the slice has the window's length")
+fn words_at<const N: usize>(words: &mut [Value], start: usize) -> &mut [Value; N] {
+    // Addresses have 32 bits or little more. Saying so spares a test for overflow.
+    let start = start & (usize::MAX >> 1);
+    (&mut words[start..start + N]).try_into().expect("the slice has N words")
 }
 
 /// Keeps a jump a jump: as a conditional move it would hold up the next dispatch until the comparison is done.
@@ -431,7 +433,7 @@ pub fn unpack(registers: &mut [Value], heap: &[Value], address: usize, header: V
     // Copying a fixed number of words, some of them unwanted, is quicker than a loop.
     const FEW: usize = 4;
     match heap.get(address + 1..address + 1 + FEW) {
-        Some(words) if header.size() <= FEW => registers[..FEW].copy_from_slice(words),
+        Some(words) if header.size() <= FEW => *words_at(registers, 0) = [words[0], words[1], words[2], words[3]],
         _ => unpack_many(registers, heap, address, header),
     }
 }
@@ -499,18 +501,22 @@ fn operate(operator: u8, a: Value, b: Value) -> Option<Value> {
 
 // Arithmetic on doubled numbers. `None` leaves the operation to `term::number`.
 
+#[inline(always)]
 fn monus(a: i64, b: i64) -> Option<i64> {
     a.checked_sub(b).map(|difference| difference.max(0))
 }
 
+#[inline(always)]
 fn multiply(a: i64, b: i64) -> Option<i64> {
     a.checked_mul(b >> 1)
 }
 
+#[inline(always)]
 fn divide(a: i64, b: i64) -> Option<i64> {
     a.checked_div(b)?.checked_mul(2)
 }
 
+#[inline(always)]
 fn remainder(a: i64, b: i64) -> Option<i64> {
     a.checked_rem(b)
 }

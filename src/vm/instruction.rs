@@ -164,11 +164,13 @@ pub struct Site {
 pub struct Registers(SmallVec<[u64; 2]>);
 
 impl Instruction {
+    #[inline(always)]
     pub fn constant(&self) -> u32 {
         u32::from(self.b) | u32::from(self.c) << 16
     }
 
     /// The constant as a doubled number.
+    #[inline(always)]
     pub fn doubled(&self) -> i64 {
         i64::from(self.constant() as i32)
     }
@@ -250,6 +252,7 @@ impl Registers {
         self.0.last().map_or(1, |word| (self.0.len() * 64 - word.leading_zeros() as usize) as u16)
     }
 
+    #[inline]
     pub fn for_each(&self, mut visit: impl FnMut(usize)) {
         for (index, mut word) in self.0.iter().copied().enumerate() {
             while word != 0 {

@@ -34,7 +34,7 @@ pub struct Program {
     pub types: Interner<Symbol>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RoutineId(pub u32);
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Turns the values of literal code into the terms that substitution would have given.
 //!
 //! There a closure or a kept thunk holds an *origin*: a pair of the number of its `Source` and a list with the value
-//! of each binder around it.
+//! of each binder around it. A pair is built as a tuple, whose header numbers its `Source` and so keeps its notation.
 
 use rustc_hash::FxHashMap;
 
@@ -55,21 +55,20 @@ impl Reader<'_> {
         let runtime = self.runtime;
         let words = &runtime.heap.words[..];
         match runtime.shape(value, |component| component) {
-            Shape::Pair(first, second) => self.node(Op::Pair, &[first, second]),
-            Shape::Inl(content) => self.node(Op::Inl, &[content]),
-            Shape::Inr(content) => self.node(Op::Inr, &[content]),
+            Shape::Inl(content) => Ok(Term::new(Op::Inl, [self.read(content)?])),
+            Shape::Inr(content) => Ok(Term::new(Op::Inr, [self.read(content)?])),
             Shape::Abs(name, content) => Ok(Term::new(Op::Abs, [Term::leaf(Op::TypeName(name)), self.read(content)?])),
-            Shape::Tuple(items) => self.node(Op::Tuple, &items),
+            Shape::Tuple(items) => {
+                let written = &runtime.program.sources[words[value.payload()].payload()].term;
+                Ok(written.with_children(items.iter().map(|item| self.read(*item)).collect::<Result<Vec<_>>>()?))
+            }
+            Shape::Pair(..) => unreachable!("literal code builds a pair as a tuple"),
             Shape::Record(_) => self.labelled(Op::Record, value),
             Shape::Whole if value.is(Kind::OBJECT) => self.labelled(Op::Object, value),
             // Literal code keeps every thunk, so a bare one is only a box.
             Shape::Whole if value.is(Kind::THUNK) => self.read(words[value.payload()]),
             Shape::Whole => self.substituted(words[value.payload() + 1]),
         }
-    }
-
-    fn node(&mut self, op: Op, parts: &[Value]) -> Result<Term> {
-        Ok(Term::new(op, parts.iter().map(|part| self.read(*part)).collect::<Result<Vec<_>>>()?))
     }
 
     fn labelled(&mut self, op: Op, value: Value) -> Result<Term> {

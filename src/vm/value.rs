@@ -74,117 +74,143 @@ impl Value {
     pub const NOTHING: Value = Value::new(Kind::NOTHING, 0);
     pub const RUNNING: Value = Value::new(Kind::RUNNING, 0);
 
+    #[inline(always)]
     pub const fn new(kind: Kind, payload: usize) -> Value {
         Value((payload as u64) << 32 | kind.0 as u64)
     }
 
+    #[inline(always)]
     pub fn from_halves(tag: u32, payload: u32) -> Value {
         Value(u64::from(payload) << 32 | u64::from(tag))
     }
 
     /// The first word of an object with `size` more.
+    #[inline(always)]
     pub fn header(size: usize, payload: u32) -> Value {
         Value::from_halves((size as u32) << 8 | u32::from(Kind::HEADER.0), payload)
     }
 
+    #[inline(always)]
     pub fn boolean(value: bool) -> Value {
         if value { Value::TRUE } else { Value::FALSE }
     }
 
+    #[inline(always)]
     pub fn small(number: i64) -> Option<Value> {
         number.checked_mul(2).map(Value::from_doubled)
     }
 
+    #[inline(always)]
     pub fn from_index(index: usize) -> Value {
         Value((index as u64) << 1)
     }
 
+    #[inline(always)]
     pub fn from_doubled(doubled: i64) -> Value {
         Value(doubled as u64)
     }
 
     /// Twice a small number. Sums, remainders and comparisons work on this form as it is.
+    #[inline(always)]
     pub fn doubled(self) -> i64 {
         self.0 as i64
     }
 
+    #[inline(always)]
     pub fn as_small(self) -> i64 {
         self.doubled() >> 1
     }
 
+    #[inline(always)]
     pub fn is_small(self) -> bool {
         self.0 & 1 == 0
     }
 
+    #[inline(always)]
     pub fn both_small(self, other: Value) -> bool {
         (self.0 | other.0) & 1 == 0
     }
 
     /// The kind and the wrapping.
+    #[inline(always)]
     pub fn tag(self) -> u32 {
         self.0 as u32
     }
 
+    #[inline(always)]
     pub fn payload(self) -> usize {
         (self.0 >> 32) as usize
     }
 
+    #[inline(always)]
     pub fn with_payload(self, payload: usize) -> Value {
         Value::from_halves(self.tag(), payload as u32)
     }
 
     /// The kind under any wrapping. That of a small number equals none of the named kinds.
+    #[inline(always)]
     pub fn kind(self) -> Kind {
         Kind(self.0 as u8 & 0x3f)
     }
 
     /// Whether it is of this kind and not wrapped.
+    #[inline(always)]
     pub fn is(self, kind: Kind) -> bool {
         self.tag() == u32::from(kind.0)
     }
 
+    #[inline(always)]
     pub fn is_delayed(self) -> bool {
         self.is(Kind::THUNK) || self.is(Kind::KEPT)
     }
 
+    #[inline(always)]
     pub fn is_reference(self) -> bool {
         self.0 & 0x31 == 1
     }
 
+    #[inline(always)]
     pub fn is_marker(self) -> bool {
         self.0 & 0x21 == 0x21
     }
 
     /// The size in a header.
+    #[inline(always)]
     pub fn size(self) -> usize {
         (self.tag() >> 8) as usize
     }
 
     /// The entry in a `FUNCTION`, or in the header of a closure or thunk.
+    #[inline(always)]
     pub fn entry(self) -> Entry {
         Entry(self.payload() as u32)
     }
 
+    #[inline(always)]
     pub fn wrapping(self) -> Wrapping {
         Wrapping(if self.is_small() { 0 } else { self.tag() & Wrapping::ALL })
     }
 
     /// `None` if the word has no room, and must be boxed in an evaluated thunk first.
+    #[inline(always)]
     pub fn wrap(self, wrapping: Wrapping) -> Option<Value> {
         (self.tag() & (wrapping.room() | 1) == 1).then_some(Value(self.0 | u64::from(wrapping.0)))
     }
 
     /// The content, if this is the outermost wrapping.
+    #[inline(always)]
     pub fn unwrap(self, wrapping: Wrapping) -> Option<Value> {
         (self.tag() & (wrapping.room() | 1) == wrapping.0 | 1).then_some(Value(self.0 ^ u64::from(wrapping.0)))
     }
 
     /// What is under all the wrapping of a word that is not a small number.
+    #[inline(always)]
     pub fn bare(self) -> Value {
         Value(self.0 & !u64::from(Wrapping::ALL))
     }
 
     /// The kind and wrapping bits with which `Case` compares.
+    #[inline(always)]
     pub fn wrapping_tag(self) -> u32 {
         self.tag() & (Wrapping::ALL | 1)
     }
@@ -198,37 +224,45 @@ impl Wrapping {
     const SIDES: u32 = 0xc0;
     const ALL: u32 = !0x3f;
 
+    #[inline(always)]
     pub fn abstract_type(index: usize) -> Wrapping {
         Wrapping((index as u32 + 1) << 8)
     }
 
+    #[inline(always)]
     pub fn type_index(self) -> Option<usize> {
         (self.0 as usize >> 8).checked_sub(1)
     }
 
+    #[inline(always)]
     pub fn side(self) -> Wrapping {
         Wrapping(self.0 & Wrapping::SIDES)
     }
 
+    #[inline(always)]
     pub fn without_side(self) -> Wrapping {
         Wrapping(self.0 & !Wrapping::SIDES)
     }
 
+    #[inline(always)]
     pub fn other_side(self) -> Wrapping {
         Wrapping(self.0 ^ Wrapping::SIDES)
     }
 
     /// The outermost constructor alone.
+    #[inline(always)]
     pub fn outermost(self) -> Wrapping {
         if self.type_index().is_some() { self.without_side() } else { self }
     }
 
     /// Both in one word, if they fit.
+    #[inline(always)]
     pub fn around(self, inner: Wrapping) -> Option<Wrapping> {
         (self == Wrapping::NONE || inner.0 & self.room() == 0).then_some(Wrapping(self.0 | inner.0))
     }
 
     /// The bits that must be free in a word for this to go around it.
+    #[inline(always)]
     fn room(self) -> u32 {
         if self.side() == Wrapping::NONE { Wrapping::ALL & !Wrapping::SIDES } else { Wrapping::ALL }
     }
@@ -237,14 +271,17 @@ impl Wrapping {
 impl Entry {
     pub const MAX_ADDRESS: usize = (1 << 28) - 1;
 
+    #[inline(always)]
     pub fn new(address: usize, arity: usize) -> Entry {
         Entry((address << 4 | arity) as u32)
     }
 
+    #[inline(always)]
     pub fn address(self) -> usize {
         self.0 as usize >> 4
     }
 
+    #[inline(always)]
     pub fn arity(self) -> usize {
         self.0 as usize & 0xf
     }
@@ -254,27 +291,33 @@ impl Link {
     const SCANNED: u64 = 1 << 32;
 
     /// The caller's frame starts `distance` words below, wants the result in `register`, and goes on at `address`.
+    #[inline(always)]
     pub fn new(address: usize, register: u16, distance: u16) -> Link {
         Link(Value((address as u64) << 33 | u64::from(distance) << 16 | u64::from(register)))
     }
 
+    #[inline(always)]
     pub fn address(self) -> usize {
         (self.0.0 >> 33) as usize
     }
 
+    #[inline(always)]
     pub fn register(self) -> usize {
         self.0.0 as u16 as usize
     }
 
+    #[inline(always)]
     pub fn distance(self) -> usize {
         (self.0.0 as u32 >> 16) as usize
     }
 
     /// Whether the frames below are as a collection left them. Each call writes a fresh link, without this mark.
+    #[inline(always)]
     pub fn is_scanned(self) -> bool {
         self.0.0 & Link::SCANNED != 0
     }
 
+    #[inline(always)]
     pub fn scanned(self) -> Link {
         Link(Value(self.0.0 | Link::SCANNED))
     }

@@ -11,9 +11,6 @@ use crate::vm::instruction::{Opcode, expected};
 use crate::vm::program::Signature;
 use crate::vm::value::MAX_ARITY;
 
-/// The most nodes that one call in the source may grow into by inlining.
-const INLINING_ALLOWANCE: usize = 160;
-
 /// The function of an application, and its `App` nodes from the innermost out.
 pub fn spine(term: &Term) -> (&Term, SmallVec<[&Term; 4]>) {
     let (mut head, mut applications) = (term, SmallVec::new());
@@ -56,7 +53,7 @@ impl Compiler<'_> {
             let (now, later) = applications.split_at(signature.arity);
             let arguments = self.arguments(now, signature.strict);
             let inner = if later.is_empty() { goal } else { Goal::Operand };
-            let result = self.inlined(&function, |this| this.reduce(&function, &arguments, &[], inner));
+            let result = self.inline(&function, &arguments, |this, body| this.eval(body, inner));
             return if later.is_empty() { result } else { self.call(result, None, later, goal) };
         }
         let function = self.operand(head);
@@ -89,24 +86,6 @@ impl Compiler<'_> {
         names().zip(arguments).for_each(|(name, argument)| self.bind(name, *argument));
         let result = compile(self, body);
         self.unbind(names());
-        result
-    }
-
-    /// The abstraction that `head` names, if it is small and has all its arguments.
-    pub(super) fn inlinable(&self, head: &Term, arguments: usize) -> Option<(Term, Signature)> {
-        let Operand::Function(routine) = self.named(head)? else { return None };
-        let (function, signature) = (self.constants.inlined.get(&routine.0)?, self.program.routine(routine).signature);
-        let fits = self.inlining.is_none_or(|allowance| function.size() <= allowance);
-        (fits && signature.arity <= arguments).then(|| (function.clone(), signature))
-    }
-
-    pub(super) fn inlined<T>(&mut self, function: &Term, compile: impl FnOnce(&mut Self) -> T) -> T {
-        let is_outermost = self.inlining.is_none();
-        self.inlining = Some(self.inlining.unwrap_or(INLINING_ALLOWANCE).saturating_sub(function.size()));
-        let result = compile(self);
-        if is_outermost {
-            self.inlining = None;
-        }
         result
     }
 

@@ -22,6 +22,7 @@ impl Compiler<'_> {
         let origin = origin.or_else(|| self.mode.literal.then(|| self.origin(term, None)));
         let routine = self.declare_function(term);
         self.analyse(routine, term);
+        self.inlined.extend(self.as_inlinable(term).map(|inlinable| (routine, inlinable)));
         match &self.define_function(routine, term, origin)[..] {
             [] => Operand::Function(routine),
             captured => self.produce(making(Kind::CLOSURE, captured, Extra::Entry(routine)), VarInfo::Closure(routine)),
@@ -82,9 +83,14 @@ impl Compiler<'_> {
     pub(super) fn origin(&mut self, term: &Term, member: Option<usize>) -> Var {
         let (binder, values) =
             if term.free().is_empty() { (None, Operand::Word(Value::UNIT)) } else { self.innermost() };
-        self.program.sources.push(Source { term: term.clone(), member, binder });
-        let origin = self.cell(Operand::Word(Value::from_index(self.program.sources.len() - 1)), values);
+        let source = Value::from_index(self.source(term, member, binder));
+        let origin = self.cell(Operand::Word(source), values);
         self.in_var(origin)
+    }
+
+    pub(super) fn source(&mut self, term: &Term, member: Option<usize>, binder: Option<usize>) -> usize {
+        self.program.sources.push(Source { term: term.clone(), member, binder });
+        self.program.sources.len() - 1
     }
 
     pub(super) fn kept(&mut self, delayed: Operand, origin: Var) -> Operand {

@@ -48,6 +48,10 @@ impl Compiler<'_> {
                 let content = self.argument(content, false);
                 return self.wrap(content, both);
             }
+            Op::Pair | Op::Tuple if self.mode.literal => {
+                let source = self.source(term, None, None);
+                self.row(Kind::TUPLE, source as u32, &term.children().iter().collect::<Vec<_>>())
+            }
             Op::Pair => {
                 let halves = [self.argument(&term[0], false), self.argument(&term[1], false)];
                 let pair = self.two_words(u32::from(Kind::PAIR.0) | outer.0, halves, VarInfo::Evaluated);
@@ -151,6 +155,7 @@ impl Compiler<'_> {
     /// The term that a component is taken from, and which component.
     pub(super) fn selector<'t>(&mut self, term: &'t Term) -> (&'t Term, Topic) {
         match term.op() {
+            Op::Fst | Op::Snd if self.mode.literal => (&term[0], Topic::Item((*term.op() == Op::Snd).into())),
             Op::Fst => (&term[0], Topic::Half(0)),
             Op::Snd => (&term[0], Topic::Half(1)),
             Op::Rep => (&term[1], Topic::Content(self.abstraction(term))),

@@ -76,11 +76,13 @@ impl Compiler<'_> {
             return Some(self.call(function, None, &applications, Goal::Operand));
         }
         let (function, signature) = self.inlinable(head, applications.len())?;
-        if signature.arity < applications.len() || !self.is_constructor(parameters(&function, signature.arity).1) {
+        if signature.arity < applications.len()
+            || !self.is_constructor(parameters(&function.abstraction, signature.arity).1)
+        {
             return None;
         }
         let arguments = self.arguments(&applications, 0);
-        Some(self.inlined(&function, |this| this.inside(&function, &arguments, Self::delay)))
+        Some(self.inline(&function, &arguments, Self::delay))
     }
 
     fn attempt(&mut self, term: &Term) -> Option<Operand> {
@@ -151,7 +153,7 @@ impl Compiler<'_> {
                 let (function, signature) = self.inlinable(head, applications.len())?;
                 let arguments = applications.iter().map(|application| self.try_term(&application[1], attempt));
                 let arguments = arguments.collect::<Option<Vec<_>>>().filter(|all| all.len() == signature.arity)?;
-                self.inside(&function, &arguments, |this, body| this.try_term(body, attempt))
+                self.inline(&function, &arguments, |this, body| this.try_term(body, attempt))
             }
             _ => None,
         }

@@ -17,15 +17,19 @@ mod data;
 mod delay;
 mod expression;
 mod flow;
+mod inline;
 mod operators;
 mod simplify;
 mod strictness;
+
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::assemble::Linker;
 pub use self::assemble::first_program;
 use self::flow::{Facts, Flow, Operand, Var};
+use self::inline::Inlinable;
 use super::Mode;
 use super::program::{Binder, Program, Routine, RoutineId, Signature};
 use super::value::Value;
@@ -34,15 +38,11 @@ use crate::globals::{Constant, Globals};
 use crate::limits::Budget;
 use crate::term::{ConstId, Op, Symbol, Term};
 
-/// The most nodes in a function that is inlined.
-const INLINED_SIZE: usize = 32;
-
 /// The global constants that have been compiled.
 #[derive(Default)]
 pub struct Constants {
     operands: FxHashMap<ConstId, Operand>,
-    /// The abstractions of the functions that are inlined.
-    inlined: FxHashMap<u32, Term>,
+    inlined: FxHashMap<RoutineId, Rc<Inlinable>>,
 }
 
 /// Compiles the constants that `term` needs and that have no code yet.
@@ -101,6 +101,8 @@ struct Compiler<'a> {
     names: FxHashMap<Symbol, Vec<Operand>>,
     /// For literal code: each binder in scope, with the list of the values bound so far.
     trail: Vec<(usize, Operand)>,
+    /// The local functions that are inlined.
+    inlined: FxHashMap<RoutineId, Rc<Inlinable>>,
     /// Inside an inlined body, the nodes that may still be inlined into it.
     inlining: Option<usize>,
     /// The first limit met. Nothing more is compiled after it.
@@ -129,6 +131,7 @@ impl<'a> Compiler<'a> {
             vars: Vec::new(),
             names: FxHashMap::default(),
             trail: Vec::new(),
+            inlined: FxHashMap::default(),
             inlining: None,
             error: None,
         }
@@ -149,8 +152,10 @@ impl<'a> Compiler<'a> {
             (Some((_, function)), _) => {
                 let routine = self.declare_function(function);
                 let is_recursive = || constant.mutual || body.nodes().any(|node| *node.op() == Op::Const(constant.id));
-                if body.is(function) && body.size() <= INLINED_SIZE && !is_recursive() {
-                    self.constants.inlined.insert(routine.0, body.clone());
+                if body.is(function)
+                    && let Some(inlinable) = self.as_inlinable(body).filter(|_| !is_recursive())
+                {
+                    self.constants.inlined.insert(routine, inlinable);
                 }
                 Operand::Function(routine)
             }

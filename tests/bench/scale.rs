@@ -1,0 +1,93 @@
+//! The groups that have no peer: start-up, memory, normalisation, and growth with the size of the input.
+
+use crate::measure::{Bench, Outcome, Run, product, resized, successful};
+use crate::peers::{derivation_size, repeated_derivation};
+use crate::table::{Table, ratio, size, time};
+
+const COST: [&str; 3] = ["run", "time", "peak memory"];
+
+const CHURCH: &str = ":dialect lambda
+define times = λm n f.m (n f)
+define succ = λn f x.f (n f x)
+define pred = λn f x.n (λg h.h (g f)) (λu.x) (λu.u)
+define ifzero = λn a b.n (λu.b) a
+define Y = λf.(λx.f (x x)) (λx.f (x x))
+define fact = Y λfact n.ifzero n (λf x.f x) (times n (fact (pred n)))
+";
+
+pub fn startup(bench: &Bench) -> Outcome<Table> {
+    let mut table = Table::new("start-up, median of 101 runs", &["command", "time"]);
+    for (arguments, answer) in [(&["-e", "sum [1, 2]"][..], "3"), (&["--no-prelude", "-e", "1 + 2"], "3")] {
+        let seconds = (0..101).map(|_| Ok(successful(&mut product(arguments))?.expect(answer)?.seconds));
+        let mut seconds = seconds.collect::<Outcome<Vec<f64>>>()?;
+        seconds.sort_by(f64::total_cmp);
+        let (term, flags) = arguments.split_last().expect("there is a term");
+        table.row(&format!("`abstype {} '{term}'`", flags.join(" ")), [time(seconds[seconds.len() / 2])]);
+    }
+    Ok(table)
+}
+
+pub fn memory(bench: &Bench) -> Outcome<Table> {
+    let mut table = Table::new("memory", &COST);
+    let stream = resized("stream.sess", "upto 1 3000000", "upto 1 30000000")?;
+    table.row("stream at ten times its size", cost(&bench.weigh(&stream)?.expect("675000045000000")?));
+    let deep = "define count n = if n = 0 then 0 else 1 + count (n - 1)\ncount 10000000";
+    table.row("a recursion 10,000,000 deep", cost(&bench.weigh(deep)?.expect("10000000")?));
+    for (name, term) in [("recursion", "local f n = 1 + f n in f 0"), ("list", "local f l = f (cons 1 l) in f nil")] {
+        for (limit, setting) in [("`--memory 256M`", ":memory 256M\n"), ("the default 2 GiB", "")] {
+            let run = bench.weigh(&format!("{setting}{term}"))?;
+            if !run.stderr.contains("out of memory") {
+                return Err(format!("an endless {name} did not end at the limit: {}", run.stderr));
+            }
+            table.row(&format!("an endless {name}, until `limit` at {limit}"), cost(&run));
+        }
+    }
+    Ok(table)
+}
+
+pub fn lambda(bench: &Bench) -> Outcome<Table> {
+    let mut table = Table::new("normal forms of Church numerals", &COST);
+    let applied = |times: usize| format!("{}f x{}", "f (".repeat(times - 1), ")".repeat(times - 1));
+    let numeral = |number| format!("(λf x.{})", applied(number));
+    let factorial = bench.weigh(&format!("{CHURCH}fact {} f x", numeral(6)))?;
+    table.row("factorial of 6, through `Y`", cost(&factorial.expect(&applied(720))?));
+    // Each of the 100,000 uses of the identity is a β-step of its own, around an argument of 4,000 nodes.
+    let (large, count) = (applied(2_000), format!("times {} {}", numeral(100), numeral(1_000)));
+    let run = bench.weigh(&format!("{CHURCH}{count} (λy.y) ({large})"))?;
+    table.row("over 100,000 β-steps on a term of over 4,000 nodes", cost(&run.expect(&large)?));
+    Ok(table)
+}
+
+/// A session of a given size, and its answer.
+type Input = fn(usize) -> (String, String);
+
+pub fn growth(bench: &Bench) -> Outcome<Table> {
+    let inputs: [(&str, usize, Input); 5] = [
+        ("nested brackets", 9_000, |n| (format!("{}1{}", "(".repeat(n), ")".repeat(n)), "1".into())),
+        ("nested prefix `if`s", 9_000, |n| (format!("{}1{}", "if true ".repeat(n), " 0".repeat(n)), "1".into())),
+        ("items in a sum", 90_000, |n| (vec!["1"; n].join(" + "), n.to_string())),
+        ("items in a list", 90_000, |n| (format!("length [{}]", vec!["1"; n].join(", ")), n.to_string())),
+        ("definitions, each using the last", 50_000, |n| {
+            let chain: String = (1..=n).map(|index| format!("define c{index} = c{} + 1\n", index - 1)).collect();
+            (format!("define c0 = 0\n{chain}c{n}"), n.to_string())
+        }),
+    ];
+    let headings = ["input", "size", "time", "peak memory", "time ÷ that at a tenth", "memory ÷ that at a tenth"];
+    let mut table = Table::new("growth with the size of the input", &headings);
+    let mut add = |name: &str, count: usize, small: Run, large: Run| {
+        let ratios = [ratio(large.seconds / small.seconds), ratio(large.megabytes / small.megabytes)];
+        table.row(name, [count.to_string()].into_iter().chain(cost(&large)).chain(ratios));
+    };
+    for (name, count, input) in inputs {
+        let [small, large] =
+            [input(count / 10), input(count)].map(|(text, answer)| bench.weigh(&text)?.expect(&answer));
+        add(name, count, small?, large?);
+    }
+    let (small, large) = (bench.weigh(&repeated_derivation(1)?)?, bench.weigh(&repeated_derivation(10)?)?);
+    add("nodes in a derivation", derivation_size(&large.stdout)?, small, large);
+    Ok(table)
+}
+
+fn cost(run: &Run) -> [String; 2] {
+    [time(run.seconds), size(run.megabytes)]
+}
