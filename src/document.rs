@@ -52,8 +52,9 @@ pub struct ProofNode {
     pub status: Status,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Status {
+    #[default]
     Proved,
     /// The search stopped inside this node.
     Unfinished,
@@ -80,13 +81,16 @@ pub struct Sequence {
     pub steps: Vec<Step>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Step {
     pub term: String,
     /// The bytes of `term` that the next step rewrites.
     pub redex: Option<Range<usize>>,
     /// The rules that led here, outermost first.
     pub rules: Vec<String>,
+    /// Whether any number of steps led here: `→*`.
+    pub is_many: bool,
+    pub status: Status,
 }
 
 /// Every reduction path from the first node.

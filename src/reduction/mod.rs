@@ -23,7 +23,7 @@ fn extend_sequence(sequence: &mut Sequence, mut term: Term, solver: &mut Solver)
     let mut printer = world.printer().cut_after(SHOWN_NODES);
     loop {
         let made = sequence.steps.len();
-        sequence.steps.push(Step { term: printer.print(&term), redex: None, rules });
+        sequence.steps.push(Step { term: printer.print(&term), rules, ..Step::default() });
         if let Some(earlier) = seen.insert(term.clone(), made) {
             let message = format!(
                 "this never ends: the term comes back every {}",

@@ -156,8 +156,14 @@ fn sample() -> Vec<Document> {
     ];
     let (preamble, legend) = (strings(&[":dialect lambda-bn"]), vec![("Γ1".to_owned(), "x':bool".to_owned())]);
     let steps = vec![
-        Step { term: "pred(1)".to_owned(), redex: Some(0..7), rules: Vec::new() },
-        Step { term: "zero".to_owned(), redex: None, rules: strings(&["E-PREDSUCC"]) },
+        Step { term: "pred(1)".to_owned(), redex: Some(0..7), ..Step::default() },
+        Step { term: "zero".to_owned(), rules: strings(&["E-PREDSUCC"]), ..Step::default() },
+        Step {
+            term: "1".to_owned(),
+            is_many: true,
+            status: Status::Failed("not a reduct".to_owned()),
+            ..Step::default()
+        },
     ];
     let graph = [("Ω", Some(vec![(0, "β".to_owned()), (1, "β".to_owned())])), ("x", None)];
     let (name, conclusion) = ("Not".to_owned(), "¬d ⇒ w".to_owned());
@@ -176,6 +182,14 @@ fn sample() -> Vec<Document> {
         }]),
         Document::Text("3 : nat".to_owned()),
     ]
+}
+
+#[test]
+fn a_wrong_step_of_a_sequence_is_marked() {
+    let shown = |format| shown(sample().swap_remove(1), format);
+    assert_eq!(shown(Format::Outline), "pred(1)\n-------\n→ zero   by E-PREDSUCC\n→* 1     -- ✗ not a reduct");
+    assert!(shown(Format::Html).contains(r#"<td class="reason" colspan="2">not a reduct"#));
+    assert!(shown(Format::Latex).contains(r"$\to^*$ & $1$ & \textcolor"));
 }
 
 /// The sample is never to be edited: a change of format gets a new version, and a new sample beside it.

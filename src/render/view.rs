@@ -163,7 +163,7 @@ pub fn commonest<'a>(rules: impl Iterator<Item = &'a str>) -> Vec<(String, usize
 
 /// A step's term in three pieces, of which the second is the redex or is empty.
 pub fn around_redex(step: &Step) -> [&str; 3] {
-    let term = step.term.as_str();
+    let term = if step.status == Status::Hole && step.term.is_empty() { "?" } else { &step.term };
     match &step.redex {
         Some(redex) if term.get(redex.clone()).is_some() => {
             [&term[..redex.start], &term[redex.clone()], &term[redex.end..]]
@@ -198,6 +198,17 @@ pub fn words_and_formula(line: &str) -> (&str, &str) {
 pub fn notation_and_remark(section: &RuleSection) -> (&str, &str) {
     let parts = section.notation.strip_suffix(')').and_then(|text| text.split_once("   ("));
     parts.unwrap_or((&section.notation, ""))
+}
+
+pub fn arrow(step: &Step) -> &'static str {
+    if step.is_many { "→*" } else { "→" }
+}
+
+pub fn fault(step: &Step) -> Option<&str> {
+    match &step.status {
+        Status::Failed(reason) => Some(reason),
+        _ => None,
+    }
 }
 
 pub fn tally_table(tally: &Tally) -> Table {

@@ -12,7 +12,7 @@ use super::Options;
 use super::output::{Output, escaped};
 use super::picture::svg;
 use super::view::{self, Kind, View};
-use crate::document::{Document, Proof, RuleSection, RuleText, Sequence, Table};
+use crate::document::{Document, Proof, RuleSection, RuleText, Sequence, Status, Table};
 use crate::error::{Error, Result};
 use crate::wording::shortened;
 
@@ -122,10 +122,21 @@ fn sequence(out: &mut Output, sequence: &Sequence) -> Result<()> {
     for (index, step) in sequence.steps.iter().enumerate() {
         let [before, redex, after] = view::around_redex(step).map(escaped);
         let redex = if redex.is_empty() { redex } else { format!("<mark>{redex}</mark>") };
-        let (number, arrow) = if index == 0 { Default::default() } else { (index.to_string(), "→") };
+        let (number, arrow) = if index == 0 { Default::default() } else { (index.to_string(), view::arrow(step)) };
         let rules: Vec<String> = step.rules.iter().map(|rule| rule_name(rule)).collect();
-        out.put(&format!(r#"<tr><td class="number">{number}<td>{arrow}<td class="formula">{before}{redex}{after}"#))?;
+        let class = match step.status {
+            Status::Failed(_) => r#" class="fault""#,
+            Status::Hole => r#" class="hole""#,
+            _ => "",
+        };
+        out.put(&format!(r#"<tr{class}><td class="number">{number}<td>{arrow}"#))?;
+        out.put(&format!(r#"<td class="formula">{before}{redex}{after}"#))?;
         out.line(&format!("<td>{}", rules.join(" ")))?;
+        if let Some(reason) = view::fault(step) {
+            let parts = reason.split('`').zip([escaped, formula].into_iter().cycle());
+            let reason: String = parts.map(|(part, set)| set(part)).collect();
+            out.line(&format!(r#"<tr class="fault"><td><td>✗<td class="reason" colspan="2">{reason}"#))?;
+        }
     }
     out.line("</table></div>")?;
     preamble(out, &sequence.preamble)?;

@@ -2,9 +2,10 @@
 
 use super::Sheet;
 use super::lines::{Line, Run};
+use super::tree::{fault_mark, rule_label};
 use crate::document::{Sequence, Table};
 use crate::error::Result;
-use crate::render::view::around_redex;
+use crate::render::view::{around_redex, fault};
 use crate::render::wrap::shared_out;
 
 /// Twice `\tabcolsep`.
@@ -18,17 +19,26 @@ type Row = Vec<Vec<Line>>;
 impl Sheet<'_> {
     pub(super) fn sequence(&mut self, sequence: &Sequence) -> Result<()> {
         let room = self.paper.width - SIGN - 3 * COLUMN_GAP;
-        let rules: Vec<Vec<Line>> = sequence.steps.iter().map(|step| self.rule_lines(&step.rules, room / 3)).collect();
+        let mut rules: Vec<Vec<Line>> =
+            sequence.steps.iter().map(|step| self.rule_lines(&step.rules, room / 3)).collect();
+        let wrong = sequence.steps.iter().zip(&mut rules).filter(|(step, _)| fault(step).is_some());
+        wrong.zip(1..).for_each(|((_, rules), number)| rules.insert(0, fault_mark(number)));
         let room = room.saturating_sub(rules.iter().flatten().map(|line| line.width).max().unwrap_or(0));
         let mut rows = Vec::new();
         for (index, (step, rules)) in sequence.steps.iter().zip(rules).enumerate() {
-            let [before, redex, _] = around_redex(step);
-            let term = self.setter.underlined(&step.term, before.len()..before.len() + redex.len());
-            let arrow = Line::new(if index == 0 { "" } else { r"$\to$" }, SIGN);
+            let [before, redex, after] = around_redex(step);
+            let term =
+                self.setter.underlined(&[before, redex, after].concat(), before.len()..before.len() + redex.len());
+            let arrow = match index {
+                0 => Line::default(),
+                _ if step.is_many => Line::new(r"$\to^*$", SIGN + 50),
+                _ => Line::new(r"$\to$", SIGN),
+            };
             rows.push(vec![vec![arrow], term.lines(room), rules]);
         }
         self.begin(r"r@{\enspace}l@{\qquad}l", &rows)?;
-        self.end(&rows)
+        self.end(&rows)?;
+        self.reasons(sequence.steps.iter().filter_map(fault))
     }
 
     /// Columns that do not fit go on in further tables, each of which repeats the first.
@@ -98,7 +108,7 @@ impl Sheet<'_> {
     fn rule_lines(&self, rules: &[String], room: usize) -> Vec<Line> {
         let mut lines: Vec<Line> = Vec::new();
         for rule in rules {
-            let label = super::tree::rule_label(&self.setter, rule);
+            let label = rule_label(&self.setter, rule);
             if let Some(line) = lines.last_mut() {
                 line.tex += ",";
                 line.width += 65;

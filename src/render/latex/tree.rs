@@ -56,9 +56,13 @@ impl Sheet<'_> {
         let legend = view.legend(proof).into_iter();
         let legend = legend.map(|(name, meaning)| (self.setter.formula(name).line(), meaning.as_str()));
         self.definitions(&long.chain(legend).collect::<Vec<_>>())?;
-        for ((_, reason), number) in view.faults().zip(1..) {
+        self.reasons(view.faults().map(|(_, reason)| reason))
+    }
+
+    pub(super) fn reasons<'r>(&mut self, reasons: impl Iterator<Item = &'r str>) -> Result<()> {
+        for (reason, number) in reasons.zip(1..) {
             self.out.gap()?;
-            self.paragraphs(&format!("{} ", fault_mark(number)), reason)?;
+            self.paragraphs(&format!("{} ", fault_mark(number).tex), reason)?;
         }
         Ok(())
     }
@@ -171,13 +175,16 @@ pub(super) fn rule_label(setter: &Typesetter, rule: &str) -> Line {
 fn label(setter: &Typesetter, node: &Node, fault_number: usize) -> Line {
     let name = if node.rule.is_empty() { Line::default() } else { rule_label(setter, node.rule) };
     match node.fault {
-        Some(_) => Line::new(format!(r"{}\,{}", name.tex, fault_mark(fault_number)), name.width + 220),
+        Some(_) => {
+            let mark = fault_mark(fault_number);
+            Line::new(format!(r"{}\,{}", name.tex, mark.tex), name.width + mark.width)
+        }
         None => name,
     }
 }
 
-fn fault_mark(number: usize) -> String {
-    format!(r"\textcolor{{red!70!black}}{{$\boldsymbol{{\times}}_{{{number}}}$}}")
+pub(super) fn fault_mark(number: usize) -> Line {
+    Line::new(format!(r"\textcolor{{red!70!black}}{{$\boldsymbol{{\times}}_{{{number}}}$}}"), 220)
 }
 
 /// A number for each node, the same for two whose subderivations are written alike.

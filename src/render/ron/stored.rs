@@ -79,6 +79,10 @@ pub struct Step {
     rules: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     redex: Option<(usize, usize)>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    many: bool,
+    #[serde(default, skip_serializing_if = "Status::is_proved")]
+    status: Status,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -192,41 +196,51 @@ impl From<Stored<Node, Step>> for Document {
     }
 }
 
-impl From<ProofNode> for Node {
-    fn from(ProofNode { depth, judgment, rule, status }: ProofNode) -> Self {
-        let status = match status {
+impl From<document::Status> for Status {
+    fn from(status: document::Status) -> Self {
+        match status {
             document::Status::Proved => Status::Proved,
             document::Status::Unfinished => Status::Unfinished,
             document::Status::Failed(reason) => Status::Failed(reason),
             document::Status::Hole => Status::Hole,
-        };
-        Node { depth, rule, judgment, status }
+        }
+    }
+}
+
+impl From<ProofNode> for Node {
+    fn from(ProofNode { depth, judgment, rule, status }: ProofNode) -> Self {
+        Node { depth, rule, judgment, status: status.into() }
+    }
+}
+
+impl From<Status> for document::Status {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Proved => document::Status::Proved,
+            Status::Unfinished => document::Status::Unfinished,
+            Status::Failed(reason) => document::Status::Failed(printable(&reason)),
+            Status::Hole => document::Status::Hole,
+        }
     }
 }
 
 impl From<Node> for ProofNode {
     fn from(Node { depth, rule, judgment, status }: Node) -> Self {
-        let status = match status {
-            Status::Proved => document::Status::Proved,
-            Status::Unfinished => document::Status::Unfinished,
-            Status::Failed(reason) => document::Status::Failed(printable(&reason)),
-            Status::Hole => document::Status::Hole,
-        };
-        ProofNode { depth, judgment: printable(&judgment), rule: printable(&rule), status }
+        ProofNode { depth, judgment: printable(&judgment), rule: printable(&rule), status: status.into() }
     }
 }
 
 impl From<document::Step> for Step {
-    fn from(document::Step { term, redex, rules }: document::Step) -> Self {
-        Step { term, rules, redex: redex.map(|redex| (redex.start, redex.end)) }
+    fn from(document::Step { term, redex, rules, is_many, status }: document::Step) -> Self {
+        Step { term, rules, redex: redex.map(|redex| (redex.start, redex.end)), many: is_many, status: status.into() }
     }
 }
 
 impl From<Step> for document::Step {
-    fn from(Step { term, rules, redex }: Step) -> Self {
+    fn from(Step { term, rules, redex, many, status }: Step) -> Self {
         let term = printable(&term);
         let redex = redex.map(|(start, end)| start..end).filter(|redex| term.get(redex.clone()).is_some());
-        document::Step { term, redex, rules: all_printable(&rules) }
+        document::Step { term, redex, rules: all_printable(&rules), is_many: many, status: status.into() }
     }
 }
 

@@ -23,8 +23,7 @@ impl Page<'_> {
                 self.paint(Ink::Faint, &self.sign("→ "))?;
                 let number = (target + 1).to_string();
                 self.paint(Ink::Strong, &number)?;
-                self.by(number.len(), digits, rule)?;
-                self.out.put("\n")?;
+                self.end_line(number.len(), digits, rule, None)?;
             }
         }
         self.out.line(&summary(graph))

@@ -121,11 +121,19 @@ impl<'a> Page<'a> {
         Ok(())
     }
 
-    /// Ends a line of `used` columns with the rules, which start at `column` if there is room.
-    fn by(&mut self, used: usize, column: usize, rules: &str) -> Result<()> {
-        self.out.repeat(" ", column.saturating_sub(used) + GAP)?;
-        self.paint(Ink::Faint, "by ")?;
-        self.paint(Ink::Rule, &self.sign(rules))
+    /// Ends a line of `used` columns with its rules and its fault, which start at `column` if there is room.
+    fn end_line(&mut self, used: usize, column: usize, rules: &str, fault: Option<&str>) -> Result<()> {
+        if !rules.is_empty() {
+            self.out.repeat(" ", column.saturating_sub(used) + GAP)?;
+            self.paint(Ink::Faint, "by ")?;
+            self.paint(Ink::Rule, &self.sign(rules))?;
+        }
+        if let Some(reason) = fault {
+            let padding = if rules.is_empty() { column.saturating_sub(used) } else { 0 };
+            self.out.repeat(" ", padding + GAP)?;
+            self.reason(self.fault_mark(), reason, column + GAP)?;
+        }
+        self.out.put("\n")
     }
 
     /// Where to line up the rules after lines of these widths. A line that is too long for that has no say.

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{GAP, Ink, Page};
+use super::{Ink, Page};
 use crate::error::Result;
 use crate::render::view::{Kind, View};
 use crate::wording::grouped;
@@ -22,15 +22,7 @@ impl Page<'_> {
                 }
                 _ => self.paint(if node.fault.is_some() { Ink::Fault } else { Ink::Plain }, node.judgment)?,
             }
-            if !node.rule.is_empty() {
-                self.by(width, column, node.rule)?;
-            }
-            if let Some(reason) = node.fault {
-                let padding = if node.rule.is_empty() { column.saturating_sub(width) } else { 0 };
-                self.out.repeat(" ", padding + GAP)?;
-                self.reason(self.fault_mark(), reason, column + GAP)?;
-            }
-            self.out.put("\n")?;
+            self.end_line(width, column, node.rule, node.fault)?;
         }
         Ok(())
     }

@@ -53,8 +53,7 @@ impl Page<'_> {
 
     fn rule_outline(&mut self, rule: &RuleText) -> Result<()> {
         self.out.put(&format!("  {}", rule.conclusion))?;
-        self.by(0, 0, &rule.name)?;
-        self.out.put("\n")?;
+        self.end_line(0, 0, &rule.name, None)?;
         rule.premises.iter().try_for_each(|premise| self.out.line(&format!("    {premise}")))?;
         self.conditions(rule)
     }

@@ -5,27 +5,25 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::{Ink, Page};
-use crate::document::Sequence;
+use crate::document::{Sequence, Step};
 use crate::error::Result;
-use crate::render::view::{around_redex, commonest};
+use crate::render::view::{around_redex, arrow, commonest, fault};
 use crate::wording::counted;
 
 impl<'a> Page<'a> {
     pub(super) fn sequence(&mut self, sequence: &'a Sequence) -> Result<()> {
         self.preamble(&sequence.preamble)?;
-        let arrow = self.sign("→ ");
-        let column = self.rule_column(sequence.steps.iter().skip(1).map(|step| arrow.width() + step.term.width()));
-        for (index, step) in sequence.steps.iter().enumerate() {
-            let arrow = if index == 0 { "" } else { &arrow };
+        let arrows = sequence.steps.iter().skip(1).map(|step| self.sign(arrow(step)) + " ");
+        let arrows: Vec<String> = std::iter::once(String::new()).chain(arrows).collect();
+        let width = |(step, arrow): (&Step, &String)| arrow.width() + around_redex(step).concat().width();
+        let column = self.rule_column(sequence.steps.iter().zip(&arrows).skip(1).map(width));
+        for (step, arrow) in sequence.steps.iter().zip(&arrows) {
             let [before, redex, after] = around_redex(step);
             self.paint(Ink::Faint, arrow)?;
             self.out.put(before)?;
             self.paint(Ink::Redex, redex)?;
             self.out.put(after)?;
-            if !step.rules.is_empty() {
-                self.by(arrow.width() + step.term.width(), column, &step.rules.join(", "))?;
-            }
-            self.out.put("\n")?;
+            self.end_line(width((step, arrow)), column, &step.rules.join(", "), fault(step))?;
             if !redex.is_empty() && !self.options.colour {
                 self.out.repeat(" ", arrow.width() + before.width())?;
                 self.out.line(&"-".repeat(redex.width().max(2)))?;
