@@ -1,7 +1,7 @@
 // Sets printed text as a formula: keywords apart from names, and the signs of a judgment apart from both.
 
 const KEYWORDS = new Set(document.body.dataset.keywords.split(" "));
-const TOKEN = /((?![λµ])[\p{L}_](?:(?![λµ])[\p{L}\p{M}\p{N}_'])*)|((?:^| )[⊢⇒↪⇓⇝:][A-Z]? )|[^]/gu;
+const TOKEN = /((?![λµ])[\p{L}_](?:(?![λµ])[\p{L}\p{M}\p{N}_'])*)|((?:^| )[⊢⇒↪⇓⇝:][A-Z]? )/gu;
 /** Words that are not set as variables: types and instructions, and in a rule any word. */
 const CAPITALISED = /^[A-Z][a-z]/;
 const ENGLISH = /^[A-Za-z]{2}/;
@@ -13,18 +13,19 @@ function element(tag, className, ...children) {
   return made;
 }
 
-/** The pieces of `text`, each with its class. Plain ones that touch are joined. */
+/** The pieces of `text`, each with its class, which is empty for plain ones. */
 function tokens(text, upright = CAPITALISED) {
   const pieces = [];
   // An arrow may also be a type's, or an implication. It is surely the judgment's only when it stands alone.
   const isArrowMain = !/ [:↪⇝] /.test(text) && text.includes("⊢") && text.indexOf("⇒") === text.lastIndexOf("⇒");
-  for (const [piece, word, relation] of text.matchAll(TOKEN)) {
-    let kind = relation && (isArrowMain || relation.trim() !== "⇒") ? "relation" : "";
-    if (word) kind = KEYWORDS.has(word) ? "keyword" : upright.test(word) ? "" : "variable";
-    const last = pieces.at(-1);
-    if (!kind && last?.kind === "") last.text += piece;
-    else pieces.push({ text: piece, kind });
+  let end = 0;
+  for (const { 0: piece, 1: word, index } of text.matchAll(TOKEN)) {
+    if (word ? !KEYWORDS.has(word) && upright.test(word) : !isArrowMain && piece.trim() === "⇒") continue;
+    if (index > end) pieces.push({ text: text.slice(end, index), kind: "" });
+    pieces.push({ text: piece, kind: !word ? "relation" : KEYWORDS.has(word) ? "keyword" : "variable" });
+    end = index + piece.length;
   }
+  if (end < text.length) pieces.push({ text: text.slice(end), kind: "" });
   return pieces;
 }
 
@@ -74,6 +75,11 @@ class Ruler {
   }
 
   formula(text) {
-    return tokens(text).reduce((sum, piece) => sum + this.width(piece.text, piece.kind), 0);
+    let sum = 0;
+    // Runs of signs and numbers seldom repeat, but their characters do.
+    for (const piece of tokens(text)) {
+      for (const part of piece.kind ? [piece.text] : piece.text) sum += this.width(part, piece.kind);
+    }
+    return sum;
   }
 }

@@ -1,6 +1,8 @@
 // A derivation, what is unfolded of it, and where each node stands. Nodes are numbers in pre-order, so nothing recurses.
 
 const SEPARATION = 30;
+const INDENT = 22;
+const FOLD_WIDTH = 64;
 const LONGEST_JUDGMENT = 110;
 /** The most nodes that one action unfolds. Browsers cannot scroll over many more. */
 const MOST_UNFOLDED = 50000;
@@ -28,8 +30,8 @@ class Tree {
       this.size[this.parent[node]] += this.size[node];
       if (this.holdsFault[node] || this.faults.has(node)) this.holdsFault[this.parent[node]] = 1;
     }
-    // The layout: the start and width of each judgment, the ends of its bar, and the width of its label.
-    for (const field of ["x", "width", "barStart", "barEnd", "labelWidth"]) this[field] = new Float64Array(count);
+    // The layout: the row, start and width of each judgment, the ends of its bar, and the width of its label.
+    for (const field of ["row", "x", "width", "barStart", "barEnd", "labelWidth"]) this[field] = new Float64Array(count);
   }
 
   depth(node) { return this.data.nodes[node][0]; }
@@ -66,38 +68,61 @@ class Tree {
     }
   }
 
+  isShown(node) {
+    return this.rows[this.row[node]]?.includes(node) ?? false;
+  }
+
   reveal(node) {
     for (let below = this.parent[node]; below >= 0; below = this.parent[below]) this.isOpen[below] = 1;
   }
 
-  /** Places the unfolded nodes. Neighbours are pushed together level by level, so a tall one may overhang a short one. */
-  layOut(ruler) {
-    const shown = [];
-    for (let node = 0; node < this.count; node += this.isOpen[node] ? 1 : this.size[node]) shown.push(node);
+  /** Places the unfolded nodes, which `shown` lists in order and `rows` by the line on which they stand, from the top. */
+  layOut(ruler, asOutline) {
+    this.shown = [];
+    for (let node = 0; node < this.count; node += this.isOpen[node] ? 1 : this.size[node]) {
+      this.shown.push(node);
+      if (this.width[node]) continue;
+      this.width[node] = Math.ceil(ruler.formula(this.shortJudgment(node))) + 10;
+      this.labelWidth[node] = ruler.width(this.rule(node) + this.complaint(node), "name") + 6;
+    }
+    if (asOutline) this.layOutOutline();
+    else this.layOutTree();
+    this.rows = [];
+    for (const node of this.shown) (this.rows[this.row[node]] ??= []).push(node);
+  }
+
+  layOutOutline() {
+    this.fullWidth = 0;
+    this.shown.forEach((node, line) => {
+      this.row[node] = line;
+      this.x[node] = (this.depth(node) + 1) * INDENT;
+      this.barStart[node] = 0;
+      this.barEnd[node] = this.width[node] + FOLD_WIDTH;
+      this.fullWidth = Math.max(this.fullWidth, this.x[node] + this.barEnd[node] + this.labelWidth[node]);
+    });
+  }
+
+  /** Neighbours are pushed together level by level, so a tall one may overhang a short one. */
+  layOutTree() {
     const finished = [];
-    for (const node of shown.toReversed()) {
-      if (!this.width[node]) {
-        this.width[node] = Math.ceil(ruler.formula(this.shortJudgment(node))) + 10;
-        this.labelWidth[node] = ruler.width(this.rule(node) + this.complaint(node), "name") + 6;
-      }
+    for (const node of this.shown.toReversed()) {
       finished.push(this.place(node, this.isOpen[node] ? this.premises(node) : [], finished));
     }
     const [{ levels, shift }] = finished;
     const left = levels.reduce((least, level) => Math.min(least, level[0]), Infinity);
     this.fullWidth = levels.reduce((most, level) => Math.max(most, level[1]), -Infinity) - left;
     this.x[0] = -(left + shift);
-    this.rows = [];
-    for (const node of shown) {
+    for (const node of this.shown) {
       if (node > 0) this.x[node] += this.x[this.parent[node]];
-      (this.rows[this.depth(node)] ??= []).push(node);
+      // The topmost level is only the space kept above the highest bars.
+      this.row[node] = levels.length - 2 - this.depth(node);
     }
-    this.shownCount = shown.length;
   }
 
   /** Sets a node under its premises, whose contours it takes from `finished`, and returns its own. */
   place(node, premises, finished) {
     let contour = { levels: [], shift: 0 };
-    let end = this.isFolded(node) ? 64 : 0;
+    let end = this.isFolded(node) ? FOLD_WIDTH : 0;
     for (const premise of premises) {
       [contour, this.x[premise]] = beside(contour, finished.pop());
       end = this.x[premise] + this.width[premise];

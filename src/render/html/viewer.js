@@ -4,12 +4,15 @@ const ROW = 34;
 const MARGIN = 28;
 /** With more nodes unfolded than this, only those in sight are drawn. With fewer, the browser can search them all. */
 const MOST_DRAWN = 600;
+/** A tree that unfolds to more pixels than this shows little but bars, and becomes an outline. */
+const WIDEST_TREE = 30000;
 const LEAST_ZOOM = 0.2;
 /** A tree opens as far as it fits at this zoom. */
 const LEAST_FIRST_ZOOM = 0.75;
 
 class Viewer {
   constructor(section) {
+    this.section = section;
     this.find = (selector) => section.querySelector(selector);
     this.tree = new Tree(JSON.parse(this.find("script").textContent));
     this.window = this.find(".window");
@@ -20,6 +23,7 @@ class Viewer {
     this.drawn = new Map();
     this.current = 0;
     this.zoom = 1;
+    this.isOutline = false;
     this.describe();
     this.listen();
     this.open();
@@ -55,7 +59,7 @@ class Viewer {
     const unfoldTo = (levels) => {
       tree.isOpen.fill(0);
       tree.unfold(0, levels - 1);
-      tree.layOut(this.ruler);
+      tree.layOut(this.ruler, this.isOutline);
       return tree.fullWidth <= room;
     };
     let levels = tree.data.levels;
@@ -63,7 +67,7 @@ class Viewer {
     unfoldTo(levels);
     const faults = [...tree.faults.keys()];
     faults.slice(0, 100).forEach((node) => tree.reveal(node));
-    tree.layOut(this.ruler);
+    tree.layOut(this.ruler, this.isOutline);
     this.zoom = Math.max(LEAST_FIRST_ZOOM, this.fittingZoom());
     // With room for the whole tree from the start, a judgment stays under the pointer as it unfolds.
     this.window.style.height = `${Math.ceil((tree.height + 2) * ROW * this.zoom)}px`;
@@ -74,19 +78,20 @@ class Viewer {
 
   press(event) {
     const { tree, current } = this;
-    const along = (step) => {
-      const row = tree.rows[tree.depth(current)];
-      this.go(row[row.indexOf(current) + step] ?? current);
-    };
+    const line = this.isOutline ? tree.shown : tree.rows[tree.row[current]];
+    const [before, after] = [-1, 1].map((step) => () => this.go(line[line.indexOf(current) + step] ?? current));
+    const premise = () => this.go(tree.size[current] > 1 ? current + 1 : current);
+    const conclusion = () => this.go(Math.max(tree.parent[current], 0));
     const keys = {
-      ArrowUp: () => this.go(tree.size[current] > 1 ? current + 1 : current),
-      ArrowDown: () => this.go(Math.max(tree.parent[current], 0)),
-      ArrowLeft: () => along(-1),
-      ArrowRight: () => along(1),
+      ArrowUp: this.isOutline ? before : premise,
+      ArrowDown: this.isOutline ? after : conclusion,
+      ArrowLeft: this.isOutline ? conclusion : before,
+      ArrowRight: this.isOutline ? premise : after,
       Home: () => this.go(0),
       Enter: () => this.toggle(current),
       " ": () => this.toggle(current),
-      "*": () => this.change(current, () => tree.unfold(current)),
+      "*": () => this.unfoldAll(current),
+      o: () => this.switchForm(),
       "+": () => this.zoomIn(),
       "=": () => this.zoomIn(),
       "-": () => this.zoomOut(),
@@ -102,8 +107,16 @@ class Viewer {
     this.change(node, () => (this.tree.isOpen[node] ^= 1));
   }
 
-  unfoldAll() {
-    this.change(this.current, () => this.tree.unfold(0));
+  unfoldAll(root = 0) {
+    this.change(this.current, () => this.tree.unfold(root));
+    if (!this.isOutline && this.tree.fullWidth > WIDEST_TREE) this.switchForm();
+  }
+
+  switchForm() {
+    this.change(this.current, () => (this.isOutline = !this.isOutline));
+    this.section.classList.toggle("outline", this.isOutline);
+    this.find("[data-action=switchForm]").setAttribute("aria-pressed", this.isOutline);
+    this.centre(this.current);
   }
 
   foldAll() {
@@ -132,7 +145,7 @@ class Viewer {
 
   /** Moves the focus to a node, unfolding whatever hides it. */
   go(node) {
-    if (!this.tree.rows[this.tree.depth(node)]?.includes(node)) this.change(this.current, () => this.tree.reveal(node));
+    if (!this.tree.isShown(node)) this.change(this.current, () => this.tree.reveal(node));
     this.select(node);
     const item = this.drawn.get(node);
     item.focus({ preventScroll: true });
@@ -151,7 +164,7 @@ class Viewer {
   change(anchor, edit) {
     const [before, { scrollLeft, scrollTop }] = [this.point(anchor), this.window];
     edit();
-    this.tree.layOut(this.ruler);
+    this.tree.layOut(this.ruler, this.isOutline);
     this.resize();
     const after = this.point(anchor);
     this.window.scrollTo(scrollLeft + after.x - before.x, scrollTop + after.y - before.y);
@@ -164,25 +177,25 @@ class Viewer {
     this.draw();
   }
 
-  /** The top of a row of judgments. The root's row is the lowest. */
-  top(depth) {
-    return (this.tree.rows.length - depth) * ROW;
+  /** The first row leaves room for a bar and a fold above it. */
+  top(row) {
+    return (row + (this.isOutline ? 0.4 : 1)) * ROW;
   }
 
   /** The middle of a node, in the pixels that the window scrolls over. */
   point(node) {
     const { tree, zoom } = this;
     const x = this.indent + (MARGIN + tree.x[node] + tree.width[node] / 2) * zoom;
-    return { x, y: this.drop + this.top(tree.depth(node)) * zoom };
+    return { x, y: this.drop + this.top(tree.row[node]) * zoom };
   }
 
-  /** A tree smaller than the window stands in the middle of its floor. */
+  /** A tree smaller than the window stands in the middle of its floor, and an outline hangs from the top left. */
   resize() {
     const { zoom } = this;
-    const [width, height] = [(this.tree.fullWidth + 2 * MARGIN) * zoom, (this.top(-1) + MARGIN / 2) * zoom];
+    const [width, height] = [(this.tree.fullWidth + 2 * MARGIN) * zoom, (this.top(this.tree.rows.length) + MARGIN / 2) * zoom];
     Object.assign(this.find(".extent").style, { width: `${Math.floor(width)}px`, height: `${Math.floor(height)}px` });
-    this.indent = Math.max(0, (this.window.clientWidth - width) / 2);
-    this.drop = Math.max(0, this.window.clientHeight - height);
+    this.indent = this.isOutline ? 0 : Math.max(0, (this.window.clientWidth - width) / 2);
+    this.drop = this.isOutline ? 0 : Math.max(0, this.window.clientHeight - height);
     this.canvas.style.transform = `translate(${this.indent + MARGIN * zoom}px, ${this.drop}px) scale(${zoom})`;
     this.draw();
   }
@@ -210,14 +223,14 @@ class Viewer {
 
   inSight() {
     const { tree, zoom, window } = this;
-    if (tree.shownCount <= MOST_DRAWN) return new Set(tree.rows.flat().sort((a, b) => a - b));
+    if (tree.shown.length <= MOST_DRAWN) return new Set(tree.shown);
     const left = window.scrollLeft / zoom - 200;
     const right = left + window.clientWidth / zoom + 400;
-    const highest = Math.min(tree.rows.length - 1, tree.rows.length + 2 - Math.floor(window.scrollTop / zoom / ROW));
-    const lowest = Math.max(0, highest - 6 - Math.ceil(window.clientHeight / zoom / ROW));
+    const first = Math.max(0, Math.floor(window.scrollTop / zoom / ROW) - 4);
+    const last = first + 8 + Math.ceil(window.clientHeight / zoom / ROW);
     const isInSight = (node) =>
       tree.x[node] + tree.barStart[node] < right && tree.x[node] + tree.barEnd[node] + tree.labelWidth[node] > left;
-    return new Set(tree.rows.slice(lowest, highest + 1).flatMap((row) => row.filter(isInSight)));
+    return new Set(tree.rows.slice(first, last).flatMap((row) => row.filter(isInSight)));
   }
 
   item(node) {
@@ -240,7 +253,7 @@ class Viewer {
 
   position(item, node) {
     const { tree } = this;
-    item.style.cssText = `left:${tree.x[node]}px;top:${this.top(tree.depth(node))}px;width:${tree.width[node]}px;
+    item.style.cssText = `left:${tree.x[node]}px;top:${this.top(tree.row[node])}px;width:${tree.width[node]}px;
       --start:${tree.barStart[node]}px;--length:${tree.barEnd[node] - tree.barStart[node]}px`;
     if (tree.size[node] > 1) item.setAttribute("aria-expanded", !tree.isFolded(node));
   }

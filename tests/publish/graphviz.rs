@@ -1,0 +1,14 @@
+//! Graphviz reads the DOT as it was meant.
+
+use std::process::Command;
+
+use crate::published;
+use crate::support::finish;
+
+#[test]
+#[ignore = "needs Graphviz"]
+fn dot_draws_the_terms_as_they_are_written() {
+    let graph = published("dot", ":dialect lambda\n:ascii on\n:graph (\\n.\\N.n) año_1");
+    let picture = finish(Command::new("dot").arg("-Tsvg"), graph.as_bytes()).success();
+    assert!(picture.contains(r">(\n.\N.n) año_1<"), "{picture}");
+}
