@@ -60,13 +60,22 @@ struct Classifier<'a> {
     outer: Vec<Level<'a>>,
     /// Where the last `>` stands: no `<` after it is a bracket.
     last_greater: usize,
+    /// The terminal that follows the latest `[u/x]` of a `[u/x]t`.
+    after_prefix_substitution: usize,
 }
 
 pub fn classify(parser: &Parser, tokens: &[Token]) -> Result<Vec<Terminal>> {
     let terminals = Vec::with_capacity(tokens.len());
     let last_greater = tokens.iter().rposition(|token| token.kind == Lexeme::greater).unwrap_or(0);
-    let mut classifier =
-        Classifier { parser, tokens, terminals, level: Level::default(), outer: Vec::new(), last_greater };
+    let mut classifier = Classifier {
+        parser,
+        tokens,
+        terminals,
+        level: Level::default(),
+        outer: Vec::new(),
+        last_greater,
+        after_prefix_substitution: 0,
+    };
     let mut at = 0;
     while at < tokens.len() {
         at += classifier.token(at);
@@ -202,8 +211,15 @@ impl<'a> Classifier<'a> {
             return self.push("operator", span, Some(Op::Binary(Binary::Div)));
         }
         let before = opener.checked_sub(1).map(|before| &self.terminals[before]);
-        let follows_operand = before.is_some_and(Terminal::ends_operand);
-        let is_postfix = follows_operand && (!self.starts_operand(at + 3) || !self.touches_next(at + 2));
+        let operand = before.filter(|before| before.ends_operand() && self.after_prefix_substitution != opener);
+        // `t[u/x][v/y]` and `f t[u/x] y` substitute in what comes before, and `f [u/x]t` in what comes after.
+        let is_postfix = operand.is_some_and(|operand| {
+            operand.span.end == self.terminals[opener].span.start
+                || !(self.starts_operand(at + 3) && self.touches_next(at + 2))
+        });
+        if !is_postfix {
+            self.after_prefix_substitution = self.terminals.len() + 3;
+        }
         self.terminals[opener].kind = if is_postfix { "postfix[" } else { "prefix[" };
         self.push("for", span, None);
     }

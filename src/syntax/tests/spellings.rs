@@ -157,6 +157,18 @@ fn tuples_and_patterns() {
 }
 
 #[test]
+fn rows_of_substitutions() {
+    for dialect in ["abstype", "lambda"] {
+        let fixture = Fixture::new(dialect);
+        let read =
+            |text: &str| fixture.parse(text, Mode::Substitution, |parser, tokens| parser.term(tokens)).expect(text);
+        for other in ["x[y/x][z/y]", "x [y/x] [z/y]", "x{x := y}{y := z}", "[z/y][y/x]x", "[z/y] [y/x] x"] {
+            assert_eq!(read(other), read("(x[y/x])[z/y]"), "{other}");
+        }
+    }
+}
+
+#[test]
 fn types() {
     let cases = [
         ("abstype", "A × B × C ∪ D ∪ 1 → bool → number", "((A * (B * C)) U (D + 1)) -> (Bool => nat)"),
