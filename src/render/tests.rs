@@ -175,7 +175,7 @@ fn sample() -> Vec<Document> {
         Document::Graph(Graph { nodes: graph.map(|(term, edges)| GraphNode { term: term.to_owned(), edges }).into() }),
         Document::Table(Table { columns: strings(&["n", "F⊥"]), rows: vec![strings(&["0", "1"])] }),
         Document::Rules(vec![RuleSection {
-            about: String::new(),
+            about: "it has a value".to_owned(),
             name: "Eval".to_owned(),
             notation: "d ⇒ v".to_owned(),
             rules: vec![rule],

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::document::{Graph, Proof, ProofNode, RuleSection, Status, Step, Table, Tally};
+use crate::document::{Graph, Proof, ProofNode, Status, Step, Table, Tally};
 
 /// A failed search with more nodes than this is abridged to the branch that failed.
 const LONGEST_FAILURE: usize = 200;
@@ -192,12 +192,6 @@ pub fn words_and_formula(line: &str) -> (&str, &str) {
         }
     }
     line.split_at(end)
-}
-
-/// A judgment's notation, and the remark in brackets that may follow it.
-pub fn notation_and_remark(section: &RuleSection) -> (&str, &str) {
-    let parts = section.notation.strip_suffix(')').and_then(|text| text.split_once("   ("));
-    parts.unwrap_or((&section.notation, ""))
 }
 
 pub fn arrow(step: &Step) -> &'static str {

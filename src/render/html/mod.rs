@@ -159,9 +159,8 @@ fn table(out: &mut Output, table: &Table) -> Result<()> {
 }
 
 fn rules(out: &mut Output, section: &RuleSection) -> Result<()> {
-    let (notation, remark) = view::notation_and_remark(section);
-    let (name, notation, remark) = (escaped(&section.name), formula(notation), escaped(remark));
-    out.line(&format!("<section><h2>{name} {notation} <small>{remark}</small></h2>"))?;
+    let (name, notation, about) = (escaped(&section.name), formula(&section.notation), escaped(&section.about));
+    out.line(&format!("<section><h2>{name} {notation} <small>{about}</small></h2>"))?;
     if !section.rules.is_empty() {
         out.line(r#"<div class="sheet rules">"#)?;
         section.rules.iter().try_for_each(|each| rule(out, each))?;

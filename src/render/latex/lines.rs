@@ -27,8 +27,8 @@ pub enum Space {
     BeforeRelation,
     Relation,
     Comma,
-    /// After the dot of a binder.
-    Dot,
+    /// After the dot of a binder, and inside empty brackets.
+    Thin,
     Prose,
 }
 
@@ -48,6 +48,8 @@ impl Atom {
     fn penalty(&self) -> usize {
         match self.space {
             Space::None => usize::MAX,
+            // The arrows inside a type bind tighter than the colon before it.
+            Space::BeforeRelation if self.tex == r"\to" => 2 * self.depth + 1,
             Space::BeforeRelation | Space::Comma | Space::Prose => 2 * self.depth,
             _ => 2 * self.depth + 1,
         }
@@ -62,7 +64,7 @@ impl Space {
             Space::Word => (r"\;", 28),
             Space::BeforeRelation | Space::Relation => (" ", 28),
             Space::Comma => (" ", 17),
-            Space::Dot => (r"\,", 17),
+            Space::Thin => (r"\,", 17),
             Space::Prose => (" ", 38),
         }
     }

@@ -7,15 +7,13 @@ use super::tree::rule_label;
 use super::words::Typesetter;
 use crate::document::{RuleSection, RuleText};
 use crate::error::Result;
-use crate::render::view::notation_and_remark;
 
 impl Sheet<'_> {
     pub(super) fn rules(&mut self, section: &RuleSection) -> Result<()> {
-        let (notation, remark) = notation_and_remark(section);
         self.out.gap()?;
         self.out.line(&format!(r"\subsection*{{{}}}", self.setter.prose(&section.name).line().tex))?;
-        let remark = if remark.is_empty() { String::new() } else { format!(" ({remark})") };
-        self.paragraphs("", &format!("`{notation}`{remark}"))?;
+        let about = if section.about.is_empty() { String::new() } else { format!(" ({})", section.about) };
+        self.paragraphs("", &format!("`{}`{about}", section.notation))?;
         if section.rules.is_empty() {
             return Ok(());
         }

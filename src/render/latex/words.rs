@@ -36,7 +36,8 @@ impl Typesetter<'_> {
             let after = match first {
                 _ if is_spaced && is_relation(first) => Space::Relation,
                 ',' | ';' => Space::Comma,
-                '.' if binders > 0 => Space::Dot,
+                '.' if binders > 0 => Space::Thin,
+                '[' if rest.starts_with(']') => Space::Thin,
                 _ => Space::None,
             };
             match first {

@@ -90,6 +90,7 @@ pub struct Step {
 pub struct Section {
     name: String,
     notation: String,
+    about: String,
     rules: Vec<Rule>,
 }
 
@@ -245,18 +246,18 @@ impl From<Step> for document::Step {
 }
 
 impl From<RuleSection> for Section {
-    fn from(RuleSection { name, notation, rules, .. }: RuleSection) -> Self {
+    fn from(RuleSection { name, notation, about, rules }: RuleSection) -> Self {
         let rule =
             |RuleText { name, premises, conclusion, conditions }| Rule { name, premises, conclusion, conditions };
-        Section { name, notation, rules: rules.into_iter().map(rule).collect() }
+        Section { name, notation, about, rules: rules.into_iter().map(rule).collect() }
     }
 }
 
 impl From<Section> for RuleSection {
-    fn from(Section { name, notation, rules }: Section) -> Self {
+    fn from(Section { name, notation, about, rules }: Section) -> Self {
         let rule =
             |Rule { name, premises, conclusion, conditions }| RuleText { name, premises, conclusion, conditions };
-        RuleSection { name, notation, about: String::new(), rules: rules.into_iter().map(rule).collect() }
+        RuleSection { name, notation, about, rules: rules.into_iter().map(rule).collect() }
     }
 }
 

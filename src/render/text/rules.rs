@@ -12,7 +12,11 @@ impl Page<'_> {
         for section in sections {
             self.out.gap()?;
             self.paint(Ink::Strong, &section.name)?;
-            self.out.line(&format!(":  {}", section.notation))?;
+            self.out.put(&format!("{:GAP$}{}", "", section.notation))?;
+            if !section.about.is_empty() {
+                self.paint(Ink::Faint, &format!("{:GAP$}-- {}", "", section.about))?;
+            }
+            self.out.put("\n")?;
             for rule in &section.rules {
                 self.out.gap()?;
                 match self.options.format {
