@@ -48,8 +48,8 @@ fn a_value_has_the_type_of_its_term() {
             values.extend(reply.output().rsplit_once(" : ").map(|(value, _)| value.to_owned()));
         }
         // A part that fails is printed as `fail` even where that is no term.
-        values.retain(|value| !value.contains('…') && (program.dialect == "abstype" || !value.contains("fail")));
-        all_have_type(program, &values, &its_type)
+        values.retain(|value| program.dialect == "abstype" || !value.contains("fail"));
+        all_have_type(program, values, &its_type)
     });
 }
 
@@ -63,7 +63,7 @@ fn each_step_keeps_the_type() {
             let reply = ask(&mut session, &request);
             terms.extend(reply.output().lines().filter_map(|line| line.strip_prefix("→ ")).map(without_rule));
         }
-        all_have_type(program, &Vec::from_iter(terms), &its_type)
+        all_have_type(program, Vec::from_iter(terms), &its_type)
     });
 }
 
@@ -242,10 +242,11 @@ fn agreement(session: &mut Session, program: &Program, may_be_stuck: bool) -> Ve
     if is_tested { Ok(()) } else { Err(Void) }
 }
 
-/// Each term has the type, in which the variables are fixed.
-fn all_have_type(program: &Program, terms: &[String], its_type: &str) -> Verdict {
+/// Each term that is printed whole has the type, in which the variables are fixed.
+fn all_have_type(program: &Program, mut terms: Vec<String>, its_type: &str) -> Verdict {
+    terms.retain(|term| !term.contains('…'));
     let constants: Vec<(String, String)> =
-        (0..).zip(terms).map(|(index, term)| (format!("term{index}"), term.clone())).collect();
+        (0..).zip(&terms).map(|(index, term)| (format!("term{index}"), term.clone())).collect();
     let questions: String = constants.iter().map(|(name, _)| format!(":type {name} : {its_type}\n")).collect();
     let replies = support::replies(&(program.preamble_defining(&constants) + &questions));
     match replies.iter().find_map(Reply::error) {
