@@ -28,6 +28,9 @@ pub use print::{Printer, to_ascii};
 use crate::dialect::{Construct, Dialect};
 use crate::term::{Binary, Symbol};
 
+/// The name of the type constructor that is written `[A]`, if a rule file adds one.
+pub const BRACKETED_TYPE: &str = "[_]";
+
 /// A dialect's notation, with whatever rule files have added to it.
 #[derive(Clone)]
 pub struct Syntax {

@@ -4,8 +4,9 @@ use super::terms::check_labels;
 use super::{Builder, NAME, Pair, Rule, find, part, parts, plain};
 use crate::dialect::Construct;
 use crate::error::{Error, Result};
-use crate::syntax::Mode;
+use crate::source::Span;
 use crate::syntax::classify::is_type_variable;
+use crate::syntax::{BRACKETED_TYPE, Mode};
 use crate::term::{Op, RowKind, Symbol, Term};
 
 const ITEM: &[Rule] = &[Rule::type_term, Rule::ELLIPSIS];
@@ -57,18 +58,12 @@ impl Builder<'_> {
         let span = self.span(pair);
         match pair.as_rule() {
             Rule::type_selection => {
-                // Where `[…]` is no list, `[A]` is a scheme with no quantifier.
-                if find(pair, &[Rule::L_SQUARE]).is_some()
-                    && self.has(Construct::AbstractTypes)
-                    && self.parser.mode != Mode::Rule
-                {
-                    return Err(Error::syntax("expected a type, found `[`")
-                        .at(span)
-                        .hint("a list's type is `list(A)`"));
-                }
                 let brackets = [Rule::L_PAREN, Rule::L_SQUARE, Rule::L_TYPE_ARGUMENT];
                 let atom = pair.clone().into_inner().find(|child| !brackets.contains(&child.as_rule()));
-                let atom = self.build(&atom.expect("a type has an atom"))?;
+                let mut atom = self.build(&atom.expect("a type has an atom"))?;
+                if find(pair, &brackets[1..]).is_some() {
+                    atom = self.in_square_brackets(atom, span)?;
+                }
                 parts(pair, &[Rule::type_substitution]).iter().try_fold(atom, |body, substitution| {
                     let value = self.build(&part(substitution, &[Rule::type_term]))?;
                     Ok(plain(Op::Subst, [body, self.named(substitution, Op::Var), value], span))
@@ -102,6 +97,17 @@ impl Builder<'_> {
                 Ok(plain(Op::Field, [label, self.build(&part(pair, &[Rule::type_term]))?], span))
             }
             _ => Err(Error::syntax(format!("expected a type, found `{}`", self.text(pair))).at(span)),
+        }
+    }
+
+    /// `[A]` is a rule file's type. Failing that, and where `[…]` is no list, it is a scheme with no quantifier.
+    fn in_square_brackets(&self, inner: Term, span: Span) -> Result<Term> {
+        match self.parser.syntax.type_constructor(BRACKETED_TYPE) {
+            Some(added) => Ok(plain(Op::Named, [plain(Op::TypeName(added.name), [], span), inner], span)),
+            None if self.has(Construct::AbstractTypes) && self.parser.mode != Mode::Rule => {
+                Err(Error::syntax("expected a type, found `[`").at(span).hint("a list's type is `list(A)`"))
+            }
+            None => Ok(inner),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Types.
 
 use super::Printer;
+use crate::syntax::BRACKETED_TYPE;
 use crate::term::{Op, RowKind, Symbol, Term};
 
 const QUANTIFIED: u8 = 0;
@@ -57,6 +58,9 @@ impl Printer<'_> {
             Op::Forall | Op::Mu => {
                 self.write(if *term.op() == Op::Mu { "µ" } else { "∀" });
                 self.binder(&term[0], ".", Self::type_term);
+            }
+            Op::Named if term[0].name().is_some_and(|name| name.as_str() == BRACKETED_TYPE) => {
+                self.types("[", &children[1..], "]");
             }
             Op::Named => {
                 self.type_operand(&term[0]);
