@@ -1,0 +1,171 @@
+//! What a term reduces to, in one step or in many. A defined constant may be unfolded without a step of its own.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::error::Result;
+use crate::limits::{SHOWN_NODES, deep};
+use crate::rules::{Relation, Rule, Solver, Stepper};
+use crate::term::{ConstId, Op, Term};
+
+/// How many recursive constants may be unfolded in silence before one step.
+const MOST_UNFOLDINGS: usize = 16;
+/// A search does not follow a term that has grown past this.
+const LARGEST: usize = 10 * SHOWN_NODES;
+
+pub struct Reducts<'s> {
+    pub solver: Solver<'s>,
+    /// Whether any redex may be chosen.
+    is_strong: bool,
+    definitions: FxHashMap<ConstId, Term>,
+}
+
+pub struct Step<'s> {
+    pub result: Term,
+    /// Outermost first, down to the one that contracts the redex.
+    pub rules: Vec<&'s Rc<Rule>>,
+    pub unfolds: bool,
+}
+
+pub enum Reach {
+    /// In this many steps.
+    Found(usize),
+    /// Every term that it reduces to was looked at. If the strategy comes to an end, it is at this term.
+    Never(Option<Term>),
+    GaveUp,
+}
+
+impl<'s> Reducts<'s> {
+    pub fn new(solver: Solver<'s>, is_strong: bool) -> Self {
+        Reducts { solver, is_strong, definitions: FxHashMap::default() }
+    }
+
+    /// The first step that is `wanted`. The strategy's own comes first.
+    pub fn find(
+        &mut self,
+        term: &Term,
+        mut wanted: impl FnMut(&mut Self, &Step<'s>) -> bool,
+    ) -> Result<Option<Step<'s>>> {
+        let relations: &[Relation] =
+            if self.is_strong { &[Relation::Strong, Relation::Unrestricted] } else { &[Relation::Weak] };
+        for relation in relations {
+            let mut stepper = Stepper::new(term, *relation, &self.solver);
+            while let Some(contraction) = stepper.find(&mut self.solver)? {
+                self.solver.budget.tick(0)?;
+                let mut judgments = stepper.judgments(&contraction, &mut self.solver)?;
+                let unfolds = judgments.last().is_some_and(|redex| matches!(redex.subject.op(), Op::Const(_)));
+                let result = judgments.swap_remove(0).output.expect("a step has a result");
+                let step = Step { result, rules: stepper.path().chain([contraction.rule]).collect(), unfolds };
+                if wanted(self, &step) {
+                    return Ok(Some(step));
+                }
+                // After its first step, this relation only repeats the unrestricted one.
+                if *relation == Relation::Strong {
+                    break;
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn first(&mut self, term: &Term) -> Result<Option<Step<'s>>> {
+        self.find(term, |_, _| true)
+    }
+
+    /// Whether no step is left but for unfolding constants.
+    pub fn is_normal(&mut self, term: &Term) -> Result<bool> {
+        let term = self.unfolded(term);
+        Ok(self.first(&term)?.is_none())
+    }
+
+    /// A step from one term to the other whose rules are `accepted`, where constants are unfolded as needed.
+    pub fn between(&mut self, from: &Term, to: &Term, accepted: impl Fn(&Step) -> bool) -> Result<Option<Step<'s>>> {
+        let exact = self.find(from, |_, step| step.result == *to && accepted(step))?;
+        let (mut term, target) = (self.unfolded(from), self.unfolded(to));
+        if exact.is_some() || !has_constants(from) && !has_constants(to) {
+            return Ok(exact);
+        }
+        let fits = |reducts: &mut Self, step: &Step| reducts.unfolded(&step.result) == target && accepted(step);
+        // Several constants may also be unfolded at once.
+        if let Some(step) = self.find(from, |reducts, step| from != to && fits(reducts, step))? {
+            return Ok(Some(step));
+        }
+        for _ in 0..MOST_UNFOLDINGS {
+            if let Some(step) = self.find(&term, fits)? {
+                return Ok(Some(step));
+            }
+            let Some(step) = self.find(&term, |_, step| step.unfolds)? else { break };
+            term = self.unfolded(&step.result);
+        }
+        Ok(None)
+    }
+
+    /// Whether the two differ only in where constants are written out.
+    pub fn is_same_unfolded(&mut self, one: &Term, other: &Term) -> bool {
+        self.unfolded(one) == self.unfolded(other)
+    }
+
+    /// Follows the strategy for at most `most` steps. Where any redex may be chosen, it then tries a tenth as many terms.
+    pub fn reach(&mut self, from: &Term, to: &Term, most: usize) -> Result<Reach> {
+        let (target, mut seen, mut term) = (self.unfolded(to), FxHashSet::default(), from.clone());
+        let by_strategy = loop {
+            if self.unfolded(&term) == target {
+                return Ok(Reach::Found(seen.len()));
+            } else if !seen.insert(term.clone()) {
+                break Reach::Never(None);
+            } else if seen.len() > most || term.size() > LARGEST {
+                break Reach::GaveUp;
+            }
+            match self.first(&term)? {
+                Some(step) => term = step.result,
+                None => break Reach::Never(Some(term)),
+            }
+        };
+        if !self.is_strong {
+            return Ok(by_strategy);
+        }
+        let (mut seen, mut pending) = (FxHashSet::from_iter([from.clone()]), VecDeque::from([(from.clone(), 0)]));
+        let mut room = most / 10;
+        while let Some((term, steps)) = pending.pop_front() {
+            let stop = self.find(&term, |reducts, step| {
+                if seen.insert(step.result.clone()) {
+                    room = if step.result.size() > LARGEST { 0 } else { room.saturating_sub(1) };
+                    pending.push_back((step.result.clone(), steps + 1));
+                }
+                room == 0 || reducts.unfolded(&step.result) == target
+            })?;
+            match stop {
+                Some(step) if self.unfolded(&step.result) == target => return Ok(Reach::Found(steps + 1)),
+                // Normal forms are unique, so no other path leads to a different one.
+                Some(_) if matches!(by_strategy, Reach::Never(Some(_))) && self.first(&target)?.is_none() => break,
+                Some(_) => return Ok(Reach::GaveUp),
+                None => {}
+            }
+        }
+        Ok(if let Reach::GaveUp = by_strategy { Reach::Never(None) } else { by_strategy })
+    }
+
+    /// The term with every constant written out, but for the recursive ones.
+    fn unfolded(&mut self, term: &Term) -> Term {
+        let globals = &self.solver.world.globals;
+        if globals.constants().is_empty() {
+            return term.clone();
+        }
+        term.rewrite(&mut |node| {
+            let Op::Const(id) = node.op() else { return None };
+            if !self.definitions.contains_key(id) {
+                let constant = globals.constant(*id);
+                let is_kept = constant.mutual || constant.is_recursive();
+                let definition = if is_kept { node.clone() } else { deep(|| self.unfolded(&constant.body)) };
+                self.definitions.insert(*id, definition);
+            }
+            self.definitions.get(id).cloned()
+        })
+    }
+}
+
+fn has_constants(term: &Term) -> bool {
+    term.nodes().any(|node| matches!(node.op(), Op::Const(_)))
+}

@@ -1,0 +1,177 @@
+//! `abstype check`.
+
+mod grading;
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+
+use clap::ValueHint;
+use serde::Serialize;
+
+use super::console::{self, Insisting};
+use super::gather::{deliver, unplaced};
+use super::{Ending, Options, Verdict, run, test};
+use crate::check::{self, Checked, Fault, Finding, Standing};
+use crate::error::{Code, Error};
+use crate::session::{Session, export};
+use crate::settings::Format;
+use crate::source::{Diagnostic, printable};
+use crate::syntax::to_ascii;
+use crate::wording::counted;
+
+const FORMS: &str = "\
+A derivation is an outline, with each premise indented under its conclusion, or a tree with bars of dashes.
+A reduction sequence is a term followed by lines that start with `->` or `->*`. `?` is a hole.
+
+  :dialect lambda-bn
+  |- \\x:bool.x : bool -> bool   by T-ABS
+    x:bool |- x : bool          by T-VAR
+
+Examples:
+  abstype check sessions/derivations/typing.deriv
+  abstype check --against sessions/derivations/task.deriv sessions/derivations/answers";
+
+/// Check derivations and reduction sequences
+#[derive(clap::Args)]
+#[command(after_help = FORMS)]
+pub struct Arguments {
+    /// Files, each checked on its own, or folders to search for `*.deriv` and `*.ron`; `-` is standard input
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    places: Vec<PathBuf>,
+    /// Grade the files: this task gives the settings, the definitions and the conclusions to derive
+    #[arg(long, value_name = "TASK", value_hint = ValueHint::FilePath)]
+    against: Option<PathBuf>,
+}
+
+/// A derivation, or with no `status` a message that failed.
+#[derive(Serialize)]
+struct Record<'a> {
+    file: &'a str,
+    line: usize,
+    output: &'a str,
+    error: Option<&'a Diagnostic>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    status: Option<Standing>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    faults: Option<&'a [Fault]>,
+}
+
+pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
+    let files = files(&arguments.places)?;
+    run::refuse_to_overwrite(files.iter().chain(&arguments.against).chain(&options.flags.extensions), options);
+    match &arguments.against {
+        Some(task) => grading::run(task, files, options),
+        None => check_each(&files, options),
+    }
+}
+
+fn files(places: &[PathBuf]) -> Result<Vec<PathBuf>, Box<Diagnostic>> {
+    let mut files = Vec::new();
+    for place in places {
+        let mut found = Vec::new();
+        test::collect(place, &["deriv", "ron"], &mut found).map_err(unplaced)?;
+        // A folder may also hold the rule files that its derivations use.
+        let is_rule_file = |path: &Path| {
+            path.extension().is_some_and(|extension| extension == "ron")
+                && crate::source::read(path).is_ok_and(|text| !text.contains("documents"))
+        };
+        files.extend(found.into_iter().filter(|path| path == place || !is_rule_file(path)));
+    }
+    if files.is_empty() {
+        return Err(unplaced(Error::new(Code::Scope, "found no `.deriv` or `.ron` file to check")));
+    }
+    Ok(files)
+}
+
+/// The format that the results are wanted in, if they are wanted as a document.
+fn format(options: &Options) -> Option<Format> {
+    options.flags.format().or(options.output.as_deref().and_then(export::format_of)).filter(|_| !options.json)
+}
+
+fn check_each(files: &[PathBuf], options: &Options) -> Ending {
+    let (watch, format) = (console::watch(Insisting::Exits), format(options));
+    let (mut lines, mut documents, mut standings) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut has_problem, mut unreadable, mut last) = (false, None, None);
+    for path in files {
+        let session = last.insert(Session::with_flags(options.flags.clone())?);
+        session.watch = watch.clone();
+        let source = match path.to_str() {
+            Some("-") => run::standard_input().and_then(|text| session.add_text("<stdin>", &text)),
+            _ => session.add_file(path),
+        };
+        let source = match source {
+            Ok(source) => source,
+            Err(error) => {
+                unreadable.replace(unplaced(error)).iter().for_each(|earlier| console::complain(earlier));
+                continue;
+            }
+        };
+        for finding in check::findings(session, &source, format.is_some()) {
+            let line = report(&source.name, &finding, session.world().settings.ascii, options);
+            if options.output.is_some() && format.is_none() {
+                lines.extend(line);
+            } else if options.output.is_some() || format.is_none() {
+                line.iter().for_each(|line| console::print(line));
+            }
+            match finding {
+                Finding::Checked(Checked { standing, document, .. }) => {
+                    standings.push(standing);
+                    documents.extend(document);
+                }
+                Finding::Problem(_) => has_problem = true,
+            }
+        }
+        if watch.interrupt.load(Ordering::Relaxed) {
+            return Ok(Verdict::Failed);
+        }
+    }
+    lines.extend((!options.json && standings.len() > 1).then(|| summary(&standings)));
+    match last.filter(|_| !documents.is_empty()) {
+        Some(session) => deliver(&session.published(documents, format, None).map_err(unplaced)?, options)?,
+        None if lines.is_empty() => {}
+        None => deliver(&lines.join("\n"), options)?,
+    }
+    let failed = has_problem || standings.iter().any(|standing| *standing != Standing::Correct);
+    unreadable.map_or(Ok(Verdict::failed_if(failed)), Err)
+}
+
+/// Sends the errors to standard error, and gives the line for the results.
+fn report(file: &str, finding: &Finding, ascii: bool, options: &Options) -> Option<String> {
+    let (line, output, error, checked) = match finding {
+        Finding::Problem(problem) => (problem.line(), None, Some(problem), None),
+        Finding::Checked(checked @ Checked { line, standing, title, faults, .. }) => {
+            let title = if ascii { to_ascii(title) } else { title.clone() };
+            let first = faults.iter().min_by_key(|fault| fault.hole).map(|fault| &fault.diagnostic);
+            (*line, Some(printable(&format!("{standing}: {title}"))), first, Some(checked))
+        }
+    };
+    if options.json {
+        let (status, faults) = checked.map(|checked| (checked.standing, &checked.faults[..])).unzip();
+        return Some(json(&Record {
+            file,
+            line,
+            output: output.as_deref().unwrap_or_default(),
+            error,
+            status,
+            faults,
+        }));
+    }
+    match checked {
+        Some(checked) => checked.faults.iter().for_each(|fault| console::complain(&fault.diagnostic)),
+        None => error.into_iter().for_each(console::complain),
+    }
+    output.map(|output| format!("{file}:{line}: {output}"))
+}
+
+/// `3 derivations: 2 correct, 1 wrong`
+fn summary(standings: &[Standing]) -> String {
+    let kinds = [Standing::Correct, Standing::Incomplete, Standing::Wrong];
+    let counts = kinds.map(|kind| (standings.iter().filter(|standing| **standing == kind).count(), kind));
+    let counts: Vec<String> =
+        counts.iter().filter(|(count, _)| *count > 0).map(|(count, kind)| format!("{count} {kind}")).collect();
+    format!("{}: {}", counted(standings.len(), "derivation"), counts.join(", "))
+}
+
+fn json(record: &impl Serialize) -> String {
+    serde_json::to_string(record).expect("a record is strings and numbers")
+}
