@@ -45,6 +45,7 @@ pub fn of_evaluation(world: &World, term: &Term, budget: &mut Budget) -> Result<
 
 /// `:derive type`
 pub fn of_typing(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Partial<Derivation>> {
+    typing::check_system(world, &goal.term)?;
     let is_inferred = !typing::needs_rules(world, &goal.term);
     if is_inferred && matches!(world.settings.types, TypeSystem::Poly | TypeSystem::SystemF) {
         return polymorphic::derive(world, goal, budget);

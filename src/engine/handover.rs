@@ -2,32 +2,70 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::rules::Kind;
-use crate::term::{Op, Term};
+use crate::rules::{Additions, Kind};
+use crate::term::{Op, Symbol, Term};
 use crate::world::World;
-
-const EVALUATIONS: [Kind; 3] = [Kind::TermEval, Kind::Step, Kind::Interpret];
 
 /// If a user's rules bear on the term's value, the judgment to run: `wanted` if they cover it, else one that they do.
 pub fn judgment_for(world: &World, term: &Term, wanted: Kind) -> Option<Kind> {
-    let rules = &world.rules;
-    let in_order = || [wanted].into_iter().chain(EVALUATIONS);
-    if rules.is_extended() && reaches_added_constructor(world, term) {
-        return Some(in_order().find(|kind| rules.extends(*kind)).unwrap_or(Kind::Step));
+    if !world.rules.is_extended() {
+        return None;
     }
-    in_order().find(|kind| rules.alters(*kind))
+    let constructors = reached_constructors(world, term);
+    if constructors.is_empty() && !Additions::EVALUATIONS.iter().any(|kind| world.rules.alters(*kind)) {
+        return None;
+    }
+    // A file may be unfinished, with big steps for only some of the constructors that have small ones.
+    let evaluations = || world.rules.additions().iter().flat_map(|file| &file.evaluations);
+    let lacks = |kind: &Kind| {
+        let is_lacking = |name: &&Symbol| {
+            evaluations().any(|(_, own)| *own == Some(**name))
+                && !evaluations().any(|own| *own == (*kind, Some(**name)))
+        };
+        constructors.iter().filter(is_lacking).count()
+    };
+    given(world, &constructors).into_iter().min_by_key(|kind| (lacks(kind), *kind != wanted))
 }
 
-fn reaches_added_constructor(world: &World, term: &Term) -> bool {
-    let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+/// The judgments by which the rule files mean to evaluate this term. There is at least one.
+pub fn judgments_given(world: &World, term: &Term) -> Vec<Kind> {
+    given(world, &reached_constructors(world, term))
+}
+
+fn given(world: &World, constructors: &FxHashSet<Symbol>) -> Vec<Kind> {
+    let rules = &world.rules;
+    let is_meant_for = |kind: Kind, name: &Symbol| {
+        let files = rules.additions().iter().filter(|file| file.constructors.contains(name));
+        let mut kinds = files.flat_map(|file| &file.evaluations).map(|(kind, _)| *kind).peekable();
+        // A value needs no rule, except in an interpreter.
+        if kinds.peek().is_none() { kind != Kind::Interpret } else { kinds.any(|own| own == kind) }
+    };
+    let mut kinds = Vec::from(Additions::EVALUATIONS);
+    kinds.retain(|kind| constructors.iter().all(|name| is_meant_for(*kind, name)));
+    // The judgments that a file leaves alone still say what the dialect said before.
+    if kinds.iter().any(|kind| rules.alters(*kind)) {
+        kinds.retain(|kind| rules.alters(*kind));
+    }
+    if kinds.is_empty() { vec![Kind::Step] } else { kinds }
+}
+
+/// The added constructors in the term and its constants, and those that their rules may bring in.
+fn reached_constructors(world: &World, term: &Term) -> FxHashSet<Symbol> {
+    let (mut pending, mut seen, mut reached) = (vec![term], FxHashSet::default(), FxHashSet::default());
     while let Some(term) = pending.pop() {
         for node in term.nodes() {
             match node.op() {
-                Op::User(_) => return true,
+                Op::User(name) => reached.extend([*name]),
                 Op::Const(id) if seen.insert(*id) => pending.push(&world.globals.constant(*id).body),
                 _ => {}
             }
         }
     }
-    false
+    // A file can name only its own constructors and those of earlier files.
+    for file in world.rules.additions().iter().rev() {
+        if file.constructors.iter().any(|name| reached.contains(name)) {
+            reached.extend(&file.mentioned);
+        }
+    }
+    reached
 }

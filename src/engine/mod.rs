@@ -6,8 +6,8 @@ mod by_rules;
 mod handover;
 mod present;
 
-use by_rules::ByRules;
-pub use handover::judgment_for;
+pub use by_rules::ByRules;
+pub use handover::{judgment_for, judgments_given};
 pub use present::present;
 
 use crate::error::Result;

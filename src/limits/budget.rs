@@ -61,6 +61,11 @@ impl Budget {
         Budget { allowance, watch: self.watch.clone(), steps: 0, next_poll: 0, ..*self }
     }
 
+    /// Sets the fuel, unless the user has.
+    pub fn or_fuel(&mut self, fuel: u64) {
+        self.allowance.fuel.get_or_insert(fuel);
+    }
+
     pub fn steps(&self) -> u64 {
         self.steps
     }

@@ -4,13 +4,14 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use super::additions::Additions;
 use super::compile::compile;
 use super::file::{Mode, Modes, RuleFile, TermForm};
 use super::index::Index;
 use super::judgment::Kind;
 use super::metavariables::Metavariables;
 use super::module::Module;
-use super::pattern::Pattern;
+use super::pattern::{Pattern, Sort};
 use super::rule::Rule;
 use super::template::Hole;
 use crate::error::{Error, Result};
@@ -24,10 +25,8 @@ const CHECKED: &str = "the tests compile every embedded rule, and `extend` every
 pub struct RuleBook {
     embedded: OnceCell<Vec<Module>>,
     pub(super) added: Vec<Module>,
-    /// The judgments for which an added file has rules.
-    pub(super) extended: Vec<Kind>,
-    /// The judgments that an added file changes for terms without its constructors.
-    pub(super) altered: Vec<Kind>,
+    /// What each of `added` brings.
+    additions: Vec<Additions>,
     /// One for each choice of modes.
     systems: [OnceCell<Box<System>>; 16],
 }
@@ -57,18 +56,24 @@ impl RuleBook {
         !self.added.is_empty()
     }
 
-    /// Whether a user has given rules for this judgment.
-    pub fn extends(&self, kind: Kind) -> bool {
-        self.extended.contains(&kind)
+    /// One for each file that a user added, oldest first.
+    pub fn additions(&self) -> &[Additions] {
+        &self.additions
     }
 
     /// Whether a user's rules change this judgment even for terms without the user's constructors.
     pub fn alters(&self, kind: Kind) -> bool {
-        self.altered.contains(&kind)
+        self.additions.iter().any(|file| file.altered.contains(&kind))
     }
 
-    pub(super) fn add(&mut self, module: Module) {
+    /// The rules of a judgment under the world's settings, in the order in which they are tried.
+    pub fn in_force<'w>(&'w self, world: &World, kind: Kind) -> &'w [Rc<Rule>] {
+        &self.system(Modes::of(world.dialect(), &world.settings)).rules(world, kind).all
+    }
+
+    pub(super) fn add(&mut self, module: Module, additions: Additions) {
         self.added.push(module);
+        self.additions.push(additions);
         self.systems = Default::default();
     }
 
@@ -127,12 +132,14 @@ impl RuleBook {
 
 pub(super) fn compile_form(module: &Module, form: &TermForm, session: &Syntax) -> Result<Vec<Form>> {
     let phrase = module.phrase(&form.form)?;
+    phrase.check_calls()?;
     let written = phrase.placed(phrase.parser(&module.syntax).term(&phrase.tokens))?;
+    phrase.check_any_operator(&form.operators)?;
     let compiled = |operator| {
         let mut names = Metavariables::new(&module.syntax, operator, false, [&written].into_iter());
         let pattern = phrase.placed(names.place(Hole::Term, &written))?;
-        let is_circular = matches!(pattern, Pattern::Meta(_, super::pattern::Sort::Value));
-        if pattern.computes() || pattern.loose_family().is_some() || is_circular {
+        let says_nothing = matches!(pattern, Pattern::Meta(_, Sort::Value | Sort::Term));
+        if pattern.computes() || pattern.loose_family().is_some() || says_nothing {
             return Err(phrase
                 .fault("", Error::syntax("expected a constructor with metavariables for its parts, as in `V :: W`")));
         }

@@ -1,8 +1,9 @@
 //! Compiles a written rule: reads its parts, checks sorts and modes, and orders its premises and conditions.
 
 use super::ANY_OPERATOR;
+use super::annotations::settle_annotations;
 use super::condition::{Condition, Test};
-use super::file::{Text, WrittenRule};
+use super::file::WrittenRule;
 use super::judgment::{Judgment, Kind};
 use super::metavariables::Metavariables;
 use super::module::{Module, Phrase, arithmetic};
@@ -10,8 +11,9 @@ use super::pattern::{Pattern, Sort};
 use super::rule::{Action, Rule, Shape, Stage, Written, plain_name};
 use super::schedule::{Draft, capturing_binders, schedule};
 use super::template::Hole;
+use super::text::Text;
 use crate::error::{Error, Result};
-use crate::syntax::{Lexeme, Syntax, is_context_name};
+use crate::syntax::{Lexeme, Syntax};
 use crate::term::{Binary, Op, Symbol, Term};
 
 /// The rules that one written rule stands for in a session; none if it is not of the judgment `wanted`.
@@ -39,6 +41,8 @@ fn compile_parts(module: &Module, written: &WrittenRule, wanted: Option<Kind>, s
         guards.iter().copied().chain(&premises).map(|text| read(module, text)).collect::<Result<Vec<_>>>()?;
     let conditions =
         tests.iter().copied().chain(&written.conditions).map(|text| module.phrase(text)).collect::<Result<Vec<_>>>()?;
+    let phrases = premises.iter().chain([&conclusion]).map(|(phrase, _)| phrase).chain(&conditions);
+    phrases.into_iter().try_for_each(|phrase| phrase.check_any_operator(&written.operators))?;
     let parts = Parts { module, written, conclusion, premises, conditions, guards: (guards.len(), tests.len()) };
     let operators = module.operators(&written.operators, session)?;
     operators
@@ -57,21 +61,26 @@ fn spelt_out(module: &Module, written: &WrittenRule) -> Result<(Vec<Text>, Text)
             return Err(error.at(module.span(&written.name)));
         }
     };
-    let text = frame.value.replace("[]", "□");
-    if text.matches('□').count() != 1 {
-        return Err(Error::syntax("expected one hole, `□` or `[]`, in a congruence").at(module.span(frame)));
-    }
     let phrase = module.phrase(frame)?;
-    let is_unused =
-        |letter: &&str| phrase.tokens.iter().all(|token| phrase.word(token).trim_end_matches('\'') != *letter);
-    let letters = if module.is_added { ["M", "N", "P", "Q", "M0"] } else { ["d", "e", "f", "g", "h"] };
-    let hole = letters.into_iter().find(is_unused).unwrap_or("M00");
-    let (before, after) = (text.replace('□', hole), text.replace('□', &format!("{hole}'")));
+    let mut holes = phrase.tokens.iter().filter(|token| matches!(phrase.word(token), "□" | "_"));
+    let (Some(place), None) = (holes.next(), holes.next()) else {
+        let error = Error::syntax("expected one hole in a congruence").at(module.span(frame));
+        return Err(error.hint("write `□` or `_` for the part that reduces"));
+    };
+    let is_taken = |letter: &str| {
+        module.syntax.is_reserved(letter)
+            || phrase.tokens.iter().any(|token| phrase.word(token).trim_end_matches('\'') == letter)
+    };
+    let letters = if module.is_added { ["M", "N", "P", "Q"] } else { ["d", "e", "f", "g"] };
+    let mut letters = letters.map(str::to_owned).into_iter().chain((0..).map(|number| format!("M{number}")));
+    let hole = letters.find(|letter| !is_taken(letter)).expect("the letters never run out");
+    let (before, after) = (phrase.replacing(place, &hole), phrase.replacing(place, &format!("{hole}'")));
     Ok((vec![frame.reworded(format!("{hole} → {hole}'"))], frame.reworded(format!("{before} → {after}"))))
 }
 
 fn read<'a>(module: &'a Module, text: &'a Text) -> Result<(Phrase<'a>, Judgment)> {
     let phrase = module.phrase(text)?;
+    phrase.check_calls()?;
     let judgment = phrase.placed(Judgment::read(&phrase.parser(&module.syntax), &phrase.tokens))?;
     Ok((phrase, judgment))
 }
@@ -88,15 +97,24 @@ struct Parts<'a> {
 
 impl Parts<'_> {
     fn rule(&self, operator: Option<Binary>, operators: Vec<Binary>, session: &Syntax) -> Result<Rule> {
-        let (phrase, judgment) = &self.conclusion;
-        let judgments = || self.premises.iter().chain([&self.conclusion]).map(|(_, judgment)| judgment);
+        let (phrase, mut judgment) = (&self.conclusion.0, self.conclusion.1.clone());
+        let mut premises: Vec<Judgment> = self.premises.iter().map(|(_, premise)| premise.clone()).collect();
+        if self.module.is_added {
+            let in_conditions = |name: Symbol| {
+                self.conditions
+                    .iter()
+                    .any(|phrase| phrase.tokens.iter().any(|token| phrase.word(token) == name.as_str()))
+            };
+            settle_annotations(&mut judgment, &mut premises, in_conditions);
+        }
+        let judgments = || premises.iter().chain([&judgment]);
         let unifies = judgments().any(|judgment| judgment.kind == Kind::TermType);
         let places =
             judgments().flat_map(|judgment| [&judgment.subject, &judgment.context].into_iter().chain(&judgment.output));
         let mut names = Metavariables::new(&self.module.syntax, operator, unifies, places);
-        let conclusion = phrase.placed(shape(&mut names, judgment))?;
+        let conclusion = phrase.placed(shape(&mut names, &judgment))?;
         let mut drafts = Vec::new();
-        for (index, (phrase, premise)) in self.premises.iter().enumerate() {
+        for (index, ((phrase, _), premise)) in self.premises.iter().zip(&premises).enumerate() {
             phrase.placed(self.check_premise(index, premise))?;
             let shape = phrase.placed(shape(&mut names, premise))?;
             let defines = premise.context.children().iter().any(|entry| *entry.op() == Op::Defines);
@@ -145,7 +163,7 @@ impl Parts<'_> {
                 name: Symbol::new(name),
                 key: Symbol::new(&plain_name(name)),
                 premises,
-                conclusion: judgment.clone(),
+                conclusion: self.conclusion.1.clone(),
                 conditions,
                 operators,
             },
@@ -157,8 +175,14 @@ impl Parts<'_> {
     fn check_premise(&self, index: usize, premise: &Judgment) -> Result<()> {
         let conclusion = &self.conclusion.1;
         if conclusion.kind != Kind::Step {
-            let error = Error::syntax("a reduction may be a premise only of a reduction");
-            return if premise.kind == Kind::Step { Err(error) } else { Ok(()) };
+            return match premise.kind {
+                Kind::Step => Err(Error::syntax("a reduction may be a premise only of a reduction")
+                    .hint("a big step is written `M ⇓ V` or `M => V`")),
+                Kind::TermType if !is_about_types(conclusion.kind) => {
+                    Err(Error::syntax("a rule of evaluation cannot ask for a type"))
+                }
+                _ => Ok(()),
+            };
         }
         let name = |term: &Term| term.name().filter(|_| matches!(term.op(), Op::Var(_)));
         let (hole, result) = (name(&premise.subject), premise.output.as_ref().and_then(name));
@@ -176,17 +200,31 @@ impl Parts<'_> {
 
     fn condition(&self, names: &mut Metavariables, phrase: &Phrase) -> Result<(Condition, (Test, Vec<Term>))> {
         let is_type = |term: &Term| matches!(names.sort_of(term), Some(Sort::Type | Sort::TypeVariable));
+        let is_scalar = |term: &Term| {
+            let letter = term.name().map(|name| Sort::of_letter(name.as_str()));
+            matches!(names.sort_of(term).or(letter), Some(Sort::Numeral | Sort::Boolean))
+        };
+        // In `p = m + n` the sign is arithmetic, even where the file has declared a `+` of its own.
+        let is_added_sign = |term: &Term| matches!(term.op(), Op::User(name) if name.as_str() != ANY_OPERATOR);
         let suits = |test, places: &[Term]| match test {
+            Test::Equals if places.iter().any(is_scalar) && places.iter().any(is_added_sign) => false,
             Test::Equals => !places.iter().any(is_type),
+            Test::IsTrue => match places[0].op() {
+                Op::Binary(operator) => !operator.is_arithmetic(),
+                other => *other == Op::Not,
+            },
             Test::EqualTypes => places.iter().any(is_type),
             Test::NotFreeInContext => {
-                places[1].children().first().and_then(Term::name).is_some_and(|name| is_context_name(name.as_str()))
+                places[1].children().first().is_some_and(|first| names.sort_of(first) == Some(Sort::Context))
             }
             _ => true,
         };
         let arithmetic = arithmetic();
         let (test, places) =
             Test::read(&[phrase.parser(&self.module.syntax), phrase.parser(&arithmetic)], &phrase.tokens, suits)?;
+        if test == Test::Generalises && !is_about_types(self.conclusion.1.kind) {
+            return Err(Error::syntax("only a typing rule can generalise a type"));
+        }
         let pattern = |(index, (hole, place)): (usize, (&Hole, &Term))| match (test, index, place.name()) {
             (Test::Represents, 0, Some(name)) => names.literal_type(&place.with_op(Op::TypeName(name))),
             _ => names.place(*hole, place),
@@ -194,6 +232,10 @@ impl Parts<'_> {
         let patterns = test.template().holes.iter().zip(&places).enumerate().map(pattern).collect::<Result<_>>()?;
         Ok((Condition { test, places: patterns }, (test, places)))
     }
+}
+
+fn is_about_types(kind: Kind) -> bool {
+    matches!(kind, Kind::TermType | Kind::Type | Kind::SessType)
 }
 
 fn shape(names: &mut Metavariables, judgment: &Judgment) -> Result<Shape> {

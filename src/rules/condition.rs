@@ -30,9 +30,11 @@ pub enum Test {
     /// Matches the side that is not yet known against the value of the other.
     Equals,
     EqualTypes,
+    /// A comparison of numerals, or several that connectives join.
+    IsTrue,
 }
 
-const NOTATIONS: [(Test, &str); 15] = [
+const NOTATIONS: [(Test, &str); 16] = [
     (Test::Generalises, "B = gen(Γ, A)"),
     (Test::HasGlobalType, "type(c) ⪯ A"),
     (Test::Represents, "τ(T) ⪯ A ≡ B"),
@@ -48,10 +50,22 @@ const NOTATIONS: [(Test, &str); 15] = [
     (Test::Differs, "e ≠ e'"),
     (Test::Equals, "e = e'"),
     (Test::EqualTypes, "A = B"),
+    (Test::IsTrue, "e"),
 ];
 
-static TEMPLATES: LazyLock<Vec<Template>> =
-    LazyLock::new(|| NOTATIONS.iter().map(|(_, notation)| Template::new(notation)).collect());
+/// Each notation as it is, and in ASCII if that needs words.
+static TEMPLATES: LazyLock<Vec<Vec<Template>>> = LazyLock::new(|| {
+    let spellings = |notation: &str| {
+        let worded = Some(in_words(notation)).filter(|worded| worded != notation);
+        [notation].into_iter().chain(worded.as_deref()).map(Template::new).collect()
+    };
+    NOTATIONS.iter().map(|(_, notation)| spellings(notation)).collect()
+});
+
+/// With ASCII for the signs that only conditions have.
+pub fn in_words(notation: &str) -> String {
+    notation.replace('⪯', "has instance").replace('∉', "not in").replace("τ(", "tau(").replace('≡', "=")
+}
 
 pub struct Condition {
     pub test: Test,
@@ -60,7 +74,7 @@ pub struct Condition {
 
 impl Test {
     pub fn template(self) -> &'static Template {
-        &TEMPLATES[self as usize]
+        &TEMPLATES[self as usize][0]
     }
 
     /// Reads a condition by the first notation that fits and that `suits` its places.
@@ -72,17 +86,17 @@ impl Test {
         let mut failure = None;
         for parser in parsers {
             for (test, _) in NOTATIONS {
-                match test.template().read(parser, tokens) {
+                match TEMPLATES[test as usize].iter().find_map(|template| template.read(parser, tokens)) {
                     Some(Ok(places)) if suits(test, &places) => return Ok((test, places)),
-                    Some(Err(error)) => failure = Some(further(failure, error)),
+                    // A notation with no sign fits anything, so its complaint means nothing.
+                    Some(Err(error)) if test != Test::IsTrue => failure = Some(further(failure, error)),
                     _ => {}
                 }
             }
         }
         Err(failure.unwrap_or_else(|| {
-            let usual =
-                [Test::Equals, Test::Differs, Test::NotFree, Test::IsValue, Test::HasInstance, Test::Generalises];
-            let forms = series(usual.map(|test| quoted(NOTATIONS[test as usize].1)), "or");
+            let usual = ["p = m + n", "m < n", "M ≠ N", "x ∉ FV(M)", "M is a value", "B = gen(Γ, A)"];
+            let forms = series(usual.map(quoted), "or");
             let span = tokens.iter().fold(Span::UNKNOWN, |span, token| span.to(token.span));
             Error::syntax("expected a side condition").at(span).hint(format!("a condition has a form such as {forms}"))
         }))
@@ -97,6 +111,7 @@ impl Matcher<'_, '_> {
                 let Some(value) = self.compute(known)? else { return Ok(false) };
                 Ok(self.matches(other, &value) == (test == Test::Equals))
             }
+            (Test::IsTrue, [claim]) => Ok(self.compute(claim)?.is_some_and(|value| *value.op() == Op::True)),
             (test, places) => {
                 let places: Option<Vec<Term>> = places.iter().map(|place| self.build(place)).collect();
                 Ok(places.is_some_and(|places| self.test(test, &places) == Some(true)))

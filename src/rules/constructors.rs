@@ -2,13 +2,19 @@
 
 use super::file::Declaration;
 use super::module::{Module, Phrase};
+use crate::dialect::Construct;
 use crate::error::{Error, Result};
+use crate::globals::Globals;
 use crate::scope::built_in_type;
 use crate::syntax::{Constructor, Fixity, Lexeme, Place, Syntax, Token, TypeConstructor};
 use crate::term::{Binary, Symbol};
 
 /// The most tokens that the reader of terms joins into one sign.
 const LONGEST_SIGN: usize = 4;
+
+const MOST_PARTS: usize = 32;
+
+const BRACKETED_TYPE: &str = "[_]";
 
 /// A name, and the tokens of each of its places.
 struct Outline<'p> {
@@ -18,10 +24,13 @@ struct Outline<'p> {
 }
 
 /// Adds the file's types and terms to a notation.
-pub fn declare(module: &Module, syntax: &mut Syntax) -> Result<()> {
+pub fn declare(module: &Module, syntax: &mut Syntax, globals: &Globals) -> Result<()> {
     for declaration in &module.file.types {
         let phrase = module.phrase(&declaration.form)?;
-        let added = phrase.placed(type_constructor(&phrase, syntax))?;
+        let added = phrase.placed(type_constructor(&phrase, declaration, syntax))?;
+        if globals.find_type(added.name).is_some() {
+            return Err(phrase.fault("", Error::syntax(format!("there is already an abstract type `{}`", added.name))));
+        }
         syntax.types.push(added);
     }
     for declaration in &module.file.terms {
@@ -32,13 +41,29 @@ pub fn declare(module: &Module, syntax: &mut Syntax) -> Result<()> {
     Ok(())
 }
 
-fn type_constructor(phrase: &Phrase, syntax: &Syntax) -> Result<TypeConstructor> {
+fn type_constructor(phrase: &Phrase, declaration: &Declaration, syntax: &Syntax) -> Result<TypeConstructor> {
+    if declaration.precedence.is_some() {
+        let hint = "`+` and `∪` bind more loosely than any other sign, and all group to the right";
+        return Err(Error::syntax("a type has no `precedence`").hint(hint));
+    }
+    let is_taken = |name: &str| syntax.type_constructor(name).is_some() || built_in_type(name).is_some();
+    if phrase.tokens.iter().map(|token| token.kind).eq([Lexeme::l_square, Lexeme::word, Lexeme::r_square]) {
+        return match is_taken(BRACKETED_TYPE) {
+            true => Err(Error::syntax("there is already a type `[A]`")),
+            false => Ok(TypeConstructor { name: Symbol::new(BRACKETED_TYPE), arity: 1, infix: false }),
+        };
+    }
     let Some(Outline { name, places, is_infix }) =
         outline(phrase).filter(|outline| outline.places.iter().all(|place| place.len() == 1))
     else {
-        return Err(Error::syntax("expected a type such as `Tree`, `List(A)` or `A × B`"));
+        return Err(Error::syntax("expected a type such as `Tree`, `List(A)`, `[A]` or `A × B`"));
     };
-    if syntax.type_constructor(name.as_str()).is_some() || built_in_type(name.as_str()).is_some() {
+    let is_built_in = match phrase.tokens.get(1).map(|sign| sign.kind) {
+        Some(Lexeme::times) => syntax.has(Construct::Pairs),
+        Some(Lexeme::plus | Lexeme::union) => syntax.has(Construct::Unions),
+        _ => false,
+    };
+    if is_taken(name.as_str()) || (is_built_in && phrase.tokens.len() == 3) {
         return Err(Error::syntax(format!("there is already a type `{name}`")));
     }
     if !is_word(name) && (!is_infix || !is_free_sign(phrase, &[Lexeme::times, Lexeme::plus, Lexeme::union])) {
@@ -56,8 +81,13 @@ fn constructor(phrase: &Phrase, declaration: &Declaration, syntax: &Syntax) -> R
     let Outline { name, places, is_infix } = outline(phrase).ok_or_else(malformed)?;
     let places =
         places.iter().map(|tokens| place(phrase, tokens)).collect::<Option<Vec<Place>>>().ok_or_else(malformed)?;
+    let binders = |place: &Place| if let Place::Term { binders } = place { *binders } else { 0 };
+    if places.len() + places.iter().map(binders).sum::<usize>() > MOST_PARTS {
+        return Err(Error::limit(format!("a constructor may have at most {MOST_PARTS} arguments and bound names")));
+    }
     let is_operator = Binary::ALL.iter().any(|operator| syntax.has_operator(*operator) && spells(name, *operator));
-    if syntax.is_reserved(name.as_str()) || is_operator {
+    let is_literal = !is_word(name) && places.is_empty() && phrase.parser(syntax).term(&phrase.tokens).is_ok();
+    if syntax.is_reserved(name.as_str()) || is_operator || is_literal || matches!(name.as_str(), "_" | "γ") {
         return Err(
             Error::syntax(format!("`{name}` already has a meaning in this dialect")).hint("choose another name")
         );
@@ -101,7 +131,12 @@ fn is_word(name: Symbol) -> bool {
 fn is_free_sign(phrase: &Phrase, lent: &[Lexeme]) -> bool {
     match phrase.tokens.iter().filter(|token| token.kind != Lexeme::word).collect::<Vec<_>>()[..] {
         [only] => lent.contains(&only.kind) || (only.kind == Lexeme::other && phrase.word(only) != "□"),
-        _ => true,
+        ref signs => {
+            let depth =
+                |depth: usize, sign: &&Token| (depth + usize::from(sign.opens())).checked_sub(sign.closes().into());
+            signs.iter().try_fold(0, depth) == Some(0)
+                && signs.iter().all(|sign| sign.kind != Lexeme::comma && phrase.word(sign) != "□")
+        }
     }
 }
 
@@ -137,13 +172,16 @@ fn outline<'p>(phrase: &'p Phrase) -> Option<Outline<'p>> {
     }
 }
 
-/// `M`, `h.r.O`, or a type.
+/// `M`, `h.r.O`, `x:A.M`, or a type.
 fn place(phrase: &Phrase, tokens: &[Token]) -> Option<Place> {
-    let alternates =
-        tokens.iter().enumerate().all(|(at, token)| token.kind == if at % 2 == 0 { Lexeme::word } else { Lexeme::dot });
-    match tokens {
-        _ if !alternates || tokens.len().is_multiple_of(2) => None,
-        [only] if phrase.word(only).starts_with(|first| matches!(first, 'A'..='C' | 'α'..='ω')) => Some(Place::Type),
-        _ => Some(Place::Term { binders: tokens.len() / 2 }),
-    }
+    let mut runs = tokens.split(|token| token.kind == Lexeme::dot);
+    let [last @ Token { kind: Lexeme::word, .. }] = runs.next_back()? else { return None };
+    let is_binder = |run: &[Token]| match run {
+        [name] | [name, Token { kind: Lexeme::colon, .. }, _, ..] => name.kind == Lexeme::word,
+        _ => false,
+    };
+    let binders = runs.try_fold(0, |count, run| is_binder(run).then_some(count + 1))?;
+    let mut letters = phrase.word(last).chars().filter(|next| next.is_alphabetic());
+    let is_type = matches!((letters.next(), letters.next()), (Some('A'..='C' | 'α'..='ω'), None));
+    Some(if is_type && binders == 0 { Place::Type } else { Place::Term { binders } })
 }

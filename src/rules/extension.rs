@@ -2,17 +2,20 @@
 
 use std::rc::Rc;
 
+use super::additions::Additions;
 use super::book::compile_form;
+use super::closure::close_under_contexts;
 use super::compile::compile;
 use super::constructors::declare;
 use super::file::{Mode, Modes, RuleFile, WrittenRule};
 use super::judgment::Kind;
 use super::module::Module;
 use super::rule::Rule;
+use super::slips::slips;
 use crate::dialect::Dialect;
 use crate::error::{Code, Error, Result};
 use crate::source::Source;
-use crate::term::{Op, Term};
+use crate::syntax::Syntax;
 use crate::wording::{counted, did_you_mean, quoted, series};
 use crate::world::World;
 
@@ -24,96 +27,97 @@ pub fn extended_dialect(source: &Rc<Source>) -> Result<&'static Dialect> {
     RuleFile::read(source)?.find_dialect(source)
 }
 
-/// Says what the file added.
+/// Says what the file added, and then on a line each what looks like a slip in it.
 pub fn extend(world: &mut World, source: &Rc<Source>) -> Result<String> {
     if world.rules.added.iter().any(|module| module.source.text == source.text) {
         return Ok(format!("{} is already in force", source.name));
     }
     let file = RuleFile::read(source)?;
+    check_heading(&file, source, world)?;
+    let (undeclared, mut syntax) =
+        (Module::new(file, source.clone(), world.syntax.clone(), true), world.syntax.clone());
+    declare(&undeclared, &mut syntax, &world.globals)?;
+    let mut module = Module::new(undeclared.file, source.clone(), syntax.clone(), true);
+    let declared = &syntax.constructors[world.syntax.constructors.len()..];
+
+    let mut forms = Vec::new();
+    for form in module.file.values.iter().chain(&module.file.errors) {
+        forms.extend(compile_form(&module, form, &syntax)?.into_iter().map(|form| form.written));
+    }
+    let (rules, earlier) = (compile_all(&module, &syntax)?, earlier_rules(world)?);
+    let mut additions = Additions::new(&module, &syntax, declared, &forms, &rules);
+    let mut replaced = Vec::new();
+    for rule in rules.iter().filter(|rule| earlier.iter().any(|old| are_namesakes(old, rule))) {
+        additions.altered.push(rule.conclusion.kind);
+        replaced.push(quoted(rule.written.name));
+    }
+    additions.altered.extend(removed(&module, &earlier)?);
+    additions.warnings = slips(&module, declared, &forms, &rules, &world.globals);
+    let lines = [summary(&module, replaced)].into_iter().chain(additions.warnings.iter().cloned());
+    let said = lines.collect::<Vec<_>>().join("\n");
+
+    close_under_contexts(&mut module, declared, &rules, &syntax)?;
+    world.rules.add(module, additions);
+    world.syntax = syntax;
+    Ok(said)
+}
+
+fn check_heading(file: &RuleFile, source: &Source, world: &World) -> Result<()> {
     let (dialect, here) = (&file.find_dialect(source)?.name, &world.dialect().name);
     if dialect != here {
         let error = Error::syntax(format!("this file extends `{dialect}`, but the session's dialect is `{here}`"));
         return Err(error.at(file.dialect.span(source)).hint(format!("`:dialect {dialect}` selects it")));
     }
-    if file.types.len()
-        + file.terms.len()
-        + file.values.len()
-        + file.errors.len()
-        + file.rules.len()
-        + file.remove.len()
-        > MOST_ENTRIES
-    {
-        return Err(Error::limit(format!("a rule file may have at most {}", counted(MOST_ENTRIES, "item")))
-            .at(file.dialect.span(source)));
+    let forms = file.types.len() + file.terms.len() + file.values.len() + file.errors.len();
+    if forms + file.rules.len() + file.remove.len() > MOST_ENTRIES {
+        let error = Error::limit(format!("a rule file may have at most {}", counted(MOST_ENTRIES, "item")));
+        return Err(error.at(file.dialect.span(source)));
     }
-    let (undeclared, mut syntax) =
-        (Module::new(file, source.clone(), world.syntax.clone(), true), world.syntax.clone());
-    declare(&undeclared, &mut syntax)?;
-    let module = Module::new(undeclared.file, source.clone(), syntax.clone(), true);
+    Ok(())
+}
 
-    let mut altered = Vec::new();
-    for form in module.file.values.iter().chain(&module.file.errors) {
-        let is_built_in =
-            compile_form(&module, form, &syntax)?.iter().any(|form| !has_added_constructor(&form.written));
-        altered.extend(is_built_in.then_some(Kind::Step));
-    }
-    let rules = compile_all(&module, &syntax)?;
-    let earlier = earlier_rules(world)?;
-    let mut replaced = Vec::new();
-    for (_, rule) in &rules {
-        let kind = rule.conclusion.kind;
-        let replaces = earlier.iter().any(|old| old.conclusion.kind == kind && old.written.key == rule.written.key);
-        replaced.extend(replaces.then(|| quoted(rule.written.name)));
-        altered.extend((replaces || !has_added_constructor(&rule.written.conclusion.subject)).then_some(kind));
-    }
+/// The judgments of the rules that the file removes.
+fn removed(module: &Module, earlier: &[Rule]) -> Result<Vec<Kind>> {
+    let mut kinds = Vec::new();
     for name in &module.file.remove {
-        let removed: Vec<Kind> =
-            earlier.iter().filter(|rule| rule.answers_to(&name.value)).map(|rule| rule.conclusion.kind).collect();
-        if removed.is_empty() {
-            let error =
-                Error::new(Code::Scope, format!("there is no rule `{}` to remove", name.value)).at(module.span(name));
-            return Err(error
-                .hints(did_you_mean(&name.value, earlier.iter().map(|rule| rule.name.as_str())))
-                .hint("`:rules` lists the rules"));
+        let before = kinds.len();
+        kinds.extend(earlier.iter().filter(|rule| rule.answers_to(&name.value)).map(|rule| rule.conclusion.kind));
+        if kinds.len() == before {
+            let error = Error::new(Code::Scope, format!("there is no rule `{}` to remove", name.value));
+            let guess = did_you_mean(&name.value, earlier.iter().map(|rule| rule.name.as_str()));
+            return Err(error.at(module.span(name)).hints(guess).hint("`:rules` lists the rules"));
         }
-        altered.extend(removed);
     }
-    replaced.dedup();
-    let summary = summary(&module, &replaced);
-    world.rules.extended.extend(rules.iter().map(|(_, rule)| rule.conclusion.kind));
-    world.rules.altered.extend(altered);
-    world.rules.add(module);
-    world.syntax = syntax;
-    Ok(summary)
+    Ok(kinds)
 }
 
-fn has_added_constructor(term: &Term) -> bool {
-    term.nodes().any(|node| matches!(node.op(), Op::User(name) if name.as_str() != super::ANY_OPERATOR))
+fn are_namesakes(first: &Rule, second: &Rule) -> bool {
+    first.conclusion.kind == second.conclusion.kind && first.written.key == second.written.key
 }
 
-/// Every rule of the file, whatever its modes. Two may share a name only if they never hold together.
-fn compile_all<'m>(module: &'m Module, syntax: &crate::syntax::Syntax) -> Result<Vec<(&'m WrittenRule, Rule)>> {
-    let mut rules: Vec<(&WrittenRule, Rule)> = Vec::new();
+/// One rule for each that is written, whatever its modes. Two may share a name only if they never hold together.
+fn compile_all(module: &Module, syntax: &Syntax) -> Result<Vec<Rule>> {
+    let mut rules: Vec<Rule> = Vec::new();
     for written in &module.file.rules {
-        if written.name.value.trim().is_empty() || written.name.value.contains(['\n', ',']) {
-            return Err(
-                Error::syntax("a rule needs a name, on one line and with no comma").at(module.span(&written.name))
-            );
+        let (name, place) = (&written.name.value, module.span(&written.name));
+        if name.trim().is_empty() || name.contains(['\n', ',']) {
+            return Err(Error::syntax("a rule needs a name, on one line and with no comma").at(place));
         }
-        let Some(rule) = compile(module, written, None, syntax)?.into_iter().next() else { continue };
         let hold_together = |other: &WrittenRule| {
             all_modes().any(|modes| [written, other].iter().all(|rule| modes.admit(&rule.only, &rule.unless)))
         };
-        let is_namesake =
-            |other: &Rule| other.conclusion.kind == rule.conclusion.kind && other.written.key == rule.written.key;
-        if let Some((first, _)) = rules.iter().find(|(written, other)| is_namesake(other) && hold_together(written)) {
-            let error =
-                Error::syntax(format!("two rules of {} are called `{}`", rule.conclusion.kind, rule.written.name));
-            return Err(error
-                .label(module.span(&written.name), "again here")
-                .label(module.span(&first.name), "first here"));
+        if !hold_together(written) {
+            return Err(Error::syntax(format!("the `only` and `unless` of the rule {name} leave no setting")).at(place));
         }
-        rules.push((written, rule));
+        // A user's file lists only operators that the dialect has, so there is a first rule.
+        let rule = compile(module, written, None, syntax)?.swap_remove(0);
+        let mut before = module.file.rules.iter().zip(&rules);
+        if let Some((first, _)) = before.find(|(written, other)| are_namesakes(other, &rule) && hold_together(written))
+        {
+            let error = Error::syntax(format!("two rules of {} are called `{name}`", rule.conclusion.kind));
+            return Err(error.label(place, "again here").label(module.span(&first.name), "first here"));
+        }
+        rules.push(rule);
     }
     Ok(rules)
 }
@@ -134,7 +138,7 @@ fn earlier_rules(world: &World) -> Result<Vec<Rule>> {
     Ok(rules)
 }
 
-fn summary(module: &Module, replaced: &[String]) -> String {
+fn summary(module: &Module, mut replaced: Vec<String>) -> String {
     let file = &module.file;
     let counts = [
         (file.types.len(), "type"),
@@ -142,6 +146,7 @@ fn summary(module: &Module, replaced: &[String]) -> String {
         (file.rules.len().saturating_sub(replaced.len()), "rule"),
     ];
     let added = series(counts.iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(*count, noun)), "and");
+    replaced.dedup();
     let (replaced, removed) =
         (series(replaced, "and"), series(file.remove.iter().map(|name| quoted(&name.value)), "and"));
     let changes = [("adds", added), ("replaces", replaced), ("removes", removed)];

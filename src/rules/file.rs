@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 
+use super::text::{Text, forms};
 use crate::dialect::{Dialect, Strategy, TypeSystem};
 use crate::error::{Code, Error, Result};
 use crate::settings::Settings;
-use crate::source::{Source, Span};
+use crate::source::Source;
 use crate::syntax::Associates;
 use crate::wording::{did_you_mean, quoted, series};
 
@@ -19,14 +20,14 @@ pub struct RuleFile {
     version: u32,
     /// The dialect whose notation it is written in.
     pub dialect: Text,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "forms")]
     pub types: Vec<Declaration>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "forms")]
     pub terms: Vec<Declaration>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "forms")]
     pub values: Vec<TermForm>,
     /// The stuck terms that count as failures.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "forms")]
     pub errors: Vec<TermForm>,
     #[serde(default)]
     pub rules: Vec<WrittenRule>,
@@ -78,6 +79,18 @@ pub struct WrittenRule {
     pub conditions: Vec<Text>,
 }
 
+impl From<Text> for Declaration {
+    fn from(form: Text) -> Declaration {
+        Declaration { form, precedence: None, associates: Associates::default() }
+    }
+}
+
+impl From<Text> for TermForm {
+    fn from(form: Text) -> TermForm {
+        TermForm { form, only: Vec::new(), unless: Vec::new(), operators: Vec::new(), message: None }
+    }
+}
+
 /// A setting that a rule may depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub enum Mode {
@@ -116,47 +129,6 @@ impl Modes {
         let holds =
             |mode: &Mode| [self.strategy, self.types].contains(mode) || (*mode == Mode::PredZero && self.pred_zero);
         (only.is_empty() || only.iter().any(holds)) && !unless.iter().any(holds)
-    }
-}
-
-/// A string that knows where it stands in its file.
-#[derive(Clone)]
-pub struct Text {
-    pub value: String,
-    /// The address and length of the literal, quotes included.
-    literal: (usize, usize),
-}
-
-impl<'de> Deserialize<'de> for Text {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Text, D::Error> {
-        let raw = <&ron::value::RawValue>::deserialize(deserializer)?.trim();
-        let literal = raw.get_ron();
-        let value = match literal.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-            Some(plain) if !plain.contains('\\') => plain.to_owned(),
-            _ => raw.into_rust().map_err(|_| serde::de::Error::custom("expected a string in double quotes"))?,
-        };
-        Ok(Text { value, literal: (literal.as_ptr() as usize, literal.len()) })
-    }
-}
-
-impl Text {
-    /// Other words, whose faults are shown at this literal.
-    pub fn reworded(&self, value: String) -> Text {
-        Text { value, literal: self.literal }
-    }
-
-    pub fn span(&self, file: &Source) -> Span {
-        let start = self.literal.0 - file.text.as_ptr() as usize;
-        file.span(start, start + self.literal.1)
-    }
-
-    /// The place in the file of a range of `value`; the whole literal if escapes make the two differ.
-    pub fn span_of(&self, file: &Source, range: std::ops::Range<usize>) -> Span {
-        let whole = self.span(file);
-        if file.slice(whole).get(1..self.literal.1 - 1) != Some(&self.value) {
-            return whole;
-        }
-        Span { start: whole.start + 1 + range.start as u32, end: whole.start + 1 + range.end as u32 }
     }
 }
 
@@ -202,8 +174,33 @@ fn unreadable(source: &Source, problem: &ron::error::SpannedError) -> Error {
         line + rest.char_indices().nth(position.col.saturating_sub(1)).map_or(rest.len(), |(at, _)| at)
     };
     let (start, end) = (offset(problem.span.start), offset(problem.span.end));
-    let error =
-        Error::syntax(format!("this rule file cannot be read: {}", problem.code)).at(source.span(start.min(end), end));
-    let has_backslash = matches!(problem.code, ron::Error::InvalidEscape(_));
-    error.hints(has_backslash.then(|| "in a string, write `λx.t` or `\\\\x.t`".to_owned()))
+    let (complaint, hint) = complaint(&problem.code);
+    Error::syntax(format!("this rule file cannot be read: {complaint}"))
+        .at(source.span(start.min(end), end))
+        .hints(hint)
+}
+
+/// `ron` speaks of our structs by their names in Rust, which mean nothing to the file's author.
+fn complaint(problem: &ron::Error) -> (String, Option<String>) {
+    use ron::Error as E;
+    let choices = |found: &str, expected: &[&str]| {
+        let all = || format!("expected {}", series(expected.iter().map(quoted), "or"));
+        Some(did_you_mean(found, expected.iter().copied()).unwrap_or_else(all))
+    };
+    match problem {
+        E::NoSuchStructField { found, expected, .. } => (format!("unknown field `{found}`"), choices(found, expected)),
+        E::NoSuchEnumVariant { found, expected, .. } => (format!("unknown word `{found}`"), choices(found, expected)),
+        E::MissingStructField { field, .. } => (format!("the field `{field}` is missing"), None),
+        E::DuplicateStructField { field, .. } => (format!("the field `{field}` comes twice"), None),
+        E::ExpectedNamedStructLike(_) | E::ExpectedDifferentStructName { .. } => {
+            ("expected `(`".to_owned(), Some("a file, like a rule, is `(field: value, …)`".to_owned()))
+        }
+        E::ExpectedArray => ("expected `[`".to_owned(), Some("even a list of one item needs its brackets".to_owned())),
+        E::InvalidEscape(_) => ("unknown escape".to_owned(), Some("in a string, write `λx.t` or `\\\\x.t`".to_owned())),
+        other => {
+            let mut text = other.to_string();
+            text.get_mut(..1).into_iter().for_each(str::make_ascii_lowercase);
+            (text, None)
+        }
+    }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::ANY_OPERATOR;
 use super::book::Form;
-use super::condition::Test;
+use super::condition::{Test, in_words};
 use super::judgment::{Judgment, Kind};
 use super::module::with_any_operator;
 use super::pattern::{Function, Sort};
@@ -15,7 +15,7 @@ use crate::document::{RuleSection, RuleText};
 use crate::error::{Code, Error, Result};
 use crate::globals::Globals;
 use crate::limits::Budget;
-use crate::syntax::{Printer, Syntax};
+use crate::syntax::{Printer, Syntax, to_ascii};
 use crate::term::{Binary, Op, Symbol, Term};
 use crate::wording::{did_you_mean, quoted, series};
 use crate::world::World;
@@ -109,17 +109,20 @@ pub fn rule_text(world: &World, rule: &Rule) -> RuleText {
             let text = style.printer().print(&style.shown(place, only));
             if is_boolean && !place.children().is_empty() { format!("({text})") } else { text }
         };
-        test.template().fill(places.iter().map(text), |sign| style.printer().sign(sign))
+        test.template().fill(places.iter().map(text), |sign| style.sign(sign))
     };
     let spelt =
         |operator: &Binary| world.dialect().spellings.get(operator.symbol()).map_or(operator.symbol(), String::as_str);
     let family = written.operators.iter().map(spelt).collect::<Vec<_>>().join(", ");
-    let family = (written.operators.len() > 1).then(|| style.printer().sign(&format!("{ANY_OPERATOR} ∈ {{{family}}}")));
+    let family = (written.operators.len() > 1).then(|| style.sign(&format!("{ANY_OPERATOR} ∈ {{{family}}}")));
+    // ASCII has no sign to spare for a family of operators.
+    let is_worded = world.settings.ascii && !written.operators.is_empty();
+    let worded = |text: String| if is_worded { text.replace(ANY_OPERATOR, "op") } else { text };
     RuleText {
-        name: if only.is_some() { rule.name } else { written.name }.to_string(),
+        name: worded(if only.is_some() { rule.name } else { written.name }.to_string()),
         premises: written.premises.iter().map(judgment).collect(),
-        conclusion: judgment(&written.conclusion),
-        conditions: written.conditions.iter().map(condition).chain(family).collect(),
+        conclusion: worded(judgment(&written.conclusion)),
+        conditions: written.conditions.iter().map(condition).chain(family).map(worded).collect(),
     }
 }
 
@@ -139,8 +142,28 @@ fn letter(world: &World, name: Symbol) -> Symbol {
         .dialect()
         .metavariables
         .get(first)
-        .filter(|_| !is_word)
+        .filter(|own| !is_word && (own.is_ascii() || !world.settings.ascii))
         .map_or(name, |own| Symbol::new(&format!("{own}{rest}")))
+}
+
+/// A metavariable or a function of the rules, in ASCII.
+fn latin(name: Symbol) -> Symbol {
+    const LETTERS: [(char, &str); 13] = [
+        ('Γ', "G"),
+        ('Δ', "D"),
+        ('α', "A"),
+        ('β', "B"),
+        ('ρ', "R"),
+        ('σ', "S"),
+        ('τ', "T"),
+        ('γ', "gamma"),
+        ('δ', "delta"),
+        ('ᵢ', "_i"),
+        ('ⱼ', "_j"),
+        ('₁', "1"),
+        ('₂', "2"),
+    ];
+    Symbol::new(&LETTERS.iter().fold(name.to_string(), |text, (letter, plain)| text.replace(*letter, plain)))
 }
 
 struct Style<'a> {
@@ -161,15 +184,23 @@ impl<'a> Style<'a> {
         Printer::new(&self.syntax, &self.globals).ascii(self.world.settings.ascii)
     }
 
+    fn sign(&self, sign: &str) -> String {
+        if self.world.settings.ascii { to_ascii(&in_words(sign).replace('∈', "in")) } else { sign.to_owned() }
+    }
+
     fn shown(&self, term: &Term, operator: Option<Binary>) -> Term {
         let inner = term.map_children(|child| self.shown(child, operator));
-        let own = |name: &Symbol| if self.keeps_letters { *name } else { letter(self.world, *name) };
+        let own = |name: &Symbol| {
+            let own = if self.keeps_letters { *name } else { letter(self.world, *name) };
+            if self.world.settings.ascii { latin(own) } else { own }
+        };
         match (inner.op(), operator) {
             (Op::Var(name), _) => inner.with_op(Op::Var(own(name))),
             (Op::Bind(name), _) => inner.with_op(Op::Bind(own(name))),
+            (Op::Label(name), _) => inner.with_op(Op::Label(own(name))),
             (Op::User(name), Some(operator)) if name.as_str() == ANY_OPERATOR => inner.with_op(Op::Binary(operator)),
-            (Op::App, _) if let Some(name) = inner[0].name().filter(|name| Function::named(*name).is_some()) => {
-                Term::new(Op::User(name), [inner[1].clone()])
+            (Op::App, _) if let Some(name) = term[0].name().filter(|name| Function::named(*name).is_some()) => {
+                Term::new(Op::User(own(&name)), [inner[1].clone()])
             }
             _ => inner,
         }

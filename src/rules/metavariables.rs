@@ -3,9 +3,10 @@
 use super::ANY_OPERATOR;
 use super::pattern::{Family, Function, Part, Pattern, Slot, Sort};
 use super::template::{Hole, is_session_letter};
-use crate::error::{Error, Result};
+use crate::error::{Code, Error, Result};
 use crate::syntax::Syntax;
 use crate::term::{Binary, Op, Symbol, Term};
+use crate::wording::{counted, did_you_mean};
 
 /// Rules are matched by recursion, and no rule that people write comes near this size.
 const MOST_NODES: usize = 500;
@@ -90,7 +91,9 @@ impl<'a> Metavariables<'a> {
                 sort.describe(),
                 known.describe()
             );
-            return Err(Error::syntax(message).at(place.span()));
+            let is_about_places = [known, sort].contains(&Sort::Type) && !self.syntax.constructors.is_empty();
+            let hint = "in a declaration under `terms`, `A`, `B`, `C` and Greek letters are types, and the rest terms";
+            return Err(Error::syntax(message).at(place.span()).hints(is_about_places.then(|| hint.to_owned())));
         }
         Ok(Slot { index: index as u16, family: Family::of(name.as_str()) })
     }
@@ -112,6 +115,7 @@ impl<'a> Metavariables<'a> {
         match (term.op(), term.children()) {
             (Op::Var(name), _) => {
                 let sort = match (hole, self.binders.contains(name)) {
+                    (Hole::Type, _) if letters(*name) > 2 => return Err(self.unknown_type(*name, term)),
                     (Hole::Type, true) => Sort::TypeVariable,
                     (Hole::Type, false) => Sort::Type,
                     (Hole::Session, _) => Sort::Session,
@@ -122,11 +126,18 @@ impl<'a> Metavariables<'a> {
             }
             (Op::Label(name), _) => self.meta(*name, Sort::Label, term),
             (Op::TypeName(name), _) if self.syntax.type_constructor(name.as_str()).is_none() => {
-                if name.as_str().chars().filter(char::is_ascii_alphabetic).count() > 1 {
-                    let error = Error::new(crate::error::Code::Scope, format!("unknown type `{name}`")).at(term.span());
-                    return Err(error.hint("a new type is declared under `types`"));
+                if letters(*name) > 1 {
+                    return Err(self.unknown_type(*name, term));
                 }
                 self.meta(*name, Sort::TypeName, term)
+            }
+            (Op::Named, [head, arguments @ ..])
+                if let Some(added) = head.name().and_then(|name| self.syntax.type_constructor(name.as_str()))
+                    && added.arity != arguments.len() =>
+            {
+                let (expected, found) = (counted(added.arity, "argument"), arguments.len());
+                let message = format!("expected {expected} for the type `{}`, found {found}", added.name);
+                Err(Error::new(Code::Type, message).at(term.span()))
             }
             (Op::Bind(_), [body, ..]) => {
                 let name = self.variable(term, hole)?;
@@ -169,26 +180,24 @@ impl<'a> Metavariables<'a> {
 
     /// A word is more likely a constructor that was never declared than a metavariable.
     fn letter(&self, name: Symbol, term: &Term) -> Result<Sort> {
-        let stem = name.as_str().split('_').next().unwrap_or_default();
-        if stem.chars().filter(char::is_ascii_alphabetic).count() <= 2 {
+        if letters(name) <= 2 {
             return Ok(Sort::of_letter(name.as_str()));
         }
-        let error =
-            Error::new(crate::error::Code::Scope, format!("`{name}` is neither a constructor nor a metavariable"));
+        let error = Error::new(Code::Scope, format!("`{name}` is neither a constructor nor a metavariable"));
         let hint =
             "a constructor is declared under `terms`; a metavariable has one or two letters, as in `M`, `N1` or `V'`";
-        Err(error
-            .at(term.span())
-            .hints(crate::wording::did_you_mean(name.as_str(), self.syntax.reserved_words()))
-            .hint(hint))
+        Err(error.at(term.span()).hints(did_you_mean(name.as_str(), self.syntax.reserved_words())).hint(hint))
+    }
+
+    fn unknown_type(&self, name: Symbol, term: &Term) -> Error {
+        let known = self.syntax.types.iter().map(|added| added.name.as_str()).chain(["bool", "nat", "number"]);
+        let error = Error::new(Code::Scope, format!("unknown type `{name}`")).at(term.span());
+        error.hints(did_you_mean(name.as_str(), known)).hint("a new type is declared under `types`")
     }
 
     fn node(&mut self, term: &Term, parts: Vec<Part>) -> Result<Pattern> {
         let op = match (term.op(), self.operator) {
             (Op::User(name), Some(operator)) if name.as_str() == ANY_OPERATOR => Op::Binary(operator),
-            (Op::User(name), None) if name.as_str() == ANY_OPERATOR => {
-                return Err(Error::syntax("`⊕` needs a list of `operators` to stand for").at(term.span()));
-            }
             (op, _) => op.clone(),
         };
         let mut node = Pattern::Node { op: op.clone(), parts, twin: None };
@@ -238,6 +247,11 @@ impl<'a> Metavariables<'a> {
         }
         Ok(Pattern::Context { base, entries: self.parts(&Term::new(Op::Seq, entries.iter().cloned()), Hole::Term)? })
     }
+}
+
+/// How many Latin letters a name has before any subscript.
+fn letters(name: Symbol) -> usize {
+    name.as_str().chars().take_while(|next| *next != '_').filter(char::is_ascii_alphabetic).count()
 }
 
 fn repeats_nothing(ellipsis: &Term) -> Error {

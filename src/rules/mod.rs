@@ -6,10 +6,13 @@
 //!                                                                     └─stepper→ reductions
 //! ```
 
+mod additions;
+mod annotations;
 mod attempt;
 mod bindings;
 mod book;
 mod building;
+mod closure;
 mod compile;
 mod condition;
 mod constructors;
@@ -26,19 +29,23 @@ mod pattern;
 mod rule;
 mod schedule;
 mod search;
+mod slips;
 mod solver;
 mod stepper;
 mod stuck;
 mod template;
+mod text;
 mod tree;
 pub mod typing;
 
+pub use additions::Additions;
 pub use attempt::{Attempt, Need};
 pub use book::RuleBook;
 pub use extension::{extend, extended_dialect};
 pub use judgment::{Judgment, Kind};
 pub use listing::{lettered, listing, rule_text};
 pub use misfit::Misfit;
+pub use pattern::{Family, Part, Pattern, Slot, Sort};
 pub use rule::Rule;
 pub use solver::Solver;
 pub use stepper::{Relation, Stepper};

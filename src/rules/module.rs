@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use super::ANY_OPERATOR;
-use super::file::{RuleFile, Text};
+use super::file::RuleFile;
+use super::text::Text;
 use crate::dialect::{Construct, Dialect};
 use crate::embedded::RULES;
-use crate::error::{Error, Result};
+use crate::error::{Code, Error, Result};
 use crate::source::{Source, Sources, Span};
-use crate::syntax::{Associates, Constructor, Fixity, Mode, Parser, Place, Syntax, Token, tokenize};
+use crate::syntax::{Associates, Constructor, Fixity, Lexeme, Mode, Parser, Place, Syntax, Token, tokenize};
 use crate::term::{Binary, Symbol};
 
 pub struct Module {
@@ -17,6 +18,8 @@ pub struct Module {
     pub syntax: Syntax,
     /// Whether a user added it.
     pub is_added: bool,
+    /// Whether a user has declared `⊕`, so that it stands for nothing but itself.
+    has_own_any_operator: bool,
 }
 
 /// One string of a file, cut into tokens.
@@ -29,7 +32,8 @@ pub struct Phrase<'a> {
 
 impl Module {
     pub fn new(file: RuleFile, source: Rc<Source>, syntax: Syntax, is_added: bool) -> Module {
-        Module { file, source, syntax: with_any_operator(syntax), is_added }
+        let has_own_any_operator = syntax.constructor(ANY_OPERATOR).is_some();
+        Module { file, source, syntax: with_any_operator(syntax), is_added, has_own_any_operator }
     }
 
     pub fn embedded(name: &str) -> Result<Module> {
@@ -55,10 +59,18 @@ impl Module {
             let symbol = match text.value.as_str() {
                 "-" => "−",
                 "*" => "×",
+                "!=" | "/=" => "≠",
+                "<=" => "≤",
+                ">=" => "≥",
+                "and" => "∧",
+                "or" => "∨",
+                "=>" => "⇒",
                 other => other,
             };
-            Binary::from_symbol(symbol)
-                .ok_or_else(|| Error::syntax(format!("`{symbol}` is not a built-in operator")).at(self.span(text)))
+            let found = Binary::from_symbol(symbol).filter(|found| !self.is_added || session.has_operator(*found));
+            found.ok_or_else(|| {
+                Error::syntax(format!("`{}` is not an operator of this dialect", text.value)).at(self.span(text))
+            })
         };
         let all: Vec<Binary> = listed.iter().map(operator).collect::<Result<_>>()?;
         let available = all.into_iter().filter(|operator| session.has_operator(*operator)).map(Some);
@@ -94,6 +106,12 @@ impl Phrase<'_> {
         self.source.slice(token.span)
     }
 
+    /// The string with other words for one of its tokens.
+    pub fn replacing(&self, token: &Token, words: &str) -> String {
+        let (text, range) = (&self.source.text, self.source.range(token.span));
+        format!("{} {words} {}", &text[..range.start], &text[range.end..])
+    }
+
     /// The result, with the places of its error moved from the string to the file.
     pub fn placed<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|mut error| {
@@ -107,6 +125,32 @@ impl Phrase<'_> {
             }
             error.at(self.module.span(self.text))
         })
+    }
+
+    /// Refuses `hd(M)` where `hd` is not declared, since it would read as a metavariable that is applied to `M`.
+    pub fn check_calls(&self) -> Result<()> {
+        let syntax = &self.module.syntax;
+        let is_undeclared = |word: &str| {
+            word.len() == 2
+                && word.bytes().all(|letter| letter.is_ascii_alphabetic())
+                && !syntax.is_reserved(word)
+                && syntax.type_constructor(word).is_none()
+        };
+        let mut calls =
+            self.tokens.windows(2).filter(|pair| pair[1].kind == Lexeme::l_paren && pair[0].touches(&pair[1]));
+        let Some(call) = calls.find(|pair| is_undeclared(self.word(&pair[0]))) else { return Ok(()) };
+        let error = Error::new(Code::Scope, format!("unknown constructor `{}`", self.word(&call[0])));
+        self.placed(Err(error.at(call[0].span).hint("a constructor is declared under `terms`, a type under `types`")))
+    }
+
+    /// `⊕` must be either a user's constructor or short for the `listed` operators.
+    pub fn check_any_operator(&self, listed: &[Text]) -> Result<()> {
+        let is_used = self.tokens.iter().any(|token| self.word(token) == ANY_OPERATOR);
+        if !is_used || !listed.is_empty() || self.module.has_own_any_operator {
+            return Ok(());
+        }
+        let error = Error::syntax("`⊕` needs a list of `operators` to stand for");
+        Err(self.fault(ANY_OPERATOR, error.hint("or declare it under `terms`, as an operator of its own")))
     }
 
     /// An error at the first place where the string has this word.

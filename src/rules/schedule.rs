@@ -72,7 +72,14 @@ fn shape_of<'a>(draft: &'a Draft) -> Option<&'a Shape> {
 
 impl Known<'_> {
     fn learn<'p>(&mut self, patterns: impl IntoIterator<Item = &'p Pattern>) {
-        self.slots.extend(patterns.into_iter().flat_map(Pattern::slots));
+        for pattern in patterns {
+            self.slots.extend(pattern.own_slot());
+            match pattern {
+                // A term need not annotate its binder, and only typing can then find the type.
+                Pattern::Bind { body, .. } if !self.unifies => self.learn(vec![&**body]),
+                _ => self.learn(pattern.children()),
+            }
+        }
     }
 
     fn missing(&self, pattern: &Pattern) -> Option<&Metavariable> {
@@ -82,14 +89,16 @@ impl Known<'_> {
     }
 
     fn require<'p>(&self, patterns: impl IntoIterator<Item = &'p Pattern>, phrase: &Phrase) -> Result<()> {
-        let Some(Metavariable { name, .. }) = patterns.into_iter().find_map(|pattern| self.missing(pattern)) else {
+        let Some(Metavariable { name, sort, .. }) = patterns.into_iter().find_map(|pattern| self.missing(pattern))
+        else {
             return Ok(());
         };
         let error = Error::syntax(format!("the metavariable `{name}` is used before it has a value"));
-        Err(phrase.fault(
-            name.as_str(),
-            error.hint("it gets one from the left of the conclusion, the right of an earlier premise, or a `where`"),
-        ))
+        let hint = match sort {
+            Sort::Type => "outside typing, a type gets one only from a constructor's type argument, as in `nil(A)`",
+            _ => "it gets one from the left of the conclusion, the right of an earlier premise, or a `where`",
+        };
+        Err(phrase.fault(name.as_str(), error.hint(hint)))
     }
 
     /// Also turns an equation round, so that its known side comes first.

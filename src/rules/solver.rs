@@ -34,8 +34,14 @@ pub(super) enum Fact {
 
 const FACT_BITS: u32 = 5;
 
+/// A slip in a user's rules can make any term loop, so they do not run unmetered.
+const FUEL_OF_ADDED_RULES: u64 = 1_000_000;
+
 impl<'s> Solver<'s> {
     pub fn new(world: &'s World, budget: &'s mut Budget) -> Solver<'s> {
+        if world.rules.is_extended() {
+            budget.or_fuel(FUEL_OF_ADDED_RULES);
+        }
         let system = world.rules.system(Modes::of(world.dialect(), &world.settings));
         Solver { world, store: Store::default(), budget, system, no_context: context::empty() }
     }

@@ -149,16 +149,19 @@ impl<'s> Stepper<'s> {
 
     /// Reduces until no rule applies. Each search starts near the last redex, not at the root.
     pub fn normalise(mut self, solver: &mut Solver<'s>) -> Result<Term> {
-        // A user's rule may look at a whole term, as `x ∉ FV(M)` does.
-        let is_extended = solver.world.rules.is_extended();
+        let added_reach = solver.world.rules.additions().iter().map(|file| file.reach).max();
         let (mut steps, mut sentinel) = (0u64, None::<(Term, Relation, usize)>);
         while let Some(contraction) = self.find(solver)? {
             solver.budget.tick(self.frames.len() * size_of::<Frame>())?;
             self.trace(&contraction, solver.world);
-            let (goal, mut left) = (Judgment { subject: contraction.result, ..self.focus.goal }, 0);
+            let goal = Judgment { subject: contraction.result, ..self.focus.goal };
             self.focus = Focus::new(goal, self.focus.relation, self.redexes);
-            while (left < REACH || is_extended || solver.is_value(&self.focus.goal.subject)) && self.leave(solver)? {
-                left += 1;
+            self.climb(REACH, solver)?;
+            if let Some(reach) = added_reach {
+                // A user's rule may look further, up to the root. Then the way there is most of the work.
+                let height = self.frames.len();
+                self.climb(reach, solver)?;
+                solver.budget.spend(if reach == usize::MAX { (height - self.frames.len()) as u64 } else { 0 })?;
             }
             self.focus = Focus::new(self.focus.goal, self.focus.relation, self.redexes);
             let (term, relation, height) = (&self.focus.goal.subject, self.focus.relation, self.frames.len());
@@ -180,6 +183,16 @@ impl<'s> Stepper<'s> {
             self.lowest = height;
         }
         Ok(self.focus.goal.subject)
+    }
+
+    /// Goes up this many frames, and then on past every value.
+    #[inline]
+    fn climb(&mut self, frames: usize, solver: &mut Solver<'s>) -> Result<()> {
+        let mut left = 0;
+        while (left < frames || solver.is_value(&self.focus.goal.subject)) && self.leave(solver)? {
+            left += 1;
+        }
+        Ok(())
     }
 
     #[inline]

@@ -2,7 +2,8 @@
 
 use super::judgment::{Judgment, Kind};
 use super::solver::Solver;
-use crate::error::Result;
+use crate::dialect::TypeSystem;
+use crate::error::{Code, Error, Result};
 use crate::limits::Budget;
 use crate::term::{ConstId, Op, Term, context};
 use crate::types::{self, Goal};
@@ -14,11 +15,26 @@ pub fn needs_rules(world: &World, term: &Term) -> bool {
         || (world.rules.is_extended() && term.nodes().any(|node| matches!(node.op(), Op::User(_))))
 }
 
+/// Refuses a term that only the rules can type, under a system where they cannot be searched.
+pub fn check_system(world: &World, term: &Term) -> Result<()> {
+    if needs_rules(world, term) { check_searchable(world).map_err(|error| error.at(term.span())) } else { Ok(()) }
+}
+
+/// ∀i and ∀e fit every term, so where they are among the rules a search for a type would never end.
+pub fn check_searchable(world: &World) -> Result<()> {
+    if !matches!(world.settings.types, TypeSystem::Poly | TypeSystem::SystemF) {
+        return Ok(());
+    }
+    Err(Error::new(Code::Type, "a rule file's typing rules are run under `simple` and `hm` only")
+        .hint("use `:types hm`"))
+}
+
 pub fn infer(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Term> {
     if !needs_rules(world, &goal.term) {
         return types::infer(world, goal, budget);
     }
-    let budget = &mut budget.without_fuel();
+    check_system(world, &goal.term)?;
+    let budget = &mut metered(world, budget, goal.term.size());
     let mut solver = Solver::new(world, budget);
     let judgment = solver.typing_goal(goal);
     let found = solver.solve(judgment)?.expect("a typing goal has a type");
@@ -29,7 +45,8 @@ pub fn infer_group(world: &World, members: &[(ConstId, Term)], budget: &mut Budg
     if !members.iter().any(|(_, body)| needs_rules(world, body)) {
         return types::infer_group(world, members, budget);
     }
-    let budget = &mut budget.without_fuel();
+    members.iter().try_for_each(|(_, body)| check_system(world, body))?;
+    let budget = &mut metered(world, budget, members.iter().map(|(_, body)| body.size()).sum());
     let mut solver = Solver::new(world, budget);
     // In its own group a constant is a variable, under a name that no binder can have.
     let variable = |id: &ConstId| Op::Var(format!("{}@", id.name).as_str().into());
@@ -52,6 +69,13 @@ pub fn infer_group(world: &World, members: &[(ConstId, Term)], budget: &mut Budg
         })?;
     }
     unknowns.iter().map(|unknown| solver.store.export(unknown)).collect()
+}
+
+/// Typing takes about one rule for each node. Rules that take far more are looping, unless the user gives more fuel.
+fn metered(world: &World, budget: &Budget, nodes: usize) -> Budget {
+    let mut budget = budget.without_fuel();
+    budget.or_fuel((100_000 + 10 * nodes as u64).max(world.settings.allowance.fuel.unwrap_or(0)));
+    budget
 }
 
 impl Solver<'_> {
