@@ -79,7 +79,7 @@ impl<'a> Record<'a> {
 }
 
 impl<'a> Node<'a> {
-    fn of(node: &'a ProofNode) -> Node<'a> {
+    pub fn of(node: &'a ProofNode) -> Node<'a> {
         let status = match node.status {
             Status::Proved => None,
             Status::Unfinished => Some("unfinished"),
