@@ -59,6 +59,12 @@ pub enum Format {
     Svg,
 }
 
+impl Format {
+    pub fn is_plain_text(self) -> bool {
+        matches!(self, Format::Tree | Format::Outline | Format::Summary)
+    }
+}
+
 impl Settings {
     pub fn of(dialect: &Dialect) -> Settings {
         Settings {

@@ -251,6 +251,25 @@ mod output {
     }
 
     #[test]
+    fn what_is_written_can_be_checked() {
+        let session = ":load stack; define one = 1; define one = one@1 + 1; :strategy value; top (push one emptyStack)";
+        for (judgment, name) in [("eval", "d.deriv"), ("type", "d.ron"), ("session", "d.deriv")] {
+            let session =
+                if judgment == "session" { ":load stack; define one = 1; push one emptyStack" } else { session };
+            let (file, _) = written(name, &["derive", judgment, "-e", session]);
+            abstype_in(folder_with(&[(name, &file)]).path(), &["check", name], "").success();
+        }
+    }
+
+    #[test]
+    fn an_exercise_is_the_same_in_a_file_and_on_standard_output() {
+        let derive = ["derive", "type", "--holes", "2", "-e", "define one = 1; (one + 2, true)"];
+        let (file, _) = written("task.deriv", &derive);
+        assert_eq!(abstype(&derive).success(), file);
+        assert!(file.starts_with(":dialect abstype\ndefine one = 1\n") && file.contains('?'), "{file}");
+    }
+
+    #[test]
     fn a_preamble_has_what_the_derivation_needs_and_no_more() {
         let session = ":fuel 9999; :load stack; :load queue; define unused = 0; define a = 1
 :types off; define b = a; :types on; define a = queueSize emptyQueue; :strategy value; b + a";

@@ -170,6 +170,7 @@ fn a_session_derivation_covers_what_succeeded_since_the_last_reset() {
         derivation.contains("define one = 1; [one]; ε") || derivation.contains("define one 1; [one]; ε"),
         "{derivation}"
     );
+    assert!(derivation.starts_with("-- SessType\n") && derivation.contains("\n-- SessEval\n"), "{derivation}");
     assert!(!derivation.contains("gone") && !derivation.contains("true;"), "{derivation}");
     assert_eq!(run(&mut session, "one"), ["1 : number"]);
 }

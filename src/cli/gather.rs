@@ -2,6 +2,7 @@
 
 use super::json::Record;
 use super::{Options, console};
+use crate::check::make_exercise;
 use crate::document::Document;
 use crate::error::Error;
 use crate::session::{Reply, Screen, Session, export};
@@ -13,6 +14,7 @@ pub struct Gathering<'a> {
     /// Whether the documents make a file of their own, which the other results stay out of.
     is_publishing: bool,
     format: Option<Format>,
+    holes: Option<usize>,
     documents: Vec<Document>,
     /// The text of the results, kept in case they are what the file is to hold.
     results: Vec<String>,
@@ -21,13 +23,21 @@ pub struct Gathering<'a> {
 }
 
 impl<'a> Gathering<'a> {
-    pub fn new(options: &'a Options, asks_for_documents: bool) -> Gathering<'a> {
+    pub fn new(options: &'a Options, asks_for_documents: bool, holes: Option<usize>) -> Gathering<'a> {
         let implied = options.output.as_deref().and_then(export::format_of);
-        let format = options.flags.format().or(implied);
-        let is_for_a_file = !matches!(format, None | Some(Format::Tree | Format::Outline | Format::Summary));
-        let has_own_file = implied.is_some() || (options.output.is_some() && asks_for_documents);
+        let format = options.flags.format().or(implied).or(holes.map(|_| Format::Outline));
+        let is_for_a_file = !format.is_none_or(Format::is_plain_text);
+        let has_own_file = implied.is_some() || holes.is_some() || (options.output.is_some() && asks_for_documents);
         let is_publishing = !options.json && (is_for_a_file || has_own_file);
-        Gathering { options, is_publishing, format, documents: Vec::new(), results: Vec::new(), was_document: None }
+        Gathering {
+            options,
+            is_publishing,
+            format,
+            holes,
+            documents: Vec::new(),
+            results: Vec::new(),
+            was_document: None,
+        }
     }
 
     pub fn screen(&self) -> Screen {
@@ -79,6 +89,11 @@ impl<'a> Gathering<'a> {
             ([], _) => self.documents.push(Document::Text(results)),
             (_, Some(_)) => console::print(&results),
             (_, None) => {}
+        }
+        for document in &mut self.documents {
+            if let (Document::Proof(proof), Some(holes)) = (document, self.holes) {
+                make_exercise(proof, holes);
+            }
         }
         let text = session.published(self.documents, self.format, self.options.output.as_deref());
         deliver(&text.map_err(unplaced)?, self.options)

@@ -63,6 +63,9 @@ enum Command {
     #[command(after_help = "Example:\n  abstype derive type --dialect lambda-bn -e 'x:bool |- if x then 0 else 1'")]
     Derive {
         judgment: Judgment,
+        /// Make an exercise for `check`: leave this many places of each derivation to be filled in
+        #[arg(long, value_name = "N", conflicts_with = "json")]
+        holes: Option<usize>,
         #[command(flatten)]
         input: Input,
     },
@@ -150,9 +153,9 @@ fn dispatch(Arguments { command, input, options }: Arguments) -> Ending {
     match command {
         Command::Run(input) => run(None, input),
         Command::Type(input) => run(Some("type"), input),
-        Command::Derive { judgment: Judgment::Eval, input } => run(Some("derive eval"), input),
-        Command::Derive { judgment: Judgment::Type, input } => run(Some("derive type"), input),
-        Command::Derive { judgment: Judgment::Session, input } => run(Some("derive session"), input),
+        Command::Derive { judgment, holes, input } => {
+            run::run_with_holes(Job { directive: Some(judgment.directive()), input }, holes, &options)
+        }
         Command::Steps(input) => run(Some("steps"), input),
         Command::Graph(input) => run(Some("graph"), input),
         Command::Infer(input) => run(Some("infer"), input),
@@ -175,6 +178,16 @@ fn dispatch(Arguments { command, input, options }: Arguments) -> Ending {
 /// Ends the process with status 2, as clap does for the mistakes that it finds.
 fn wrong_usage(message: &str) -> ! {
     Arguments::command().error(ErrorKind::ArgumentConflict, crate::source::printable(message)).exit()
+}
+
+impl Judgment {
+    fn directive(self) -> &'static str {
+        match self {
+            Judgment::Eval => "derive eval",
+            Judgment::Type => "derive type",
+            Judgment::Session => "derive session",
+        }
+    }
 }
 
 impl Verdict {

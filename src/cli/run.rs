@@ -63,13 +63,19 @@ impl Input {
 }
 
 pub(super) fn run(job: Job, options: &Options) -> Ending {
+    run_with_holes(job, None, options)
+}
+
+/// With `holes`, each derivation becomes an exercise.
+pub(super) fn run_with_holes(job: Job, holes: Option<usize>, options: &Options) -> Ending {
     refuse_to_overwrite(job.input.files.iter().chain(&options.flags.extensions), options);
     let mut session = Session::with_flags(options.flags.clone())?;
     let mut sources = job.input.read(&mut session).map_err(|error| session.diagnostic(&error))?;
     if job.directive == Some("derive session") {
         sources.push(session.add_text("<command>", ":derive session").map_err(|error| session.diagnostic(&error))?);
     }
-    let mut gathering = Gathering::new(options, job.directive.is_some());
+    let mut gathering = Gathering::new(options, job.directive.is_some(), holes);
+    console::remark(&session.warnings());
     (session.for_terms, session.screen) = (job.directive, gathering.screen());
     session.watch = console::watch(Insisting::Exits);
     let mut failed = false;

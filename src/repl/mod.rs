@@ -30,6 +30,7 @@ pub fn run(flags: Flags) -> Result<(), Box<Diagnostic>> {
     let mut history = History::load(&mut editor);
     let (version, dialect) = (env!("CARGO_PKG_VERSION"), &session.world().dialect().name);
     console::print(&format!("abstype {version}, dialect {dialect}. `:help` lists the directives; Ctrl-D quits."));
+    console::remark(&session.warnings());
     loop {
         editor.set_helper(Some(Assistant::new(&session)));
         let typed = input::read(&mut editor, &session.world().syntax).map_err(|problem| unusable(&session, problem))?;

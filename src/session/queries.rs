@@ -3,6 +3,7 @@
 use super::log::{Event, Written};
 use super::{Answer, Session};
 use crate::derivation::{self, Derivation};
+use crate::dialect::TypeSystem;
 use crate::document::{Document, Partial, Proof, Sequence};
 use crate::error::{Code, Error, Result};
 use crate::rules::typing;
@@ -27,7 +28,7 @@ impl Session {
                 let goal = self.closed_goal(query)?;
                 let derivation = derivation::of_typing(world, &goal, budget)?;
                 let about: Vec<&Term> = [&goal.context, &goal.term].into_iter().chain(&goal.expected).collect();
-                self.show_derivations(derivation.map(|only| vec![only]), self.preamble(&about))
+                self.show_derivations(derivation.map(|only| vec![only]), &[], self.preamble(&about))
             }
             "derive eval" => {
                 let term = self.bare_term(query, open_terms)?.without_type_arguments();
@@ -90,14 +91,24 @@ impl Session {
                 };
             }
             let derivations = derivation::of_session(self.world(), &session, &mut self.budget())?;
-            self.show_derivations(derivations, self.whole_preamble())
+            let is_typed = self.world().settings.types != TypeSystem::Off;
+            self.show_derivations(
+                derivations,
+                &["SessType", "SessEval"][usize::from(!is_typed)..],
+                self.whole_preamble(),
+            )
         };
         let answer = derive();
         self.state = present;
         answer
     }
 
-    fn show_derivations(&self, derivations: Partial<Vec<Derivation>>, preamble: Vec<String>) -> Result<Answer> {
+    fn show_derivations(
+        &self,
+        derivations: Partial<Vec<Derivation>>,
+        titles: &[&str],
+        preamble: Vec<String>,
+    ) -> Result<Answer> {
         let only_counts = self.world().settings.format == Some(Format::Summary) && !self.screen.reads_nodes;
         let document = |derivation: &Derivation| {
             if only_counts {
@@ -105,8 +116,15 @@ impl Session {
             }
             Ok(Document::Proof(Proof { preamble: preamble.clone(), ..derivation.proof(self.world())? }))
         };
-        let shown = derivations.shown.iter().map(document).collect::<Result<_>>()?;
-        self.show_all(Partial { shown, error: derivations.error })
+        let (mut shown, is_titled) = (Vec::new(), self.world().settings.format.is_none_or(Format::is_plain_text));
+        for (index, derivation) in derivations.shown.iter().enumerate() {
+            shown.extend(titles.get(index).filter(|_| is_titled).map(|title| Document::Text(format!("-- {title}"))));
+            shown.push(document(derivation)?);
+        }
+        let mut answer = self.show_all(Partial { shown, error: derivations.error })?;
+        // A title is a comment of the plain formats, and the documents may yet be given another.
+        answer.documents.retain(|document| !matches!(document, Document::Text(_)));
+        Ok(answer)
     }
 
     fn closed_goal(&self, query: &Query) -> Result<Goal> {

@@ -34,6 +34,8 @@ pub(super) struct State {
     pub abbreviations: FxHashMap<Symbol, Term>,
     pub library: Library,
     pub log: Log,
+    /// About the rule files that flags added, which have no reply to say it in.
+    warnings: Vec<String>,
 }
 
 impl Flags {
@@ -65,11 +67,17 @@ impl State {
             abbreviations: FxHashMap::default(),
             library: Library::default(),
             log: Log::default(),
+            warnings: Vec::new(),
         }
     }
 }
 
 impl Session {
+    /// What the host should say of the rule files in its flags, a line each.
+    pub(crate) fn warnings(&self) -> String {
+        self.state.warnings.join("\n")
+    }
+
     /// Starts from empty contexts, and gives back the state that was left.
     pub(super) fn start_over(&mut self, dialect: &'static Dialect, settings: Settings) -> Result<State> {
         let left = std::mem::replace(&mut self.state, State::new(dialect, settings));
@@ -93,7 +101,8 @@ impl Session {
             if rules::extended_dialect(&file)?.name == here.name
                 || self.flags.dialect.is_some_and(|own| own.name == here.name)
             {
-                self.extend_with(file)?;
+                let added = self.extend_with(file)?.output;
+                self.state.warnings.extend(added.lines().skip(1).map(str::to_owned));
             }
         }
         Ok(())
