@@ -42,7 +42,10 @@ impl Session {
                 relocate(preamble, path);
             }
         }
-        let options = self.render_options();
+        let mut options = self.render_options();
+        if !self.shown_keywords.is_empty() {
+            options.keywords = self.shown_keywords.iter().copied().collect();
+        }
         let format = format.or(options.format);
         render::render(&documents, &Options { format, width: None, colour: false, is_file: true, ..options })
     }

@@ -24,6 +24,7 @@ pub(crate) mod setting;
 mod state;
 mod submission;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -58,6 +59,8 @@ pub struct Session {
     journal: load::Journal,
     /// What `:export` writes.
     last_shown: Vec<Document>,
+    /// The reserved words of each dialect in which something has been shown, for a file that gathers it all.
+    shown_keywords: BTreeSet<&'static str>,
     pub(crate) access: Access,
     pub(crate) screen: Screen,
     pub(crate) watch: Watch,
@@ -126,6 +129,7 @@ impl Session {
             sources: Sources::default(),
             open_files: Vec::new(),
             last_shown: Vec::new(),
+            shown_keywords: BTreeSet::new(),
             access: Access::File,
             screen: Screen::default(),
             watch: Watch::default(),
@@ -198,6 +202,9 @@ impl Session {
             Err(error) => self.term_in_context(&written).unwrap_or(Err(error)),
         };
         let mut answer = answer.unwrap_or_else(Answer::failed);
+        if !answer.documents.is_empty() {
+            self.shown_keywords.extend(self.state.world.syntax.reserved_words());
+        }
         answer.errors = answer.errors.into_iter().map(|error| error.at(read.span)).collect();
         answer
     }
