@@ -34,6 +34,7 @@ impl Session {
                 let term = self.bare_term(query, open_terms)?.without_type_arguments();
                 self.show_derivations(
                     derivation::of_evaluation(world, &term, budget)?.map(|only| vec![only]),
+                    &[],
                     self.preamble(&[&term]),
                 )
             }

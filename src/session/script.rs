@@ -114,10 +114,7 @@ impl Name {
         };
         let places = (1..).map(|version| Symbol::new(&format!("{stem}@{version}"))).map_while(|name| match self {
             Name::Constant(_) => globals.find_constant(name).map(|constant| constant.id.index as usize),
-            Name::Type(_) => globals
-                .types()
-                .iter()
-                .position(|known| globals.find_type(name).is_some_and(|found| found.name == known.name)),
+            Name::Type(_) => globals.types().element_offset(globals.find_type(name)?),
         });
         let entry = |place: usize| {
             let index = entries.partition_point(|entry| range(entry).end <= place);
