@@ -39,7 +39,7 @@ pub fn walk(sequence: &Sequence, reply: &Reply, style: Style, editor: &mut Edito
         at = next;
     }
     if reply.error().is_none() {
-        console::print(&format!("no rule applies after {}", counted(last, "step")));
+        console::print(&format!("the sequence ends after {}", counted(last, "step")));
     }
     console::show_remarks(reply);
 }
