@@ -112,6 +112,13 @@ fn latex_is_ascii_whatever_the_names() {
 }
 
 #[test]
+fn signs_typed_in_ascii_are_typeset() {
+    let typed = "|- \\x:bool.x : bool -> bool\n  x:bool |- x : bool\n";
+    let latex = abstype_in(root(), &["check", "--dialect", "lambda-bn", "--format", "latex", "-"], typed).success();
+    assert!(latex.contains(r"{\vdash \lambda x{:}\mathsf{bool}.\,x : \mathsf{bool} \to \mathsf{bool}}"), "{latex}");
+}
+
+#[test]
 fn each_subderivation_that_is_named_is_given_once() {
     let latex = published("latex", &format!("{FACT}\n:derive eval fact 2"));
     let names = latex.split(r"\hypo{\mathcal{D}_{").skip(1).map(|rest| rest.split('}').next().unwrap());

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::folder_with;
+use crate::support::{abstype_in, folder_with, root};
 use crate::{AWKWARD, FACT, PCF_FACT, published, run};
 
 const DIALECTS: [&str; 6] = ["abstype", "pcf", "lambda-bool", "lambda-bn", "applicative", "lambda"];
@@ -83,6 +83,10 @@ fn awkward_names_compile() {
 fn a_failed_derivation_compiles_with_its_reason() {
     let latex = run("latex-document", ":derive type λmy_x.+ true my_x").stdout;
     assert!(latex.contains(r"\textcolor"));
+    compiled(&latex);
+    let wrong = ":dialect lambda-bn\n\n|- succ(zero) : bool   by T-SUCC\n  ?\n\npred(succ(zero))\n->* true\n";
+    let latex = abstype_in(root(), &["check", "--format", "latex-document", "-"], wrong).stdout;
+    assert_eq!(latex.matches(r"\noindent \textcolor").count(), 2, "{latex}");
     compiled(&latex);
 }
 

@@ -7,6 +7,12 @@ use super::lines::{Atom, Run, Space, append};
 
 /// A longer name or number is cut into atoms of this many characters, so that a line can break inside it.
 const LONGEST_ATOM: usize = 12;
+/// A checked derivation arrives as it was typed. Where one spelling starts another, the longer comes first.
+#[rustfmt::skip]
+const SPELLINGS: [(&str, &str); 12] = [
+    ("|->", "↦"), ("|-", "⊢"), ("->", "→"), ("=>", "⇒"), ("<-", "←"), ("~~>", "⇝"), ("~>", "↪"), ("<=", "≤"),
+    (">=", "≥"), ("/=", "≠"), ("!=", "≠"), ("\\", "λ"),
+];
 
 #[derive(Clone, Copy)]
 pub struct Typesetter<'a> {
@@ -24,10 +30,12 @@ impl Typesetter<'_> {
     pub fn underlined(&self, text: &str, marked: Range<usize>) -> Run {
         let mut atoms: Vec<Atom> = Vec::new();
         let (mut at, mut depth, mut space, mut binders) = (0, 0_usize, Space::None, 0);
-        while let Some(first) = text[at..].chars().next() {
-            let token = token(&text[at..]);
-            let (start, rest) = (at, &text[at + token.len()..]);
-            at += token.len();
+        while at < text.len() {
+            let spelling = SPELLINGS.into_iter().find(|(typed, _)| text[at..].starts_with(typed));
+            let typed = spelling.map_or_else(|| token(&text[at..]), |(typed, _)| typed);
+            let token = spelling.map_or(typed, |(_, sign)| sign);
+            let (start, rest, first) = (at, &text[at + typed.len()..], token.chars().next().unwrap_or(' '));
+            at += typed.len();
             if first.is_whitespace() {
                 space = if space == Space::None && !atoms.is_empty() { Space::Word } else { space };
                 continue;
