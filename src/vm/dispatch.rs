@@ -28,12 +28,18 @@ impl Runtime {
     pub(super) fn dispatch(&mut self) -> Exit {
         let (code, lists, selections) = (&self.program.code[..], &self.program.lists, &self.program.selections);
         let (stack, heap) = (&mut self.stack[..], &mut self.heap.words[..]);
-        let (mut pc, mut fp, mut calls) = (self.pc, self.fp, self.calls);
-        let last_frame = stack.len() - WINDOW;
+        let (mut next, mut fp, mut calls) = (code[self.pc..].iter(), self.fp as u32, self.calls);
+        let address_of =
+            |i: &Instruction| (std::ptr::from_ref(i).addr() - code.as_ptr().addr()) / size_of::<Instruction>();
         let mut r: &mut Frame = words_at(stack, fp);
 
-        let exit = 'run: loop {
-            let i = &code[pc];
+        let (pc, exit) = 'run: loop {
+            let i = next.next().expect("a routine ends in a jump or a return");
+            macro_rules! stop {
+                ($exit:expr) => {
+                    break 'run (address_of(i), $exit)
+                };
+            }
             macro_rules! get {
                 ($field:ident) => {
                     r[usize::from(i.$field)]
@@ -41,14 +47,14 @@ impl Runtime {
             }
             macro_rules! go {
                 ($address:expr) => {{
-                    pc = $address;
+                    next = code[$address..].iter();
                     continue 'run;
                 }};
             }
             macro_rules! set {
                 ($value:expr) => {{
                     get!(dst) = $value;
-                    go!(pc + 1)
+                    continue 'run;
                 }};
             }
             macro_rules! jump_if {
@@ -57,7 +63,7 @@ impl Runtime {
                         go!(i.x as usize)
                     } else {
                         not_taken();
-                        go!(pc + 1)
+                        continue 'run;
                     }
                 }};
             }
@@ -104,7 +110,7 @@ impl Runtime {
                 ($words:expr) => {{
                     let start = self.heap.next;
                     if start + $words > self.heap.limit {
-                        break Exit::HeapFull($words);
+                        stop!(Exit::HeapFull($words));
                     }
                     self.heap.next = start + $words;
                     start
@@ -113,7 +119,7 @@ impl Runtime {
             macro_rules! make {
                 ($size:literal $(, $field:ident)*) => {{
                     let start = reserve!($size + 1);
-                    *words_at(heap, start) = [Value::header($size, i.x) $(, get!($field))*];
+                    *words_at(heap, start as u32) = [Value::header($size, i.x) $(, get!($field))*];
                     set!(Value::new(Kind(i.n), start))
                 }};
             }
@@ -127,34 +133,32 @@ impl Runtime {
                 }};
             }
             macro_rules! push_frame {
-                ($link:expr) => {{
-                    let (link, callee) = ($link, fp + usize::from(i.top));
-                    if callee > last_frame {
-                        break Exit::StackFull;
-                    }
-                    fp = callee;
-                    r = words_at(stack, fp);
-                    r[0] = link.0;
+                () => {{
+                    let start = fp.wrapping_add(u32::from(i.top));
+                    let Some(words) = stack.get_mut(start as usize..start as usize + WINDOW) else {
+                        stop!(Exit::StackFull)
+                    };
+                    (fp, r) = (start, words_at(words, 0));
+                    r[0] = Link::new(address_of(i) + 1, i.dst, i.top).0;
                 }};
             }
             macro_rules! start {
-                ($address:expr, $arguments:expr) => {{
-                    *words_at(r, 1) = $arguments;
-                    pc = $address;
+                ($address:expr) => {{
                     calls -= 1;
                     if calls == 0 {
-                        break Exit::Spent;
+                        break ($address, Exit::Spent);
                     }
-                    continue 'run;
+                    go!($address)
                 }};
             }
             macro_rules! call {
                 ($arguments:expr, $is_tail:literal) => {{
                     let arguments = $arguments;
                     if !$is_tail {
-                        push_frame!(Link::new(pc + 1, i.dst, i.top))
+                        push_frame!()
                     }
-                    start!(i.x as usize, arguments)
+                    *words_at(r, 1) = arguments;
+                    start!(i.x as usize)
                 }};
             }
             macro_rules! apply {
@@ -163,36 +167,45 @@ impl Runtime {
                     if function.is(Kind::FUNCTION) && function.entry().arity() == $count {
                         let arguments = $arguments;
                         if !$is_tail {
-                            push_frame!(Link::new(pc + 1, i.dst, i.top))
+                            push_frame!()
                         }
-                        start!(function.entry().address(), arguments)
+                        *words_at(r, 1) = arguments;
+                        start!(function.entry().address())
                     } else if function.is(Kind::CLOSURE) && heap[function.payload()].entry().arity() == $count {
                         let (header, arguments) = (heap[function.payload()], $arguments);
                         if !$is_tail {
-                            push_frame!(Link::new(pc + 1, i.dst, i.top))
+                            push_frame!()
                         }
                         *words_at(r, 1) = arguments;
                         unpack(&mut r[1 + $count..], heap, function.payload(), header);
-                        start!(header.entry().address(), [Value::ZERO; 0])
+                        start!(header.entry().address())
                     }
                     i.a
                 }};
             }
             macro_rules! give {
                 ($value:expr) => {{
-                    let (value, link) = ($value, Link(r[0]));
-                    fp -= link.distance();
+                    let (value, mut link) = ($value, Link(r[0]));
+                    if link.address() == UPDATE {
+                        let [below, thunk] = *words_at(stack, fp - 2);
+                        store!(thunk.payload(), value);
+                        (fp, link) = (fp - 2, Link(below));
+                    }
+                    fp -= link.distance() as u32;
                     r = words_at(stack, fp);
                     r[link.register()] = value;
                     go!(link.address())
                 }};
             }
-            // The frame at `fp` holds a link and the thunk. The thunk's code runs above it, and returns to `UPDATE`.
+            // Two words from register `top` hold a link and the thunk. The thunk's code runs above them.
             macro_rules! evaluate {
-                ($thunk:expr, $header:expr) => {{
-                    (r[1], r[2]) = ($thunk, Link::new(UPDATE, 2, 2).0);
-                    fp += 2;
-                    r = words_at(stack, fp);
+                ($thunk:expr, $header:expr, $link:expr, $top:expr) => {{
+                    let (link, start) = ($link, fp.wrapping_add($top));
+                    let Some(words) = stack.get_mut(start as usize..start as usize + 2 + WINDOW) else {
+                        stop!(Exit::StackFull)
+                    };
+                    *words_at(words, 0) = [link, $thunk, Link::new(UPDATE, 2, 2).0];
+                    (fp, r) = (start + 2, words_at(words, 2));
                     unpack(&mut r[1..], heap, $thunk.payload(), $header);
                     heap[$thunk.payload()] = Value::RUNNING;
                     go!($header.entry().address())
@@ -204,8 +217,8 @@ impl Runtime {
                 Opcode::Move => set!(get!(a)),
                 Opcode::Load => set!(Value::from_halves(i.constant(), i.x)),
                 Opcode::Global => set!(peek(heap, self.globals[i.constant() as usize])),
-                Opcode::Force if !get!(a).is_delayed() => go!(pc + 1),
-                Opcode::Expect if is_expected(get!(a), i.n) => go!(pc + 1),
+                Opcode::Force if !get!(a).is_delayed() => continue 'run,
+                Opcode::Expect if is_expected(get!(a), i.n) => continue 'run,
 
                 Opcode::Add => arithmetic!(i64::checked_add),
                 Opcode::Sub => arithmetic!(i64::checked_sub),
@@ -222,9 +235,9 @@ impl Runtime {
 
                 Opcode::Jump => go!(i.x as usize),
                 Opcode::IfTrue if get!(a) == Value::TRUE => go!(i.x as usize),
-                Opcode::IfTrue if get!(a) == Value::FALSE => go!(pc + 1),
+                Opcode::IfTrue if get!(a) == Value::FALSE => continue 'run,
                 Opcode::IfFalse if get!(a) == Value::FALSE => go!(i.x as usize),
-                Opcode::IfFalse if get!(a) == Value::TRUE => go!(pc + 1),
+                Opcode::IfFalse if get!(a) == Value::TRUE => continue 'run,
                 Opcode::IfEq => compare!(==),
                 Opcode::IfNe => compare!(!=),
                 Opcode::IfLt => compare!(<),
@@ -257,7 +270,7 @@ impl Runtime {
 
                 Opcode::Pair => {
                     let start = reserve!(2);
-                    *words_at(heap, start) = [get!(a), get!(b)];
+                    *words_at(heap, start as u32) = [get!(a), get!(b)];
                     set!(Value::from_halves(i.x, start as u32))
                 }
                 Opcode::Wrap => {
@@ -310,7 +323,7 @@ impl Runtime {
                 }
                 Opcode::Patch => {
                     store!(get!(a).payload() + i.x as usize, get!(b));
-                    go!(pc + 1)
+                    continue 'run;
                 }
 
                 Opcode::TryOperator => attempt!(operate(i.n, peek(heap, get!(a)), peek(heap, get!(b)))),
@@ -328,7 +341,7 @@ impl Runtime {
                     let record = peek(heap, get!(a));
                     let offset = field(heap, record, i.n, &selections[i.constant() as usize]);
                     if offset.is_none() && record.is(Kind::RECORD) {
-                        break Exit::Uncommon;
+                        stop!(Exit::Uncommon);
                     }
                     attempt!(offset.map(|offset| heap[record.payload() + offset]))
                 }
@@ -357,14 +370,11 @@ impl Runtime {
                     let header = heap[thunk.payload()];
                     if header.kind() == Kind::HEADER {
                         if Link(r[0]).address() != UPDATE {
-                            if fp + 2 > last_frame {
-                                break Exit::StackFull;
-                            }
-                            evaluate!(thunk, header)
+                            evaluate!(thunk, header, r[0], 0)
                         }
                         // Its value is that of the thunk being evaluated, so one update serves both.
                         unpack(&mut r[1..], heap, thunk.payload(), header);
-                        store!(thunk.payload(), stack[fp - 1]);
+                        store!(thunk.payload(), stack[fp as usize - 1]);
                         r = words_at(stack, fp);
                         go!(header.entry().address())
                     }
@@ -374,39 +384,33 @@ impl Runtime {
                     store!(r[1].payload(), r[2]);
                     give!(r[2])
                 }
-                Opcode::Halt => break Exit::Halted,
+                Opcode::Halt => stop!(Exit::Halted),
                 Opcode::Force | Opcode::Expect | Opcode::IfTrue | Opcode::IfFalse | Opcode::Half => i.a,
-                Opcode::Numeral | Opcode::Join | Opcode::Fail | Opcode::TypeError => break Exit::Uncommon,
+                Opcode::Numeral | Opcode::Join | Opcode::Fail | Opcode::TypeError => stop!(Exit::Uncommon),
             };
 
             let thunk = r[usize::from(register)];
             if !thunk.is_delayed() {
-                break Exit::Uncommon;
+                stop!(Exit::Uncommon);
             }
             let state = heap[thunk.payload()];
             if !state.is_marker() {
                 r[usize::from(register)] = state;
-                continue;
+                go!(address_of(i));
             }
             if state.kind() != Kind::HEADER {
-                break Exit::Uncommon;
+                stop!(Exit::Uncommon);
             }
-            if fp + usize::from(i.top) + 2 > last_frame {
-                break Exit::StackFull;
-            }
-            push_frame!(Link::new(pc, register, i.top));
-            evaluate!(thunk, state)
+            evaluate!(thunk, state, Link::new(address_of(i), register, i.top).0, u32::from(i.top))
         };
-        (self.pc, self.fp, self.calls) = (pc, fp, calls);
+        (self.pc, self.fp, self.calls) = (pc, fp as usize, calls);
         exit
     }
 }
 
 #[inline(always)]
-fn words_at<const N: usize>(words: &mut [Value], start: usize) -> &mut [Value; N] {
-    // Addresses have 32 bits or little more. Saying so spares a test for overflow.
-    let start = start & (usize::MAX >> 1);
-    (&mut words[start..start + N]).try_into().expect("the slice has N words")
+fn words_at<const N: usize>(words: &mut [Value], start: u32) -> &mut [Value; N] {
+    (&mut words[start as usize..start as usize + N]).try_into().expect("the slice has N words")
 }
 
 /// Keeps a jump a jump: as a conditional move it would hold up the next dispatch until the comparison is done.
@@ -448,7 +452,11 @@ fn unpack_many(registers: &mut [Value], heap: &[Value], address: usize, header: 
 #[inline(always)]
 fn listed(registers: &Frame, lists: &[u16], i: &Instruction) -> [Value; MAX_ARITY] {
     let list = &lists[i.constant() as usize..][..MAX_ARITY];
-    std::array::from_fn(|index| registers[usize::from(list[index])])
+    let mut arguments = [Value::ZERO; MAX_ARITY];
+    for index in 0..MAX_ARITY {
+        arguments[index] = registers[usize::from(list[index])];
+    }
+    arguments
 }
 
 #[inline(always)]

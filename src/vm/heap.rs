@@ -33,15 +33,15 @@ pub struct Heap {
     young_number_bytes: usize,
     /// The bytes that the last major collection visited.
     survived: usize,
-    spare: Vec<Value>,
 }
 
 /// A collection in progress. Every root must go through `keep` before `finish`.
 pub struct Collection<'a> {
     heap: &'a mut Heap,
-    copies: Vec<Value>,
-    /// Objects below this address move, and the first lands at `base`.
+    /// Objects below this address move.
     bound: usize,
+    /// Copies are made from `start`, the end of the heap, and then slide down to `base`.
+    start: usize,
     base: usize,
     /// The same for numbers, with the new place of each that has moved.
     first_number: usize,
@@ -63,7 +63,6 @@ impl Default for Heap {
             old_number_bytes: 0,
             young_number_bytes: 0,
             survived: 0,
-            spare: Vec::new(),
         }
     }
 }
@@ -139,9 +138,8 @@ impl Heap {
     }
 
     fn collection(&mut self, bound: usize, base: usize, first_number: usize, is_major: bool) -> Collection<'_> {
-        let (copies, number_places) =
-            (std::mem::take(&mut self.spare), vec![u32::MAX; self.numbers.len() - first_number]);
-        Collection { heap: self, copies, bound, base, first_number, number_places, kept_numbers: Vec::new(), is_major }
+        let (start, number_places) = (self.words.len(), vec![u32::MAX; self.numbers.len() - first_number]);
+        Collection { heap: self, bound, start, base, first_number, number_places, kept_numbers: Vec::new(), is_major }
     }
 }
 
@@ -160,22 +158,25 @@ impl Collection<'_> {
             if address >= self.bound {
                 return value;
             }
-            let (first, moved) = (self.heap.words[address], self.base + self.copies.len());
+            let words = &mut self.heap.words;
+            let (first, moved) = (words[address], words.len() - self.start + self.base);
             if first.is(Kind::MOVED) {
                 return value.with_payload(first.payload());
             }
-            if kind == Kind::PAIR || kind == Kind::KEPT {
-                self.copies.extend_from_slice(&[first, self.heap.words[address + 1]]);
-            } else if first.kind() == Kind::HEADER {
-                self.copies.reserve(first.size() + 1);
-                self.heap.words[address..=address + first.size()].iter().for_each(|word| self.copies.push(*word));
-            } else if let Some(content) = in_place_of(value, first) {
-                value = content;
-                continue;
-            } else {
-                self.copies.push(first);
+            let size = match kind {
+                Kind::PAIR | Kind::KEPT => 1,
+                _ if first.kind() == Kind::HEADER => first.size(),
+                _ if let Some(content) = in_place_of(value, first) => {
+                    value = content;
+                    continue;
+                }
+                _ => 0,
+            };
+            words.push(first);
+            for offset in 1..size + 1 {
+                words.push(words[address + offset]);
             }
-            self.heap.words[address] = Value::new(Kind::MOVED, moved);
+            words[address] = Value::new(Kind::MOVED, moved);
             return value.with_payload(moved);
         }
     }
@@ -191,16 +192,20 @@ impl Collection<'_> {
     }
 
     pub fn finish(mut self) {
-        let mut scanned = 0;
-        while let Some(&word) = self.copies.get(scanned) {
+        let mut scanned = self.start;
+        while scanned < self.heap.words.len() {
+            let word = self.heap.words[scanned];
             if word.is_reference() {
-                self.copies[scanned] = self.keep(word);
+                self.heap.words[scanned] = self.keep(word);
             }
             scanned += 1;
         }
-        let heap = self.heap;
-        heap.words.resize(self.base, Value::ZERO);
-        heap.words.extend_from_slice(&self.copies);
+        let (heap, end) = (self.heap, self.base + scanned - self.start);
+        if self.base != self.start {
+            heap.words.resize(end.max(scanned), Value::ZERO);
+            heap.words.copy_within(self.start..scanned, self.base);
+            heap.words.truncate(end);
+        }
         let kept_bytes: usize = self.kept_numbers.iter().map(number_bytes).sum();
         heap.numbers.truncate(self.first_number);
         heap.numbers.append(&mut self.kept_numbers);
@@ -208,19 +213,16 @@ impl Collection<'_> {
         if self.is_major {
             (heap.nursery, heap.old_number_bytes) = (self.base, kept_bytes);
             heap.survived = heap.old_bytes();
-            heap.words.shrink_to(heap.nursery + 2 * OLD_FLOOR.max(GROWTH * self.copies.len()));
+            heap.words.shrink_to(4 * GROWTH * end.max(OLD_FLOOR));
         } else {
             heap.old_number_bytes += kept_bytes;
         }
         (heap.next, heap.limit) = (0, heap.nursery);
-        if self.copies.capacity() <= OLD_FLOOR {
-            self.copies.clear();
-            heap.spare = self.copies;
-        }
     }
 }
 
 /// What can stand for a reference to a thunk whose first word is `state`, so that the thunk need not be kept.
+#[inline(always)]
 fn in_place_of(reference: Value, state: Value) -> Option<Value> {
     match reference.wrapping() {
         _ if state.is_marker() => None,

@@ -3,6 +3,8 @@
 //! A frame is a row of registers: the link, the arguments, the captured values, then temporaries. An instruction that
 //! finds a thunk in an operand evaluates it into that register and runs again, so most code never asks for evaluation.
 
+use std::fmt;
+
 use smallvec::SmallVec;
 
 use crate::source::Span;
@@ -17,8 +19,8 @@ pub struct Instruction {
     pub op: Opcode,
     /// A small operand: a count, a `Kind`, an `Expected` or an operator.
     pub n: u8,
-    pub dst: u16,
     pub a: u16,
+    pub dst: u16,
     /// The first register above those that must outlast a call from here.
     pub top: u16,
     pub b: u16,
@@ -176,6 +178,13 @@ impl Instruction {
     }
 }
 
+impl fmt::Display for Instruction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Instruction { op, n, a, dst, b, c, x, .. } = self;
+        write!(f, "{:15} dst={dst} a={a} b={b} c={c} n={n} x={x}", format!("{op:?}"))
+    }
+}
+
 impl Opcode {
     /// Each comparison, with its jumps on two registers and on a register and a constant.
     pub const COMPARISONS: [(Binary, Opcode, Opcode); 6] = [
@@ -252,9 +261,10 @@ impl Registers {
         self.0.last().map_or(1, |word| (self.0.len() * 64 - word.leading_zeros() as usize) as u16)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn for_each(&self, mut visit: impl FnMut(usize)) {
-        for (index, mut word) in self.0.iter().copied().enumerate() {
+        for index in 0..self.0.len() {
+            let mut word = self.0[index];
             while word != 0 {
                 visit(index * 64 + word.trailing_zeros() as usize);
                 word &= word - 1;

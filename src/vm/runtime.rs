@@ -18,6 +18,8 @@ use crate::term::Term;
 const CALLS_PER_POLL: u64 = 1 << 14;
 /// The words by which the stack grows. Its vector doubles underneath, but only these are touched.
 const STACK_STEP: usize = 1 << 15;
+/// The inner loop numbers the stack's words with a `u32`.
+const MAX_STACK: usize = u32::MAX as usize - 4 * WINDOW;
 
 thread_local! {
     static STRESS: Cell<bool> = const { Cell::new(false) };
@@ -179,7 +181,10 @@ impl Runtime {
     fn check_memory(&mut self, budget: &Budget) -> Result<()> {
         // So close to the limit, nearly all the time would go on collecting.
         let margin = self.heap.old_bytes().saturating_sub(self.inherited_bytes) / 4;
-        if self.heap.is_exhausted() || budget.check_memory(self.charged_bytes() + margin).is_err() {
+        if self.heap.is_exhausted()
+            || self.stack.len() > MAX_STACK
+            || budget.check_memory(self.charged_bytes() + margin).is_err()
+        {
             self.is_spoilt = true;
             return Err(budget.out_of_memory());
         }

@@ -94,6 +94,7 @@ struct Compiler<'a> {
     constants: &'a mut Constants,
     budget: &'a mut Budget,
     linker: Linker,
+    first_address: usize,
     /// The routine being written.
     flow: Flow,
     facts: Facts,
@@ -121,6 +122,7 @@ enum VarInfo {
 impl<'a> Compiler<'a> {
     fn new(mode: Mode, program: &'a mut Program, constants: &'a mut Constants, budget: &'a mut Budget) -> Self {
         Compiler {
+            first_address: program.code.len(),
             mode,
             program,
             constants,
@@ -138,7 +140,11 @@ impl<'a> Compiler<'a> {
     }
 
     fn finish(self) -> Result<()> {
-        self.error.map_or_else(|| self.linker.link(self.program), Err)
+        self.error.map_or_else(|| self.linker.link(self.program), Err)?;
+        for (address, instruction) in self.program.code.iter().enumerate().skip(self.first_address) {
+            tracing::trace!(target: "abstype::vm", "{address:5} {instruction}");
+        }
+        Ok(())
     }
 
     fn declare(&mut self, arity: usize) -> RoutineId {

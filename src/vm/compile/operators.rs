@@ -110,8 +110,14 @@ impl Compiler<'_> {
     }
 
     pub(super) fn test_zero(&mut self, number: &Term, test: Test, span: Span) {
-        let number = self.operand(number);
-        let step = self.on_numbers(Opcode::IfEqConstant, &[number], span);
+        // On the naturals `a − b` is zero when a ≤ b, which is how they are compared.
+        let step = if *number.op() == Op::Binary(Binary::Sub) && self.mode.naturals {
+            let (left, right) = self.operands(number);
+            self.operation(Binary::Le, left, right, number.span())
+        } else {
+            let number = self.operand(number);
+            self.on_numbers(Opcode::IfEqConstant, &[number], span)
+        };
         self.branch(step, test);
     }
 
