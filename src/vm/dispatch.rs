@@ -1,10 +1,10 @@
 //! The inner loop. It does the common case of each instruction, and leaves the rest to `general`.
 
-use super::instruction::{Instruction, Opcode, expected};
-use super::program::{Selection, UPDATE};
+use super::instruction::{Instruction, Opcode};
+use super::primitives::*;
+use super::program::UPDATE;
 use super::runtime::Runtime;
-use super::value::{Kind, Link, MAX_ARITY, Value, Wrapping};
-use crate::term::Binary;
+use super::value::{Kind, Link, Value, Wrapping};
 
 /// The stack always has this many words from the start of the current frame. A `u16` cannot index past them, so
 /// reading a register needs neither a bounds check nor `unsafe`.
@@ -406,125 +406,4 @@ impl Runtime {
         (self.pc, self.fp, self.calls) = (pc, fp as usize, calls);
         exit
     }
-}
-
-#[inline(always)]
-fn words_at<const N: usize>(words: &mut [Value], start: u32) -> &mut [Value; N] {
-    (&mut words[start as usize..start as usize + N]).try_into().expect("the slice has N words")
-}
-
-/// Keeps a jump a jump: as a conditional move it would hold up the next dispatch until the comparison is done.
-#[inline(always)]
-fn not_taken() {
-    std::hint::black_box(());
-}
-
-#[cold]
-#[inline(never)]
-fn remember(remembered: &mut Vec<u32>, address: usize) {
-    remembered.push(address as u32);
-}
-
-/// The value of a thunk that has been evaluated, and anything else as it is.
-#[inline(always)]
-fn peek(heap: &[Value], value: Value) -> Value {
-    if value.is(Kind::THUNK) && !heap[value.payload()].is_marker() { heap[value.payload()] } else { value }
-}
-
-/// Copies what a closure or thunk has captured into registers.
-#[inline(always)]
-pub fn unpack(registers: &mut [Value], heap: &[Value], address: usize, header: Value) {
-    // Copying a fixed number of words, some of them unwanted, is quicker than a loop.
-    const FEW: usize = 4;
-    match heap.get(address + 1..address + 1 + FEW) {
-        Some(words) if header.size() <= FEW => *words_at(registers, 0) = [words[0], words[1], words[2], words[3]],
-        _ => unpack_many(registers, heap, address, header),
-    }
-}
-
-#[cold]
-#[inline(never)]
-fn unpack_many(registers: &mut [Value], heap: &[Value], address: usize, header: Value) {
-    registers[..header.size()].copy_from_slice(&heap[address + 1..][..header.size()]);
-}
-
-/// A list of arguments is padded with the registers that they would land in.
-#[inline(always)]
-fn listed(registers: &Frame, lists: &[u16], i: &Instruction) -> [Value; MAX_ARITY] {
-    let list = &lists[i.constant() as usize..][..MAX_ARITY];
-    let mut arguments = [Value::ZERO; MAX_ARITY];
-    for index in 0..MAX_ARITY {
-        arguments[index] = registers[usize::from(list[index])];
-    }
-    arguments
-}
-
-#[inline(always)]
-fn item(heap: &[Value], tuple: Value, i: &Instruction) -> Option<Value> {
-    let index = i.constant() as usize;
-    (tuple.is(Kind::TUPLE) && index < heap[tuple.payload()].size()).then(|| heap[tuple.payload() + 1 + index])
-}
-
-/// The offset of a field, if the value has this kind and the layout that the selection last met.
-#[inline(always)]
-fn field(heap: &[Value], value: Value, kind: u8, selection: &Selection) -> Option<usize> {
-    (value.is(Kind(kind)) && heap[value.payload()].payload() == selection.layout).then_some(selection.offset)
-}
-
-#[inline(always)]
-pub fn is_expected(value: Value, what: u8) -> bool {
-    match what {
-        expected::NUMBER => value.is_small() || value.is(Kind::BIG),
-        expected::BOOLEAN => value == Value::TRUE || value == Value::FALSE,
-        _ => value.is(Kind::FUNCTION) || value.is(Kind::CLOSURE),
-    }
-}
-
-/// `TryOperator`'s number for subtraction that stops at zero. The others are numbered as in `Binary`.
-pub const MONUS: u8 = u8::MAX;
-
-#[inline(always)]
-fn operate(operator: u8, a: Value, b: Value) -> Option<Value> {
-    if !a.both_small(b) {
-        return None;
-    }
-    let (a, b) = (a.doubled(), b.doubled());
-    let number = match Binary::ALL.get(usize::from(operator)) {
-        None => monus(a, b),
-        Some(Binary::Add) => a.checked_add(b),
-        Some(Binary::Sub) => a.checked_sub(b),
-        Some(Binary::Mul) => multiply(a, b),
-        Some(Binary::Div) => divide(a, b),
-        Some(Binary::Rem) => remainder(a, b),
-        Some(Binary::Eq) => return Some(Value::boolean(a == b)),
-        Some(Binary::Ne) => return Some(Value::boolean(a != b)),
-        Some(Binary::Lt) => return Some(Value::boolean(a < b)),
-        Some(Binary::Le) => return Some(Value::boolean(a <= b)),
-        Some(Binary::Gt) => return Some(Value::boolean(a > b)),
-        Some(Binary::Ge) => return Some(Value::boolean(a >= b)),
-        Some(Binary::And | Binary::Or | Binary::Implies) => None,
-    };
-    number.map(Value::from_doubled)
-}
-
-// Arithmetic on doubled numbers. `None` leaves the operation to `term::number`.
-
-#[inline(always)]
-fn monus(a: i64, b: i64) -> Option<i64> {
-    a.checked_sub(b).map(|difference| difference.max(0))
-}
-
-#[inline(always)]
-fn multiply(a: i64, b: i64) -> Option<i64> {
-    a.checked_mul(b >> 1)
-}
-
-#[inline(always)]
-fn divide(a: i64, b: i64) -> Option<i64> {
-    a.checked_div(b)?.checked_mul(2)
-}
-
-#[inline(always)]
-fn remainder(a: i64, b: i64) -> Option<i64> {
-    a.checked_rem(b)
 }

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::dispatch::{is_expected, unpack};
 use super::instruction::{Instruction, Opcode, expected};
+use super::primitives::{is_expected, unpack};
 use super::program::{UPDATE, partial_application, reapplication};
 use super::runtime::Runtime;
 use super::value::{Kind, Link, MAX_ARITY, Value, Wrapping};

@@ -147,6 +147,9 @@ pub enum Opcode {
     Halt,
 }
 
+/// `TryOperator`'s number for subtraction that stops at zero. The others are numbered as in `Binary`.
+pub const MONUS: u8 = u8::MAX;
+
 /// What `Expect` checks for.
 pub mod expected {
     pub const NUMBER: u8 = 0;

@@ -9,6 +9,7 @@ mod evaluation;
 mod general;
 mod heap;
 mod instruction;
+mod primitives;
 mod program;
 mod read_back;
 mod runtime;

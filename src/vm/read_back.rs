@@ -13,13 +13,18 @@ use crate::limits::{Budget, deep};
 use crate::term::{Op, Symbol, Term};
 
 impl Runtime {
-    /// The term for a value that needs no origin: a scalar, or an abstraction with no free variables.
+    /// The term for a value that needs no origin: a scalar, or a function or object written with no free variables.
     pub(super) fn self_evident(&self, value: Value) -> Option<Term> {
         match value {
             Value::UNIT => Some(Term::leaf(Op::Unit)),
             Value::TRUE | Value::FALSE => Some(Term::boolean(value == Value::TRUE)),
             _ if value.is_small() || value.is(Kind::BIG) => Some(Term::number(self.number(value).into_owned())),
             _ if value.is(Kind::FUNCTION) => self.program.closed.get(&value.entry().address()).cloned(),
+            _ if value.is(Kind::OBJECT) => {
+                let methods =
+                    self.fields(value).map(|(label, method)| Some(Term::field(label, self.self_evident(method)?)));
+                Some(Term::new(Op::Object, methods.collect::<Option<Vec<_>>>()?))
+            }
             _ => None,
         }
     }

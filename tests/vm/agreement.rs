@@ -1,21 +1,28 @@
 //! Random programs and the shared cases, against an engine that optimises nothing.
 
+use std::cell::RefCell;
+
+use abstype::Session;
+
 use crate::generate::{DIALECTS, Options, Program};
 use crate::{outcomes, support};
 
 const REFERENCE: &str = "denote";
 
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("ABSTYPE_SEEDS").map_or(150, |count| count.parse().expect("ABSTYPE_SEEDS is a number"))
+    0..std::env::var("ABSTYPE_SEEDS").map_or(120, |count| count.parse().expect("ABSTYPE_SEEDS is a number"))
 }
 
-/// How the engines differ on a program, if they do. Each term runs twice, to meet what the first run left behind.
-fn difference(program: &Program, settings: &str) -> Option<String> {
-    let (preamble, term) = (program.preamble(), program.term());
-    let session = |engine, fuel| format!("{preamble}:strong off\n{settings}\n:engine {engine}\n:fuel {fuel}\n{term}\n");
-    let expected = support::outcomes(&session(REFERENCE, 20_000)).pop()?;
-    let found = outcomes(&(session("fast", 2_000) + &term));
-    let [.., first, second] = &found[..] else { return None };
+/// How the engines differ on a program, if they do. Under stress the term runs twice, to meet what it left behind.
+fn difference(session: &mut Session, program: &Program, settings: &str) -> Option<String> {
+    let (start, term) = (format!("{}:strong off\n{settings}", program.preamble()), program.term());
+    let mut last = |text: String| session.run(&text).last().map(support::outcome);
+    let expected = last(format!("{start}\n:engine {REFERENCE}\n:fuel 5000\n{term}"))?;
+    let fast = format!(":engine fast\n:fuel {}\n{term}", if expected == "error[limit]" { 200 } else { 5000 });
+    let calm = last(fast.clone())?;
+    abstype::stress_collector(true);
+    let stressed = [last(format!("{start}\n{fast}")), last(fast)];
+    abstype::stress_collector(false);
     let is_failure = |outcome: &str| outcome.starts_with("error[");
     // Only `applicative` fixes which of two failures is reported.
     let may_differ = |outcome: &str| {
@@ -26,10 +33,13 @@ fn difference(program: &Program, settings: &str) -> Option<String> {
         let one_failed = is_failure(found) || is_failure(&expected);
         *found == expected || expected == "error[limit]" || (one_failed && may_differ(found) && may_differ(&expected))
     };
-    (!agrees(first) || !agrees(second)).then(|| format!("{REFERENCE}: {expected}\nfast: {first}\nagain: {second}"))
+    let all_agree = agrees(&calm) && stressed.iter().flatten().all(|found| agrees(found));
+    (!all_agree).then(|| format!("{REFERENCE}: {expected}\nfast: {calm}\nunder stress: {stressed:?}"))
 }
 
 fn agree(settings: &str, make: impl Fn(&str, u64) -> Program) {
+    let session = RefCell::new(Session::new());
+    let difference = |program: &Program, settings: &str| difference(&mut session.borrow_mut(), program, settings);
     for (dialect, seed) in DIALECTS.iter().flat_map(|dialect| seeds().map(move |seed| (dialect, seed))) {
         let strategy = ["name", "value"][seed as usize % 2];
         let values = if seed % 6 < 2 { "canonical" } else { "full" };

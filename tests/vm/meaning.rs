@@ -23,7 +23,7 @@ fn functions_read_back_as_substitution_leaves_them() {
             (":values canonical\n(λx.pair x (inl x)) (1 + 2)", "pair (1 + 2) (inl (1 + 2))"),
         ],
     );
-    check(BY_VALUE, &[("(λx.λy.x) (1 + 2)", "λy.3"), ("(λx.λy.x) (inl (inr 4), ())", "λy.pair (inl (inr 4)) ()")]);
+    check(BY_VALUE, &[("(λx.λy.x) (1 + 2)", "λy.3"), ("(λx.λy.x) (inl (inr 4), ())", "λy.(inl (inr 4), ())")]);
     check(":dialect pcf", &[("µf.λx.f x", "λx.(µf.λx.f x) x")]);
     check(":dialect applicative", &[("rec λf.f", "λx.rec (λf.f) x")]);
 }

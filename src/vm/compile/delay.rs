@@ -11,8 +11,7 @@ use super::operators::constant;
 use super::{Compiler, VarInfo};
 use crate::limits::deep;
 use crate::term::{Binary, Op, Term};
-use crate::vm::dispatch::MONUS;
-use crate::vm::instruction::Opcode;
+use crate::vm::instruction::{MONUS, Opcode};
 use crate::vm::value::Wrapping;
 
 /// The most nodes that one attempt may cover.
