@@ -84,7 +84,7 @@ pub fn operate(operator: u8, a: Value, b: Value) -> Option<Value> {
     }
     let (a, b) = (a.doubled(), b.doubled());
     let number = match Binary::ALL.get(usize::from(operator)) {
-        None => monus(a, b),
+        None if operator == MONUS => monus(a, b),
         Some(Binary::Add) => a.checked_add(b),
         Some(Binary::Sub) => a.checked_sub(b),
         Some(Binary::Mul) => multiply(a, b),
@@ -96,7 +96,7 @@ pub fn operate(operator: u8, a: Value, b: Value) -> Option<Value> {
         Some(Binary::Le) => return Some(Value::boolean(a <= b)),
         Some(Binary::Gt) => return Some(Value::boolean(a > b)),
         Some(Binary::Ge) => return Some(Value::boolean(a >= b)),
-        Some(Binary::And | Binary::Or | Binary::Implies) => None,
+        _ => None,
     };
     number.map(Value::from_doubled)
 }

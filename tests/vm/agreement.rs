@@ -9,8 +9,11 @@ use crate::{outcomes, support};
 
 const REFERENCE: &str = "denote";
 
+/// `SEEDS=1000..5000` tries others.
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("ABSTYPE_SEEDS").map_or(120, |count| count.parse().expect("ABSTYPE_SEEDS is a number"))
+    let Ok(range) = std::env::var("SEEDS") else { return 0..120 };
+    let ends = range.split_once("..").and_then(|(start, end)| Some(start.parse().ok()?..end.parse().ok()?));
+    ends.expect("SEEDS has the form START..END")
 }
 
 /// How the engines differ on a program, if they do. Under stress the term runs twice, to meet what it left behind.
