@@ -65,7 +65,7 @@ impl Session {
 
 /// Checks a file. With `shows`, each derivation comes with a document that has its faults in place.
 pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<Finding> {
-    let items = match items(session, source) {
+    let items = match items(session, source, &mut session.budget().without_fuel()) {
         Ok(items) => items,
         Err(error) => return vec![Finding::Problem(session.diagnostic(&error))],
     };
@@ -100,8 +100,8 @@ enum Demand {
     EveryStep,
 }
 
-fn items(session: &mut Session, source: &Rc<Source>) -> Result<Vec<Item>> {
-    if is_ron(&source.text) { read::saved(session, source) } else { Ok(read::items(source)) }
+fn items(session: &mut Session, source: &Rc<Source>, budget: &mut Budget) -> Result<Vec<Item>> {
+    if is_ron(&source.text) { read::saved(session, source) } else { read::items(source, budget) }
 }
 
 fn judge(session: &Session, work: &Work, demand: Demand, budget: &mut Budget) -> Judged {

@@ -19,7 +19,10 @@ pub struct Reducts<'s> {
     pub solver: Solver<'s>,
     /// Whether any redex may be chosen.
     is_strong: bool,
+    /// What each constant met so far is written out as.
     definitions: FxHashMap<ConstId, Term>,
+    /// The recursive ones among them, by their bodies.
+    recursive: FxHashMap<Term, Term>,
 }
 
 pub struct Step<'s> {
@@ -39,7 +42,7 @@ pub enum Reach {
 
 impl<'s> Reducts<'s> {
     pub fn new(solver: Solver<'s>, is_strong: bool) -> Self {
-        Reducts { solver, is_strong, definitions: FxHashMap::default() }
+        Reducts { solver, is_strong, definitions: FxHashMap::default(), recursive: FxHashMap::default() }
     }
 
     /// The first step that is `wanted`. The strategy's own comes first.
@@ -83,17 +86,17 @@ impl<'s> Reducts<'s> {
     /// A step from one term to the other whose rules are `accepted`, where constants are unfolded as needed.
     pub fn between(&mut self, from: &Term, to: &Term, accepted: impl Fn(&Step) -> bool) -> Result<Option<Step<'s>>> {
         let exact = self.find(from, |_, step| step.result == *to && accepted(step))?;
-        let (mut term, target) = (self.unfolded(from), self.unfolded(to));
         if exact.is_some() || !has_constants(from) && !has_constants(to) {
             return Ok(exact);
         }
-        let fits = |reducts: &mut Self, step: &Step| reducts.unfolded(&step.result) == target && accepted(step);
+        let (mut term, target) = (self.unfolded(from), self.plain(to));
+        let fits = |reducts: &mut Self, step: &Step| reducts.plain(&step.result) == target && accepted(step);
         // Several constants may also be unfolded at once.
         if let Some(step) = self.find(from, |reducts, step| from != to && fits(reducts, step))? {
             return Ok(Some(step));
         }
         for _ in 0..MOST_UNFOLDINGS {
-            if let Some(step) = self.find(&term, fits)? {
+            if let Some(step) = self.find(&term, |reducts, step| !step.unfolds && fits(reducts, step))? {
                 return Ok(Some(step));
             }
             let Some(step) = self.find(&term, |_, step| step.unfolds)? else { break };
@@ -104,14 +107,16 @@ impl<'s> Reducts<'s> {
 
     /// Whether the two differ only in where constants are written out.
     pub fn is_same_unfolded(&mut self, one: &Term, other: &Term) -> bool {
-        self.unfolded(one) == self.unfolded(other)
+        self.unfolded(other);
+        self.plain(one) == self.plain(other)
     }
 
     /// Follows the strategy for at most `most` steps. Where any redex may be chosen, it then tries a tenth as many terms.
     pub fn reach(&mut self, from: &Term, to: &Term, most: usize) -> Result<Reach> {
-        let (target, mut seen, mut term) = (self.unfolded(to), FxHashSet::default(), from.clone());
+        self.unfolded(from);
+        let (target, mut seen, mut term) = (self.plain(to), FxHashSet::default(), from.clone());
         let by_strategy = loop {
-            if self.unfolded(&term) == target {
+            if self.plain(&term) == target {
                 return Ok(Reach::Found(seen.len()));
             } else if !seen.insert(term.clone()) {
                 break Reach::Never(None);
@@ -134,10 +139,10 @@ impl<'s> Reducts<'s> {
                     room = if step.result.size() > LARGEST { 0 } else { room.saturating_sub(1) };
                     pending.push_back((step.result.clone(), steps + 1));
                 }
-                room == 0 || reducts.unfolded(&step.result) == target
+                room == 0 || reducts.plain(&step.result) == target
             })?;
             match stop {
-                Some(step) if self.unfolded(&step.result) == target => return Ok(Reach::Found(steps + 1)),
+                Some(step) if self.plain(&step.result) == target => return Ok(Reach::Found(steps + 1)),
                 // Normal forms are unique, so no other path leads to a different one.
                 Some(_) if matches!(by_strategy, Reach::Never(Some(_))) && self.first(&target)?.is_none() => break,
                 Some(_) => return Ok(Reach::GaveUp),
@@ -145,6 +150,12 @@ impl<'s> Reducts<'s> {
             }
         }
         Ok(if let Reach::GaveUp = by_strategy { Reach::Never(None) } else { by_strategy })
+    }
+
+    /// One spelling for all the terms that differ in their constants only. It goes by the constants met so far.
+    fn plain(&mut self, term: &Term) -> Term {
+        let term = self.unfolded(term);
+        if self.recursive.is_empty() { term } else { term.rewrite(&mut |node| self.recursive.get(node).cloned()) }
     }
 
     /// The term with every constant written out, but for the recursive ones.
@@ -157,9 +168,13 @@ impl<'s> Reducts<'s> {
             let Op::Const(id) = node.op() else { return None };
             if !self.definitions.contains_key(id) {
                 let constant = globals.constant(*id);
-                let is_kept = constant.mutual || constant.is_recursive();
-                let definition = if is_kept { node.clone() } else { deep(|| self.unfolded(&constant.body)) };
-                self.definitions.insert(*id, definition);
+                self.definitions.insert(*id, node.clone());
+                let body = deep(|| self.unfolded(&constant.body));
+                if constant.mutual || constant.is_recursive() {
+                    self.recursive.insert(body, node.clone());
+                } else {
+                    self.definitions.insert(*id, body);
+                }
             }
             self.definitions.get(id).cloned()
         })

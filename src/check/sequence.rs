@@ -85,7 +85,7 @@ fn arrow(source: &Source, tokens: &mut &[Token]) -> (bool, Option<RuleName>) {
     while let Some(next) = tokens.first().filter(|next| last.touches(next)) {
         match source.slice(next.span) {
             _ if !is_many && matches!(next.kind, Lexeme::times | Lexeme::greater) => is_many = true,
-            "β" | "_β" => rule = Some(RuleName { text: "β".to_owned(), place: next.span }),
+            "β" | "_β" => rule = RuleName::new("β"),
             _ => break,
         }
         (last, *tokens) = (next, &tokens[1..]);

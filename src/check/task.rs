@@ -142,7 +142,7 @@ impl Grade {
 /// It also says whether it came to the end.
 fn goals(session: &mut Session, source: &Rc<Source>, mut done: usize) -> Result<(Vec<Goal>, bool), Box<Diagnostic>> {
     let mut goals = Vec::new();
-    for item in items(session, source).map_err(|error| session.diagnostic(&error))? {
+    for item in items(session, source, &mut Budget::default()).map_err(|error| session.diagnostic(&error))? {
         match item {
             Item::Messages(text, range) => {
                 let only_names =
@@ -171,7 +171,7 @@ fn goals(session: &mut Session, source: &Rc<Source>, mut done: usize) -> Result<
 fn read(session: &mut Session, goals: &[Goal], path: &Path, budget: &mut Budget) -> Reading {
     let mut reading = Reading { answers: vec![None; goals.len()], ..Reading::default() };
     let answered = session.add_file(path).and_then(|source| {
-        for item in items(session, &source)? {
+        for item in items(session, &source, budget)? {
             match item {
                 Item::Messages(text, range) => reading.refused.extend(run_messages(session, &text, range)),
                 Item::Unreadable(error) => reading.strays.push(session.diagnostic(&error)),

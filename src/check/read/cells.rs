@@ -54,7 +54,7 @@ pub fn row(source: &Source, line: &Line, tab: usize) -> Result<Row> {
         match (row.bars.last_mut(), row.judgments.last_mut()) {
             _ if *is_bar => row.bars.push(cell),
             (Some(bar), _) if follows_bar && (is_name || columns.start < bar.columns.end + GAP) => {
-                bar.rule = RuleName::within(source, bytes.clone());
+                bar.rule = RuleName::new(source.slice(place));
             }
             // A side condition may stand after the name.
             (Some(_), _) if is_side_condition(source, &cell.tokens) || bytes.len() <= "✗99".len() && is_name => {}

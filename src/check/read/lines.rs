@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::cells::bar_length;
 use super::has;
-use crate::error::Error;
+use crate::error::{Error, Result};
+use crate::limits::Budget;
 use crate::source::Source;
 use crate::syntax::{Lexeme, Token, tokenize};
 
@@ -29,21 +30,14 @@ pub enum Shape {
 }
 
 /// The lines, and the error if a comment is never closed.
-pub fn of(source: &Source) -> (Vec<Line>, Option<Error>) {
+pub fn of(source: &Source, budget: &mut Budget) -> Result<(Vec<Line>, Option<Error>)> {
     let (mut lines, mut start, mut open) = (Vec::new(), 0, Vec::new());
     for text in source.text.split('\n') {
+        budget.tick(lines.len() * size_of::<Line>())?;
         let code = outside_comments(text, start, &mut open);
         let range = start + code.start..start + code.end;
         let is_bar = bar_length(text[code].trim_start()) > 0;
-        // All that matters of a drawn bar is that it is no comment.
-        let read =
-            if is_bar { source.text[range.clone()].trim_start().chars().next().map_or(0, char::len_utf8) } else { 0 };
-        let first = range.end - source.text[range.clone()].trim_start().len();
-        let tokens = match is_bar {
-            true if source.text[first..].starts_with('-') => Vec::new(),
-            true => tokenize(source, first..first + read),
-            false => tokenize(source, range.clone()),
-        };
+        let tokens = if is_bar { Vec::new() } else { tokenize(source, range.clone()) };
         let shape = match tokens.first() {
             _ if is_bar => Shape::Bar,
             None if text.trim().is_empty() => Shape::Blank,
@@ -56,7 +50,7 @@ pub fn of(source: &Source) -> (Vec<Line>, Option<Error>) {
     }
     let unclosed =
         |at: &usize| Error::syntax("this comment is never closed: expected `-}`").at(source.span(*at, at + 2));
-    (lines, open.first().map(unclosed))
+    Ok((lines, open.first().map(unclosed)))
 }
 
 /// `open` holds where each comment that is still open began.

@@ -12,7 +12,8 @@ use std::rc::Rc;
 use lines::{Line, Shape};
 pub use saved::saved;
 
-use crate::error::Error;
+use crate::error::{Error, Result};
+use crate::limits::Budget;
 use crate::source::{Source, Span};
 use crate::syntax::{Lexeme, Token};
 
@@ -43,12 +44,11 @@ pub struct Entry {
 #[derive(Clone)]
 pub struct RuleName {
     pub text: String,
-    pub place: Span,
 }
 
 /// The items of a text file.
-pub fn items(source: &Rc<Source>) -> Vec<Item> {
-    let (lines, unclosed) = lines::of(source);
+pub fn items(source: &Rc<Source>, budget: &mut Budget) -> Result<Vec<Item>> {
+    let (lines, unclosed) = lines::of(source, budget)?;
     let (mut items, mut outlined, mut at) = (Vec::new(), Vec::new(), 0);
     while let Some(line) = lines.get(at) {
         let length = match line.shape {
@@ -75,7 +75,7 @@ pub fn items(source: &Rc<Source>) -> Vec<Item> {
     }
     items.extend(outline::items(source, &outlined));
     items.extend(unclosed.map(Item::Unreadable));
-    items
+    Ok(items)
 }
 
 /// A row of dashes is also a comment, as under a redex. It is a bar if the paragraph is no outline or sequence.
@@ -84,7 +84,8 @@ fn is_drawing(source: &Source, paragraph: &[Line]) -> bool {
     let is_outlined = |line: &&Line| {
         line.shape == Shape::Text && (outline::by(source, &line.tokens).is_some() || is_arrow(source, &line.tokens[0]))
     };
-    let is_drawn = |line: &&Line| line.shape == Shape::Bar && !line.tokens.is_empty();
+    let is_drawn =
+        |line: &&Line| line.shape == Shape::Bar && !source.text[line.range.clone()].trim_start().starts_with('-');
     let has_bar = matches!(rows[..], [.., bar, last] if bar.shape == Shape::Bar && last.shape == Shape::Text)
         || rows.windows(2).any(|pair| pair[0].shape == Shape::Text && pair[1].shape == Shape::Bar)
             && rows.last().is_some_and(|last| last.shape == Shape::Text)
@@ -130,14 +131,13 @@ fn needs_more(token: &Token) -> bool {
 }
 
 impl RuleName {
-    /// The name in these bytes, without the brackets or the mark of a fault that may go with it.
-    fn within(source: &Source, range: Range<usize>) -> Option<RuleName> {
-        let written = &source.text[range.clone()];
+    /// The name without the brackets or the mark of a fault that may go with it.
+    pub fn new(written: &str) -> Option<RuleName> {
         let text = ["✗", "!!"].iter().fold(written, |text, mark| text.split(mark).next().unwrap_or_default()).trim();
         let text = text.strip_prefix("by ").unwrap_or(text).trim();
         let unwrapped = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
         let text = [('(', ')'), ('[', ']')].into_iter().find_map(unwrapped).unwrap_or(text).trim();
-        (!text.is_empty()).then(|| RuleName { text: text.to_owned(), place: source.span(range.start, range.end) })
+        (!text.is_empty()).then(|| RuleName { text: text.replace(['‐', '‑', '–', '−'], "-") })
     }
 
     pub fn is_hole(&self) -> bool {

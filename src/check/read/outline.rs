@@ -50,7 +50,7 @@ fn item(source: &Rc<Source>, sentences: &mut [Sentence], is_sequence: bool) -> I
     let entry = |(sentence, depth): (&mut Sentence, usize)| {
         let mut tokens = std::mem::take(&mut sentence.tokens);
         let name = by(source, &tokens).map(|at| tokens.split_off(at));
-        let rule = name.and_then(|name| RuleName::within(source, source.range(span_of(&name[1..]))));
+        let rule = name.and_then(|name| RuleName::new(source.slice(span_of(&name[1..]))));
         Entry { depth, place: span_of(&tokens), tokens, rule }
     };
     let entries = sentences.iter_mut().zip(depths).map(entry).collect();

@@ -51,6 +51,5 @@ pub fn saved(session: &mut Session, file: &Source) -> Result<Vec<Item>> {
 }
 
 fn entry(source: &Rc<Source>, line: usize, (depth, _, rule): Stored, place: Span) -> Entry {
-    let rule = (!rule.is_empty()).then_some(RuleName { text: rule, place });
-    Entry { depth, tokens: tokenize(source, source.line_range(line)), place, rule }
+    Entry { depth, tokens: tokenize(source, source.line_range(line)), place, rule: RuleName::new(&rule) }
 }

@@ -1,0 +1,189 @@
+//! What the engines derive, the checker accepts; with one node damaged, it refuses there.
+//!
+//! `SEEDS=1000..2000 cargo test --test check_properties` tries other programs.
+
+#[path = "support/generate/mod.rs"]
+pub mod generate;
+
+use std::ops::Range;
+
+use abstype::{Diagnostic, Reply, Session};
+use generate::{DIALECTS, Options, Program};
+
+/// The signs before a judgment's output, in an order in which none is mistaken for an operator.
+const SIGNS: [&str; 6] = [" ↪ ", " ⇓ ", " ⇒E ", " ⇒N ", " : ", " ⇒ "];
+
+const EVALUATIONS: [&str; 6] = [
+    ":strategy name\n:engine natural\n:strong off",
+    ":strategy value\n:engine natural\n:strong off",
+    ":strategy name\n:engine env\n:strong off",
+    ":strategy value\n:engine env\n:strong off",
+    ":strategy name\n:strong on",
+    ":strategy value\n:strong on",
+];
+const TYPINGS: [&str; 5] = [":types simple", ":types hm", ":types poly", ":types systemf", ":types hm\n:expand on"];
+const REDUCTIONS: [&str; 4] = [
+    ":strategy name\n:strong off",
+    ":strategy value\n:strong off",
+    ":strategy name\n:strong on",
+    ":strategy value\n:strong on",
+];
+
+#[test]
+fn evaluations_are_accepted_until_they_are_damaged() {
+    for_all(&EVALUATIONS, |program| format!(":derive eval {}", program.term()), derivation);
+}
+
+#[test]
+fn typings_are_accepted_until_they_are_damaged() {
+    for_all(&TYPINGS, |program| format!(":derive type {}", program.term()), derivation);
+}
+
+#[test]
+fn sessions_are_accepted_until_they_are_damaged() {
+    for_all(&EVALUATIONS[..2], |_| ":derive session".to_owned(), derivation);
+}
+
+#[test]
+fn sequences_are_accepted_until_they_are_damaged() {
+    for_all(&REDUCTIONS, |program| format!(":steps {}", program.term()), sequence);
+}
+
+/// A request, in a session that has run `setup`.
+struct Case {
+    setup: String,
+    request: String,
+    session: Session,
+    /// The session that checks. A session's derivation starts with nothing defined.
+    checker: Session,
+    random: fastrand::Rng,
+}
+
+/// `property` says whether the case had anything to check.
+fn for_all(settings: &[&str], request: impl Fn(&Program) -> String, property: impl Fn(&mut Case) -> bool) {
+    for dialect in DIALECTS {
+        let (mut tried, mut checked) = (0, 0);
+        for seed in seeds() {
+            let program = Program::new(dialect, seed, Options { size: 12, ..Options::default() });
+            let request = request(&program);
+            let (mut setup, mut known) = (program.preamble(), program.preamble());
+            if request == ":derive session" {
+                (setup, known) =
+                    (format!("{setup}:fuel 1000\n{}\n", program.term()), format!(":dialect {dialect}\n:types on"));
+            }
+            setup += ":nodes 120\n:shown 15\n:fuel 100000\n";
+            let (session, checker, random) = (Session::new(), Session::new(), fastrand::Rng::with_seed(seed));
+            let mut case = Case { setup, request, session, checker, random };
+            case.session.run(&case.setup);
+            case.checker.run(&known);
+            for setting in settings {
+                case.setup += &format!("{setting}\n");
+                case.session.run(setting);
+                case.checker.run(setting);
+                (tried, checked) = (tried + 1, checked + usize::from(property(&mut case)));
+            }
+        }
+        assert!(checked * 4 >= tried, "only {checked} of {tried} cases in {dialect} had a derivation");
+    }
+}
+
+fn seeds() -> Range<u64> {
+    let Ok(range) = std::env::var("SEEDS") else { return 0..4 };
+    let (start, end) = range.split_once("..").expect("SEEDS is a range");
+    start.parse().unwrap()..end.parse().unwrap()
+}
+
+fn derivation(case: &mut Case) -> bool {
+    let Some(outline) = case.accepted_in(&["outline", "tree", "ron"]) else { return false };
+    let lines: Vec<&str> = outline.lines().collect();
+    let nodes: Vec<usize> = (0..lines.len()).filter(|at| lines[*at].contains("   by ")).collect();
+    let indent = |at: usize| lines[at].len() - lines[at].trim_start().len();
+    for _ in 0..2 {
+        let at = nodes[case.random.usize(..nodes.len())];
+        let parent = (0..at).rfind(|before| indent(*before) < indent(at));
+        let end = (at + 1..lines.len()).find(|after| indent(*after) <= indent(at)).unwrap_or(lines.len());
+        let (judgment, rule) = lines[at].rsplit_once("   by ").unwrap();
+        let with = |replaced: Range<usize>, new: &[&str]| {
+            [&lines[..replaced.start], new, &lines[replaced.end..]].concat().join("\n")
+        };
+
+        let other_rule = if rule == "Canonical" { "Fix" } else { "Canonical" };
+        case.refused(&with(at..at + 1, &[&format!("{judgment}   by {other_rule}")]), &[at]);
+        if let Some(parent) = parent {
+            case.refused(&with(at..end, &[]), &[parent]);
+            case.refused(&with(end..end, &lines[at..end]), &[parent]);
+        }
+        // What fails has every type, and a session is no place for a stray name.
+        let is_determined = !["fail", "error", "ε"].iter().any(|word| judgment.contains(word));
+        if let Some(sign) = SIGNS.iter().find(|sign| judgment.contains(**sign)).filter(|_| is_determined) {
+            let inputs = judgment.rsplit_once(sign).unwrap().0;
+            let output = if *sign == " : " { "Zq → Zr" } else { "zq" };
+            let damaged = with(at..at + 1, &[&format!("{inputs}{sign}{output}   by {rule}")]);
+            if parent.is_some() || *sign != " : " {
+                case.refused(&damaged, &[at, parent.unwrap_or(at)]);
+            }
+        }
+    }
+    true
+}
+
+fn sequence(case: &mut Case) -> bool {
+    let Some(text) = case.accepted_in(&["outline", "ron"]) else { return false };
+    let mut lines: Vec<&str> = text.lines().collect();
+    let steps: Vec<usize> = (0..lines.len()).filter(|at| lines[*at].starts_with("→ ")).collect();
+    let term = |line: &str| line.rsplit_once("   by ").unwrap().0.trim_end().to_owned();
+    case.accepted(&format!("{}\n→* {}", lines[0], &term(lines[steps[steps.len() - 1]])["→ ".len()..]));
+    let step = case.random.usize(..steps.len());
+    let (at, next) = (steps[step], steps.get(step + 1).copied());
+    let (misnamed, replaced) = (format!("{}   by Canonical", term(lines[at])), "→ zq");
+    lines[at] = &misnamed;
+    case.refused(&lines.join("\n"), &[at]);
+    lines[at] = replaced;
+    case.refused(&lines.join("\n"), &[at, next.unwrap_or(at)]);
+    true
+}
+
+impl Case {
+    /// The outline, unless the request has no whole derivation or makes no step. One more form is checked with it.
+    fn accepted_in(&mut self, formats: &[&str]) -> Option<String> {
+        let (format, is_ascii) = (formats[self.random.usize(..formats.len())], self.random.bool());
+        let mut print =
+            |format, ascii| self.session.run(&format!(":ascii {ascii}\n:format {format}\n{}", self.request)).pop();
+        let outline = print("outline", "off")?;
+        if outline.error().is_some() && !self.request.starts_with(":steps") || !outline.output().contains("   by ") {
+            return None;
+        }
+        let other = print(format, if is_ascii || format == "outline" { "on" } else { "off" })?;
+        self.accepted(outline.output());
+        match format {
+            "ron" => self.all_correct(other.output(), Session::new().check(other.output())),
+            _ => self.accepted(other.output()),
+        }
+        Some(outline.output().to_owned())
+    }
+
+    fn accepted(&mut self, text: &str) {
+        let replies = self.checker.check(text);
+        self.all_correct(text, replies);
+    }
+
+    fn all_correct(&self, text: &str, replies: Vec<Reply>) {
+        if let Some(reply) = replies.iter().find(|reply| reply.output() != "correct") {
+            panic!("refused:\n{}\n{}\n\n{text}\n\n{}", self.setup, self.request, reply.errors()[0]);
+        }
+    }
+
+    /// There must be a fault, and each must be on one of these lines, which count from 0.
+    fn refused(&mut self, text: &str, allowed: &[usize]) {
+        let replies = self.checker.check(text);
+        let faults: Vec<&Diagnostic> = replies.iter().flat_map(Reply::errors).collect();
+        let is_in_place = !faults.is_empty() && faults.iter().all(|fault| allowed.contains(&(fault.line() - 1)));
+        let said: Vec<String> = faults.iter().map(|fault| fault.to_string()).collect();
+        assert!(
+            is_in_place,
+            "expected a fault at {allowed:?} (from 0):\n{}\n\n{text}\n\n{}",
+            self.setup,
+            said.join("\n")
+        );
+    }
+}
