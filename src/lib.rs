@@ -54,6 +54,8 @@ mod wording;
 mod world;
 
 pub use error::Code;
+#[doc(hidden)]
+pub use session::Confined;
 pub use session::{Reply, Session};
 pub use source::Diagnostic;
 #[doc(hidden)]

@@ -16,6 +16,26 @@ else año 1
 (1 + ) 2)
 ";
 
+const DERIVATION: &str = ":dialect lambda-bn
+-- ¿Está bien?
+|- \\ñ:bool.ñ : bool -> bool   by T-ABS
+  ñ:bool |- ñ : bool          by T-VAR
+
+|- true : nat   by T-TRUE
+";
+
+const RULES: &str = r#"// Another name for `isZero`, ¿no?
+(
+    version: 1,
+    dialect: "lambda-bn",
+    terms: ["año(M)"],
+    rules: [
+        (name: "T-AÑO", premises: ["G |- M : nat"], conclusion: "G |- año(M) : bool"),
+        (name: "E-AÑO", conclusion: "año(M) -> isZero(M)"),
+    ],
+)
+"#;
+
 fn run_on(arguments: &[&str], name: &str, bytes: &[u8]) -> Run {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join(name), bytes).unwrap();
@@ -63,6 +83,21 @@ fn sessions_in_every_encoding() {
     let records = assert_variants_agree(&["run", "--json"], "a.sess", SESSION).records();
     assert_eq!(records[1]["output"], "360 : number");
     assert_eq!((records[2]["error"]["line"].as_u64(), records[2]["error"]["column"].as_u64()), (Some(8), Some(6)));
+}
+
+#[test]
+fn derivations_in_every_encoding() {
+    let records = assert_variants_agree(&["check", "--json"], "a.deriv", DERIVATION).records();
+    let lines = |record: &serde_json::Value| -> Vec<u64> {
+        record["faults"].as_array().unwrap().iter().map(|fault| fault["line"].as_u64().unwrap()).collect()
+    };
+    assert_eq!(records.iter().map(lines).collect::<Vec<_>>(), [vec![], vec![6]]);
+}
+
+#[test]
+fn rule_files_in_every_encoding() {
+    let arguments = ["--engine", "steps", "-e", "año(zero)", "--extend"];
+    assert_eq!(assert_variants_agree(&arguments, "a.ron", RULES).success(), "true : bool\n");
 }
 
 #[test]

@@ -7,6 +7,7 @@
 //! A message that fails changes nothing.
 
 mod compare;
+mod confined;
 mod define;
 mod directives;
 mod echo;
@@ -30,6 +31,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+pub use confined::Confined;
 pub(crate) use library::module_defining;
 use reply::Answer;
 pub use reply::Reply;
@@ -66,6 +68,8 @@ pub struct Session {
     pub(crate) watch: Watch,
     /// The directive that is applied to every term, in place of evaluating it.
     pub(crate) for_terms: Option<&'static str>,
+    /// Whether a fuzzer is speaking; see `confined`.
+    is_confined: bool,
 }
 
 /// Who is speaking, which decides what a message may do.
@@ -134,6 +138,7 @@ impl Session {
             screen: Screen::default(),
             watch: Watch::default(),
             for_terms: None,
+            is_confined: false,
         };
         session.start().map_err(|error| session.diagnostic(&error))?;
         Ok(session)
@@ -158,6 +163,9 @@ impl Session {
     }
 
     pub(crate) fn add_file(&mut self, path: &Path) -> Result<Rc<Source>> {
+        if self.is_confined {
+            return Err(Error::new(crate::Code::Scope, "this session reads no files"));
+        }
         self.sources.add(&path.display().to_string(), Some(path.to_owned()), &source::read(path)?)
     }
 
@@ -201,6 +209,7 @@ impl Session {
             Ok(message) => self.message(&message, &written),
             Err(error) => self.term_in_context(&written).unwrap_or(Err(error)),
         };
+        self.keep_confined();
         let mut answer = answer.unwrap_or_else(Answer::failed);
         if !answer.documents.is_empty() {
             self.shown_keywords.extend(self.state.world.syntax.reserved_words());

@@ -1,0 +1,74 @@
+//! What the fuzz targets run: any bytes, with no file to read and small limits that they cannot raise.
+
+use std::time::Duration;
+
+use super::{Flags, Reply, Session};
+use crate::error::Result;
+use crate::limits::Allowance;
+use crate::ruletest::{self, Plan};
+use crate::{rules, source};
+
+const ALLOWANCE: Allowance =
+    Allowance { fuel: Some(2_000), timeout: Some(Duration::from_millis(250)), memory: 8 << 20 };
+const NODES: usize = 200;
+const SHOWN: usize = 20;
+const PLAN: Plan = Plan { seed: 0, count: 4 };
+
+/// In a rule file, what starts the session that is run with its rules.
+const SESSION_FOLLOWS: &str = "\n-- session\n";
+
+/// How the bytes are read.
+#[derive(Clone, Copy, Debug)]
+pub enum Confined {
+    /// As by `abstype run`.
+    Session,
+    /// As by `abstype check`.
+    Derivations,
+    /// As by `abstype rules --test`, and then `:extend`.
+    Rules,
+}
+
+impl Confined {
+    /// All that would be printed, errors included.
+    pub fn run(self, bytes: &[u8]) -> String {
+        // Reading the prelude would take most of the time. The text can still `:load list`.
+        let flags = Flags { no_prelude: true, ..Flags::default() };
+        let mut session = Session::with_flags(flags).expect("there is nothing to load");
+        session.is_confined = true;
+        session.keep_confined();
+        let replies = source::decode("<input>", bytes).and_then(|text| match self {
+            Confined::Session => Ok(session.run(&text)),
+            Confined::Derivations => Ok(session.check(&text)),
+            Confined::Rules => session.try_rules(&text),
+        });
+        let replies =
+            replies.unwrap_or_else(|error| vec![Reply::of(1, String::new(), vec![session.diagnostic(&error)])]);
+        let printed = |reply: &Reply| {
+            reply.errors().iter().fold(reply.output().to_owned(), |printed, error| format!("{printed}\n{error}")) + "\n"
+        };
+        replies.iter().map(printed).collect()
+    }
+}
+
+impl Session {
+    /// In a confined session, undoes whatever has raised a limit.
+    pub(super) fn keep_confined(&mut self) {
+        if self.is_confined {
+            let settings = &mut self.state.world.settings;
+            (settings.allowance, settings.nodes, settings.shown) = (ALLOWANCE, NODES, SHOWN);
+        }
+    }
+
+    fn try_rules(&mut self, text: &str) -> Result<Vec<Reply>> {
+        let (rules, messages) = text.split_once(SESSION_FOLLOWS).unwrap_or((text, ":rules"));
+        let file = self.add_text("<rules>", rules)?;
+        let dialect = rules::extended_dialect(&file)?;
+        self.start_over(dialect, self.flags.settings_for(dialect))?;
+        self.keep_confined();
+        self.extend_with(file)?;
+        // Rules that cannot be tested can still be run.
+        let tested = ruletest::test(self.world(), PLAN, &mut self.budget().without_fuel());
+        let refusal = tested.err().map(|error| Reply::of(1, String::new(), vec![self.diagnostic(&error)]));
+        Ok(refusal.into_iter().chain(self.run(messages)).collect())
+    }
+}
