@@ -59,3 +59,19 @@ fn a_runaway_derivation_shows_its_ends_and_the_limit() {
     assert_eq!(last.error().unwrap().code(), abstype::Code::Limit);
     assert!(last.output().contains("⊢ up 0 ⇒ ?") && last.output().lines().count() < 200, "{}", last.output());
 }
+
+#[test]
+fn a_long_sum_is_too_large_to_show_step_by_step_or_as_a_derivation() {
+    let sum = vec!["1"; 12_000].join(" + ");
+    for directive in [":derive eval", ":steps", ":graph"] {
+        assert_eq!(error(&format!("{directive} {sum}")).code(), abstype::Code::Limit, "{directive}");
+    }
+}
+
+#[test]
+fn a_numeral_inside_a_function_prints_alike_on_every_engine() {
+    for engine in ["fast", "natural", "env", "steps", "machine", "denote"] {
+        let session = format!(":dialect lambda-bn\n:engine {engine}\n(λy:nat.λx:nat.y) pred(succ(succ(zero)))");
+        assert_eq!(output(&session), "λx:nat.1 : nat → nat", "{engine}");
+    }
+}

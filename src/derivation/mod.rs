@@ -1,25 +1,21 @@
-//! Derivations: asking the rules for one, and printing it.
+//! Derivations, and asking the rules for one.
 
 mod polymorphic;
+mod print;
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::dialect::TypeSystem;
-use crate::document::{Partial, Proof, ProofNode, RuleText, Status, Tally};
+use crate::document::{Partial, Status, Tally};
 use crate::error::{Code, Error, Result};
-use crate::limits::{Budget, OUTPUT_BYTES};
-use crate::rules::{Judgment, Kind, Rule, Solver, rule_text, typing};
+use crate::limits::Budget;
+use crate::rules::{Judgment, Kind, Rule, Solver, typing};
 use crate::settings::Engine;
 use crate::term::Term;
 use crate::types::{self, Goal};
 use crate::world::World;
-
-/// An unfinished derivation of more nodes than this is printed only at its ends, and its terms are cut.
-const RUNAWAY_NODES: usize = 2_000;
-const RUNAWAY_ENDS: u32 = 20;
-const RUNAWAY_TERM: usize = 100;
 
 pub struct Derivation {
     /// In pre-order.
@@ -92,44 +88,7 @@ pub fn of_session(world: &World, session: &Term, budget: &mut Budget) -> Result<
 }
 
 impl Derivation {
-    /// With its judgments printed, and an empty preamble.
-    pub fn proof(&self, world: &World) -> Result<Proof> {
-        let ends = self.ends_of_runaway();
-        let printer = world.printer().for_judgments().naming_long_contexts();
-        let mut printer = if ends.is_some() { printer.cut_after(RUNAWAY_TERM) } else { printer };
-        let (mut proof, mut bytes, mut seen) = (Proof::default(), 0, FxHashSet::default());
-        for (index, Node { depth, rule, judgment, status }) in self.nodes.iter().enumerate() {
-            let is_shown = ends.as_ref().is_none_or(|ends| ends.contains(&index));
-            let judgment = if is_shown { judgment.print(world, &mut printer) } else { printer.sign("…") };
-            bytes += judgment.len();
-            if bytes > OUTPUT_BYTES || (printer.was_cut() && ends.is_none()) {
-                let error = Error::limit("the derivation is too large to print");
-                return Err(error.hint("`--format summary` counts its rules"));
-            }
-            if let Some(rule) = rule.as_ref().filter(|rule| seen.insert((rule.conclusion.kind, rule.name))) {
-                proof.rules.push(RuleText { name: rule.name.to_string(), ..rule_text(world, rule) });
-            }
-            let rule = rule.as_ref().map_or_else(String::new, |rule| rule.name.to_string());
-            proof.nodes.push(ProofNode { depth: *depth as usize, judgment, rule, status: status.clone() });
-        }
-        Ok(Proof { legend: printer.legend().to_vec(), ..proof })
-    }
-
-    /// For a long search that was cut short, the nodes worth printing: the two ends of the branch that failed,
-    /// with their premises. The terms in between may grow with its length, and no one would read them.
-    fn ends_of_runaway(&self) -> Option<FxHashSet<usize>> {
-        let failed = self.nodes.iter().find(|node| matches!(node.status, Status::Failed(_)))?;
-        let is_near_an_end = |depth: u32| depth < RUNAWAY_ENDS || depth + RUNAWAY_ENDS > failed.depth;
-        let mut open_depth = None;
-        let shown = self.nodes.iter().enumerate().filter(|(_, node)| {
-            let is_open = node.status != Status::Proved;
-            open_depth = open_depth.max(is_open.then_some(node.depth));
-            (is_open || open_depth.is_some_and(|open| open + 1 == node.depth)) && is_near_an_end(node.depth)
-        });
-        (self.nodes.len() > RUNAWAY_NODES).then(|| shown.map(|(index, _)| index).collect())
-    }
-
-    /// Much cheaper than `proof`.
+    /// Its size, with nothing printed.
     pub fn tally(&self) -> Tally {
         let mut counts = FxHashMap::default();
         self.nodes

@@ -13,7 +13,7 @@ pub fn present<E: Evaluator>(evaluator: &mut E, world: &World, term: &Term, budg
     let start = evaluator.start(term, budget)?;
     let (value, shape) = evaluator.force(&start, budget)?;
     if world.settings.values == Values::Canonical {
-        return evaluator.read_back(&value, budget).map(plain_numeral);
+        return evaluator.read_back(&value, budget).map(plain_numerals);
     }
     Presenter { evaluator, world, budget, nodes_left: SHOWN_NODES }.value(&value, shape)
 }
@@ -55,7 +55,7 @@ impl<E: Evaluator> Presenter<'_, E> {
     fn value(&mut self, value: &E::Handle, shape: Shape<E::Handle>) -> Result<Term> {
         self.nodes_left = self.nodes_left.saturating_sub(1);
         match shape {
-            Shape::Whole => self.evaluator.read_back(value, self.budget).map(plain_numeral),
+            Shape::Whole => self.evaluator.read_back(value, self.budget).map(plain_numerals),
             Shape::Pair(first, second) => self.node(Op::Pair, &[first, second]),
             Shape::Inl(content) => self.node(Op::Inl, &[content]),
             Shape::Inr(content) => self.node(Op::Inr, &[content]),
@@ -118,7 +118,7 @@ fn abstracted(name: Symbol, content: Term) -> Term {
     Term::new(Op::Abs, [Term::leaf(Op::TypeName(name)), content])
 }
 
-/// A result prints as `2` even if it was written `succ(succ(zero))`.
-fn plain_numeral(value: Term) -> Term {
-    value.as_number().cloned().map_or(value, Term::number)
+/// A result prints as `2` even if it was written `succ(succ(zero))`: a compiled engine keeps no spelling.
+fn plain_numerals(value: Term) -> Term {
+    value.rewrite(&mut |part| part.as_number().filter(|_| part.is_sugared()).cloned().map(Term::number))
 }

@@ -36,6 +36,9 @@ fn extend_sequence(sequence: &mut Sequence, mut term: Term, solver: &mut Solver)
         if made == world.settings.shown {
             return Err(Error::limit(format!("stopped after {}; `--shown` raises the limit", counted(made, "step"))));
         }
+        if printer.was_cut() {
+            return Err(too_large());
+        }
         solver.budget.tick(made * sequence.steps[made].term.len() / 2)?;
         // Inside a form that is printed as sugar, a mark would change the text.
         if stepper.marked(solver).is_some_and(|marked| printer.print(&marked) == sequence.steps[made].term) {
@@ -80,8 +83,8 @@ impl Explorer {
                     )));
                 }
                 // A term that doubles at each step has more redexes than could ever be listed.
-                if next.size() > 100 * SHOWN_NODES {
-                    return Err(Error::limit("a term of the graph is too large to show"));
+                if next.size() > 2 * SHOWN_NODES {
+                    return Err(too_large());
                 }
                 self.terms.extend((number == self.terms.len()).then_some(next));
                 let edge = (number, contraction.rule.name.to_string());
@@ -91,6 +94,11 @@ impl Explorer {
         }
         Ok(())
     }
+}
+
+fn too_large() -> Error {
+    Error::limit(format!("a term has more than {}, the most that a step may show", counted(SHOWN_NODES, "node")))
+        .hint("`:engine steps` reduces it without showing the steps")
 }
 
 /// The derivation of a term's first step.
