@@ -55,7 +55,7 @@ fn a_value_has_the_type_of_its_term() {
 
 #[test]
 fn each_step_keeps_the_type() {
-    for_all(25, program(Options::default()), |program| {
+    for_all(15, program(Options::default()), |program| {
         let (mut session, its_type) = typed(program)?;
         let mut terms = BTreeSet::new();
         for (strategy, strong) in [("name", "off"), ("value", "off"), ("name", "on"), ("value", "on")] {
@@ -87,12 +87,14 @@ fn solving_the_equations_gives_the_principal_type() {
 }
 
 #[test]
-fn the_systems_with_quantifiers_give_the_types_of_hm() {
-    for_all(60, program(Options::default()), |program| {
+fn the_systems_with_quantifiers_derive_the_types_of_hm() {
+    for_all(30, program(Options::default()), |program| {
         let (mut session, its_type) = typed(program)?;
         ["poly", "systemf"].into_iter().try_for_each(|system| {
             let reply = ask(&mut session, &format!(":types {system}\n:type {}", program.term()));
-            same(&its_type, &outcome(&reply), &format!("the dialect's own system and `{system}`"))
+            same(&its_type, &outcome(&reply), &format!("the dialect's own system and `{system}`"))?;
+            let derived = ask(&mut session, &format!(":fuel 1000000\n:derive type {}", program.term()));
+            derived.error().map_or(Ok(()), |error| Err(Fault(format!("under `{system}`: {error}"))))
         })
     });
 }

@@ -237,6 +237,18 @@ fn an_unknown_does_not_carry_a_variable_out_of_its_quantifier() {
 }
 
 #[test]
+fn a_derivation_has_a_node_for_each_quantifier() {
+    let rules = |session: &str| {
+        let reply = last_reply(&format!(":dialect pcf\n:format outline\n{session}"));
+        reply.output().lines().filter_map(|line| Some(line.split_once(" by ")?.1)).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(rules(":types poly\n:derive type let k = λx.λy.x in k 1"), "let ∀i ∀i ⇒i ⇒i axv ⇒e ∀e ∀e axv axc");
+    assert_eq!(rules(":types systemf\n:derive type (λf:∀X.X ⇒ X.f [nat]) (λx.x)"), "⇒e ⇒i ∀e axv ∀i ⇒i axv");
+    let refused = last_reply(":dialect pcf\n:types poly\n:derive type λy.y + (λx.x)");
+    assert!(refused.error().is_some() && refused.output().contains("y:nat ⊢ y : nat"), "{}", refused.output());
+}
+
+#[test]
 fn a_constant_defined_without_types_is_typed_where_it_can_be() {
     let preamble = ":types off\ndefine twice f x = f (f x)\ndefine omega x = x x\n:types on";
     check(preamble, &[("twice not", "bool → bool")]);
