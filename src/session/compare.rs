@@ -49,14 +49,16 @@ impl Session {
     /// The steps and the result. The engines are new, so that no run gains from the constants that another computed.
     fn run_once(&self, term: &Term, notes: &mut Vec<String>) -> [String; 2] {
         let mut budget = self.budget();
-        let (result, note) = match Engines::default().evaluate(self.world(), term, &mut budget) {
-            Ok(Outcome { note: Some(note), .. }) => ("handed over".to_owned(), Some(note)),
-            Ok(outcome) => (self.world().printer().brief(&outcome.value), None),
+        let result = match Engines::default().evaluate(self.world(), term, &mut budget) {
+            Ok(Outcome { note: Some(_), .. }) => return [String::new(), "cannot run the added rules".to_owned()],
+            Ok(outcome) => self.world().printer().brief(&outcome.value),
             Err(error) => {
-                (format!("error[{}]", error.code), (error.code == Code::Limit).then(|| error.message.clone()))
+                if error.code == Code::Limit && !notes.contains(&error.message) {
+                    notes.push(error.message.clone());
+                }
+                format!("error[{}]", error.code)
             }
         };
-        notes.extend(note.filter(|note| !notes.contains(note)));
         [grouped(budget.steps().min(budget.allowance().fuel.unwrap_or(u64::MAX))), result]
     }
 }
