@@ -3,8 +3,31 @@
 use rustc_hash::FxHashSet;
 
 use crate::rules::{Additions, Kind};
+use crate::settings::Engine;
 use crate::term::{Op, Symbol, Term};
 use crate::world::World;
+
+const BY_RULES: [(Engine, Kind); 3] =
+    [(Engine::Natural, Kind::TermEval), (Engine::Env, Kind::Interpret), (Engine::Steps, Kind::Step)];
+
+/// The engine that runs the term: the selected one if it can.
+pub fn in_charge(world: &World, term: &Term) -> Engine {
+    if needs_steps(world, term) {
+        return Engine::Steps;
+    }
+    let selected = world.settings.engine;
+    let kind = judgment_for(world, term, judgment_of(selected).unwrap_or(Kind::TermEval));
+    BY_RULES.iter().find(|(_, own)| Some(*own) == kind).map_or(selected, |(engine, _)| *engine)
+}
+
+/// The judgment that an engine runs, unless it is written by hand.
+pub fn judgment_of(engine: Engine) -> Option<Kind> {
+    BY_RULES.iter().find(|(own, _)| *own == engine).map(|(_, kind)| *kind)
+}
+
+pub fn needs_steps(world: &World, term: &Term) -> bool {
+    world.settings.strong || !term.free().is_empty()
+}
 
 /// If a user's rules bear on the term's value, the judgment to run: `wanted` if they cover it, else one that they do.
 pub fn judgment_for(world: &World, term: &Term, wanted: Kind) -> Option<Kind> {

@@ -7,12 +7,12 @@ mod handover;
 mod present;
 
 pub use by_rules::ByRules;
-pub use handover::{judgment_for, judgments_given};
+pub use handover::{in_charge, judgment_for, judgments_given};
+use handover::{judgment_of, needs_steps};
 pub use present::present;
 
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::rules::Kind;
 use crate::settings::Engine;
 use crate::term::{Symbol, Term};
 use crate::vm::Vm;
@@ -64,26 +64,21 @@ pub struct Outcome {
 impl Engines {
     /// The value of a resolved term, ready to print. `budget` is left with the steps that it took.
     pub fn evaluate(&mut self, world: &World, term: &Term, budget: &mut Budget) -> Result<Outcome> {
-        let engine = world.settings.engine;
-        let own = [(Engine::Natural, Kind::TermEval), (Engine::Env, Kind::Interpret), (Engine::Steps, Kind::Step)];
-        let selected = own.iter().find(|(own, _)| *own == engine).map(|(_, kind)| *kind);
-        let (kind, cause) = if world.settings.strong || !term.free().is_empty() {
-            // A dialect that reduces strongly by default always runs on `steps`, which needs no saying.
-            (Some(Kind::Step), (engine != Engine::Fast).then_some("reduces under binders and takes open terms"))
-        } else {
-            (judgment_for(world, term, selected.unwrap_or(Kind::TermEval)).or(selected), Some("runs the added rules"))
-        };
-        let value = match (kind, engine) {
+        let (selected, engine) = (world.settings.engine, in_charge(world, term));
+        let value = match (judgment_of(engine), engine) {
             (Some(kind), _) => present(&mut ByRules::new(world, kind), world, term, budget),
             (None, Engine::Machine) => machine::evaluate(world, term, budget),
             (None, Engine::Denote) => denote::evaluate(world, term, budget),
             (None, _) => self.vm.evaluate(world, term, budget),
         }?;
-        let other = own
-            .iter()
-            .find(|(_, own)| Some(*own) == kind && kind != selected)
-            .map(|(other, _)| format!("{other:?}").to_lowercase());
-        let note = other.zip(cause).map(|(other, cause)| format!("the `{other}` engine took over, because it {cause}"));
+        let cause = match needs_steps(world, term) {
+            _ if engine == selected => None,
+            // A dialect that reduces strongly by default always runs on `steps`, which needs no saying.
+            true => (selected != Engine::Fast).then_some("reduces under binders and takes open terms"),
+            false => Some("runs the added rules"),
+        };
+        let name = || format!("{engine:?}").to_lowercase();
+        let note = cause.map(|cause| format!("the `{}` engine took over, because it {cause}", name()));
         Ok(Outcome { value, note: note.filter(|note| self.last_note.replace(note.clone()).as_ref() != Some(note)) })
     }
 }
