@@ -6,15 +6,13 @@ use crate::dialect::Construct;
 use crate::error::{Error, Result};
 use crate::globals::Globals;
 use crate::scope::built_in_type;
-use crate::syntax::{Constructor, Fixity, Lexeme, Place, Syntax, Token, TypeConstructor};
+use crate::syntax::{BRACKETED_TYPE, Constructor, Fixity, Lexeme, Place, Syntax, Token, TypeConstructor};
 use crate::term::{Binary, Symbol};
 
 /// The most tokens that the reader of terms joins into one sign.
 const LONGEST_SIGN: usize = 4;
 
 const MOST_PARTS: usize = 32;
-
-const BRACKETED_TYPE: &str = "[_]";
 
 /// A name, and the tokens of each of its places.
 struct Outline<'p> {

@@ -175,7 +175,7 @@ impl Reader {
     fn continues(&self, at: usize, syntax: &Syntax) -> bool {
         let word = self.text(at);
         self.tokens[at].kind == Lexeme::arrow
-            || (matches!(word, "then" | "else" | "in" | "with" | "also" | "end") && syntax.is_reserved(word))
+            || (matches!(word, "then" | "else" | "in" | "with" | "also" | "end") && is_keyword(word, syntax))
     }
 
     /// Whether no message can end with this token. Rarer cases are found by trying to parse.
@@ -193,7 +193,7 @@ impl Reader {
         };
         is_infix
             || matches!(token.kind, L::dot | L::comma | L::arrow | L::identical)
-            || (matches!(word, "then" | "else" | "in" | "also") && syntax.is_reserved(word))
+            || (matches!(word, "then" | "else" | "in" | "also") && is_keyword(word, syntax))
             || syntax.constructor(word).is_some_and(|constructor| constructor.infix.is_some())
     }
 
@@ -226,4 +226,9 @@ impl Reader {
         let blanks = line.bytes().take(DEEPEST_INDENT).take_while(|byte| matches!(byte, b' ' | b'\t'));
         blanks.fold(0, |width, byte| if byte == b'\t' { width / 8 * 8 + 8 } else { width + 1 })
     }
+}
+
+/// A rule file may give a constructor the name of another dialect's keyword, such as `end`.
+fn is_keyword(word: &str, syntax: &Syntax) -> bool {
+    syntax.is_reserved(word) && syntax.constructor(word).is_none()
 }
