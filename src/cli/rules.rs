@@ -39,7 +39,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value_t = 0, requires = "test")]
     seed: u64,
     /// How many terms to generate
-    #[arg(long, value_name = "N", default_value_t = 3_000, requires = "test", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 2_000, requires = "test", value_parser = clap::value_parser!(u32).range(1..))]
     count: u32,
 }
 

@@ -17,7 +17,9 @@ const EFFORT: usize = 600;
 /// How many constructs are tried for a hole before it gets the smallest that fits.
 const CHOICES: usize = 12;
 /// How far past its size a term may go to finish a value of a deep type.
-const OVERDRAFT: isize = -5;
+const OVERDRAFT: isize = -6;
+/// Where a fixed point is tried first, since a type such as that of streams has no finite value.
+const KNOT: isize = -3;
 /// The part of all choices that falls on added rules.
 const ADDED_SHARE: f64 = 0.6;
 
@@ -124,7 +126,7 @@ impl<'w> Seed<'w> {
             let is_spoiler = matches!(sample.term.op(), Op::Fail | Op::TypeError | Op::Fix | Op::Rec);
             let weight = match rule.written.operators.len() {
                 _ if is_spoiler => 0.1,
-                0 if holes == 0 && is_value => 0.3,
+                0 if holes == 0 && is_value => 0.15,
                 0 => 1.0,
                 operators => 1.0 / operators as f64,
             };
@@ -135,7 +137,7 @@ impl<'w> Seed<'w> {
 
 impl Search<'_, '_> {
     fn term(&mut self, context: &Term, wanted: &Term, want: Want, solver: &mut Solver) -> Option<Term> {
-        if want.size < OVERDRAFT {
+        if want.size < OVERDRAFT || self.effort == 0 {
             return None;
         }
         let (seeds, is_small) = (self.seeds, want.size <= 1);
@@ -144,11 +146,13 @@ impl Search<'_, '_> {
         {
             return Some(variable);
         }
-        let mut order: Vec<&Seed> = seeds.iter().filter(|seed| seed.is_value || !want.is_value).collect();
+        let ties_knot = |seed: &Seed| want.size == KNOT && *seed.rule.written.conclusion.subject.op() == Op::Fix;
+        let mut order: Vec<&Seed> =
+            seeds.iter().filter(|seed| seed.is_value || !want.is_value || ties_knot(seed)).collect();
         let chosen: Vec<&Seed> = (0..if is_small { 0 } else { CHOICES }).filter_map(|_| self.pick(&order)).collect();
         self.random.shuffle(&mut order);
-        order.sort_by_key(|seed| (!seed.is_value, seed.holes.min(1)));
-        order.retain(|seed| seed.is_value || (want.size >= 0 && seed.holes > 0));
+        order.retain(|seed| seed.is_value || ties_knot(seed) || (want.size >= 0 && seed.holes > 0));
+        order.sort_by_key(|seed| (seed.holes > 0, !ties_knot(seed), !seed.is_value));
         let mut all = chosen.into_iter().chain(order);
         all.find_map(|seed| self.instance(seed, context, wanted, want, solver))
             .or_else(|| self.variable(context, wanted, solver))
@@ -206,7 +210,8 @@ impl Search<'_, '_> {
         } else if *goal.subject.op() == Op::Var(hole.name) {
             let (left, share) = (draft.want.size - 1, 2 * draft.want.size.max(0) as usize / holes.len());
             let is_own_part = draft.sketch.term.children().contains(&goal.subject);
-            let is_value = hole.wants_value || (draft.want.is_value && is_own_part);
+            // An operation on a whole value is where a missing case shows.
+            let is_value = hole.wants_value || (is_own_part && (draft.want.is_value || self.random.u8(..5) < 2));
             let want = Want { size: left.min(self.random.usize(..=share) as isize), is_value };
             let term = self.term(&goal.context, goal.output.as_ref()?, want, solver)?;
             draft.filled.push((hole.name, term));

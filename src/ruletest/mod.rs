@@ -19,19 +19,21 @@ use generate::Generator;
 use properties::Fault;
 pub use properties::Property;
 pub use report::{Counterexample, Finding, Report};
+use rustc_hash::FxHashSet;
 use trial::Trial;
 
 use crate::error::{Code, Error, Result};
 use crate::limits::Budget;
-use crate::rules::{Relation, typing};
+use crate::rules::typing;
 use crate::term::Term;
 use crate::world::World;
 
 /// The size that terms are asked to have grows to this, and then starts again.
 const LARGEST_SIZE: usize = 24;
 /// A term is followed for this many steps, and while it has no more than this many nodes.
-const MOST_STEPS: usize = 30;
-const MOST_NODES: usize = 300;
+const MOST_STEPS: usize = 20;
+const MOST_NODES: usize = 150;
+const MOST_REMEMBERED: usize = 50_000;
 /// Shrinking can stop at a term that is not the smallest, so it is tried from several.
 const FAULTS_SHRUNK: usize = 4;
 
@@ -54,12 +56,20 @@ pub fn test(world: &World, plan: Plan, budget: &mut Budget) -> Result<Report> {
     typing::check_searchable(world)?;
     let (mut generator, mut coverage) = (Generator::new(world, plan.seed), Coverage::new(world));
     let mut records = Property::ALL.map(|property| Record { property, is_tested: false, faults: Vec::new() });
-    let (stock, mut terms) = (generator.small_terms(), 0);
+    let (stock, mut terms, mut seen) = (generator.small_terms(), 0, FxHashSet::default());
     for size in (1..=LARGEST_SIZE).cycle().take(plan.count) {
         budget.poll()?;
+        if seen.len() > MOST_REMEMBERED {
+            seen.clear();
+        }
         let Some(mut trial) = generator.term(size).and_then(|term| Trial::new(world, term)) else { continue };
         terms += 1;
+        // Small terms come up again and again.
+        if !seen.insert(trial.term.clone()) {
+            continue;
+        }
         coverage.note_derivations(&trial);
+        let mut path = FxHashSet::default();
         for _ in 0..MOST_STEPS {
             coverage.note_steps(&trial);
             for record in records.iter_mut().filter(|record| record.faults.len() < FAULTS_SHRUNK) {
@@ -68,10 +78,10 @@ pub fn test(world: &World, plan: Plan, budget: &mut Budget) -> Result<Report> {
                     record.faults.push(shrink::shrunk(&trial, fault, record.property, &stock));
                 }
             }
-            let next = trial.steps(Relation::Weak).first().map(|step| step.result.clone());
-            let Some(next) = next.filter(|next| next.size() <= MOST_NODES).and_then(|next| trial.after(next)) else {
-                break;
+            let is_new = |next: &Trial| {
+                next.term.size() <= MOST_NODES && !seen.contains(&next.term) && path.insert(next.term.clone())
             };
+            let Some(next) = trial.next().filter(is_new) else { break };
             trial = next;
         }
     }

@@ -1,5 +1,6 @@
 //! What should hold of every closed, well-typed term.
 
+use super::shrink::is_whole;
 use super::trial::{MUCH_FUEL, Trial, type_of, with_solver};
 use crate::derivation::Derivation;
 use crate::error::{Code, Error, Result};
@@ -97,16 +98,15 @@ fn two_values(trial: &Trial, kind: Kind) -> Option<Fault> {
 }
 
 fn changed_type(trial: &Trial) -> Option<Fault> {
-    let steps = [Relation::Weak, Relation::Unrestricted].into_iter().flat_map(|relation| {
-        let numbered = trial.steps(relation).iter().enumerate();
-        numbered.map(move |(index, step)| ("reduces", &step.result, Evidence::Step(relation, index)))
+    let by_step = [Relation::Weak, Relation::Unrestricted].into_iter().find_map(|relation| {
+        let (index, step) = trial.steps(relation).iter().enumerate().find(|(_, step)| !trial.step_keeps_type(step))?;
+        Some(("reduces", &step.result, Evidence::Step(relation, index)))
     });
-    let values = trial
-        .big_steps()
-        .filter_map(|kind| Some(("evaluates", trial.value(kind).as_ref().ok()?, Evidence::Derivation(kind))));
-    // Typing a huge result would only run out of fuel.
-    let mut results = steps.chain(values).filter(|(_, result, _)| result.size() <= super::MOST_NODES);
-    let (verb, result, evidence) = results.find(|(_, result, _)| !trial.keeps_type(result))?;
+    let by_value = |kind| {
+        let value = trial.value(kind).as_ref().ok().filter(|value| !trial.keeps_type(value))?;
+        Some(("evaluates", value, Evidence::Derivation(kind)))
+    };
+    let (verb, result, evidence) = by_step.or_else(|| trial.big_steps().find_map(by_value))?;
     let found = match (type_of(trial.world, result), result.free_variables().first()) {
         (Some(other), _) => format!("which has type {}", shown(trial, &other)),
         (None, Some(variable)) => format!("in which {} is free", shown(trial, variable)),
@@ -132,7 +132,8 @@ fn stuck(trial: &Trial) -> Option<Fault> {
         .chain(big.map(|kind| (trial.value(kind).clone().err(), Some(kind))));
     let (error, kind) =
         errors.find_map(|(error, kind)| Some((error.filter(|error| error.code == Code::Stuck)?, kind)))?;
-    let complaint = format!("has type {} and is not a value, but {}", shown(trial, &trial.its_type), error.message);
+    let reason = error.message.replace(&shown(trial, &trial.term), "it");
+    let complaint = format!("has type {} and is not a value, but {reason}", shown(trial, &trial.its_type));
     let evidence = [Kind::TermType].into_iter().chain(kind).map(Evidence::Derivation);
     Some(Fault {
         hints: error.hints.iter().cloned().chain(remedy(trial, kind)).collect(),
@@ -140,13 +141,11 @@ fn stuck(trial: &Trial) -> Option<Fault> {
     })
 }
 
-/// A stuck term with a part that could reduce most likely lacks a congruence; one without, a rule or a declaration.
+/// Shrinking has made a value of every part that can be one, so a part that is left most likely lacks a congruence.
 fn remedy(trial: &Trial, big_step: Option<Kind>) -> Option<String> {
-    let reduces = |part: &&Term| {
-        Trial::new(trial.world, (*part).clone()).is_some_and(|inner| !inner.steps(Relation::Weak).is_empty())
-    };
-    big_step.is_none().then(|| match trial.term.children().iter().find(reduces) {
-        Some(part) => format!("{} can reduce; is a `congruence` missing?", shown(trial, part)),
+    let is_unfinished = |part: &&Term| is_whole(part) && !with_solver(trial.world, |solver| solver.is_value(part));
+    big_step.is_none().then(|| match trial.term.children().iter().find(is_unfinished) {
+        Some(part) => format!("{} is not a value yet; is a `congruence` missing?", shown(trial, part)),
         None => "add a rule for it, or list its form under `values` or `errors`".to_owned(),
     })
 }

@@ -65,15 +65,16 @@ impl Report {
             [] => "  every rule fired".to_owned(),
             _ => format!("  never fired: {}", series(unused, "and")),
         });
+        lines.extend((!details.is_empty()).then(String::new));
         [Document::Text(lines.join("\n"))].into_iter().chain(details).collect()
     }
 }
 
 impl Counterexample {
     pub(super) fn new(world: &World, term: &Term, fault: Fault) -> Result<Counterexample> {
-        let trial = Trial::new(world, term.clone()).expect("a counterexample is well typed");
+        let trial = Trial::new(world, term.clone());
         let printed = world.printer().print(term);
-        let evidence = fault.evidence.iter().filter_map(|evidence| document(&trial, evidence).transpose());
+        let evidence = fault.evidence.iter().filter_map(|evidence| document(trial.as_ref()?, evidence).transpose());
         Ok(Counterexample {
             message: format!("`{printed}` {}", fault.complaint),
             term: printed,

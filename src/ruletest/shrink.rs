@@ -15,6 +15,8 @@ const MOST_TRIES: usize = 20_000;
 /// `stock` holds small values, of as many types as may be.
 pub fn shrunk(trial: &Trial, mut fault: Fault, property: Property, stock: &[Term]) -> (Term, Fault) {
     let (world, mut term, mut tried) = (trial.world, trial.term.clone(), FxHashSet::default());
+    // A reduct was tested at the type of the term that it came from, but is shown at its own.
+    fault = Trial::new(world, term.clone()).and_then(|afresh| property.fault(&afresh)).unwrap_or(fault);
     while tried.len() < MOST_TRIES {
         let mut candidates = candidates(world, &term, stock);
         candidates.sort_by_cached_key(measure);
@@ -44,11 +46,15 @@ pub fn measure(term: &Term) -> (usize, usize, Number) {
     (nodes(term), term.size(), term.nodes().filter_map(Term::as_number).fold(Number::ZERO, |sum, number| sum + number))
 }
 
-/// The term itself, whose types may yet shrink; what it reduces to; and the term with one part exchanged.
+/// The term itself, whose types may yet shrink; what it reduces to; and the term with a part exchanged.
 fn candidates(world: &World, term: &Term, stock: &[Term]) -> Vec<Term> {
     let mut all = exchanges(term, stock);
     if let Some(trial) = Trial::new(world, term.clone()) {
         all.extend(trial.steps(Relation::Unrestricted).iter().map(|step| step.result.clone()));
+    }
+    // Parts that must have one type can only change together.
+    for (part, other) in parts(term).into_iter().flat_map(|part| stock.iter().take(4).map(move |other| (part, other))) {
+        all.push(term.rewrite(&mut |node| (node == part).then(|| other.clone())));
     }
     all.push(term.clone());
     all.retain(|candidate| candidate.free().is_empty() && nodes(candidate) <= nodes(term));
@@ -74,7 +80,7 @@ fn exchanges(term: &Term, stock: &[Term]) -> Vec<Term> {
 }
 
 /// Whether a node is a term that can stand anywhere, and not some scaffolding of its parent.
-fn is_whole(node: &Term) -> bool {
+pub fn is_whole(node: &Term) -> bool {
     !matches!(node.op(), Op::Bind(_) | Op::Label(_) | Op::Field | Op::Seq | Op::Method | Op::Annotation)
 }
 

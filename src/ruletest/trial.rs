@@ -36,6 +36,7 @@ pub struct Trial<'w> {
 pub struct Step {
     pub result: Term,
     pub derivation: Derivation,
+    keeps_type: OnceCell<bool>,
 }
 
 /// Runs `work` with a store and a budget of its own.
@@ -63,9 +64,12 @@ impl<'w> Trial<'w> {
         Some(Trial { world, term, its_type, given, is_reduct: false, steps, values })
     }
 
-    /// The trial of what this term reduces to.
-    pub fn after(&self, reduct: Term) -> Option<Trial<'w>> {
-        Trial::new(self.world, reduct).map(|next| Trial { is_reduct: true, ..next })
+    /// The trial of the term after its first step, if it has one that keeps its type.
+    pub fn next(&self) -> Option<Trial<'w>> {
+        let step = self.steps(Relation::Weak).first().filter(|step| self.step_keeps_type(step))?;
+        let (steps, values) = Default::default();
+        let (term, its_type, given) = (step.result.clone(), self.its_type.clone(), self.given.clone());
+        Some(Trial { world: self.world, term, its_type, given, is_reduct: true, steps, values })
     }
 
     /// The big-step judgments that are to be tested on it.
@@ -73,8 +77,14 @@ impl<'w> Trial<'w> {
         self.given.iter().copied().filter(|kind| *kind != Kind::Step && !self.is_reduct)
     }
 
+    /// A huge result passes: typing it would only run out of fuel.
     pub fn keeps_type(&self, result: &Term) -> bool {
-        with_solver(self.world, |solver| is_proved(typing(&context::empty(), result, &self.its_type), solver))
+        result.size() > 4 * super::MOST_NODES
+            || with_solver(self.world, |solver| is_proved(typing(&context::empty(), result, &self.its_type), solver))
+    }
+
+    pub fn step_keeps_type(&self, step: &Step) -> bool {
+        *step.keeps_type.get_or_init(|| self.keeps_type(&step.result))
     }
 
     /// None if the term is not meant to have small steps. `relation` is the strategy or the unrestricted one.
@@ -139,7 +149,7 @@ fn next_step<'s>(stepper: &mut Stepper<'s>, solver: &mut Solver<'s>) -> Option<S
     let rules = stepper.path().chain([contraction.rule]);
     let nodes =
         judgments.into_iter().zip(rules).zip(0..).map(|((judgment, rule), depth)| proved(depth, rule, judgment));
-    Some(Step { result, derivation: Derivation { nodes: nodes.collect() } })
+    Some(Step { result, derivation: Derivation { nodes: nodes.collect() }, keeps_type: OnceCell::new() })
 }
 
 fn derive_by(mut attempt: Attempt, goal: &Judgment, solver: &mut Solver) -> Option<Derivation> {
