@@ -262,6 +262,17 @@ mod output {
     }
 
     #[test]
+    #[cfg(unix)]
+    fn a_redirected_outline_can_be_checked() {
+        let folder = folder_with(&[]);
+        let derive =
+            ["derive", "eval", "--dialect", "pcf", "--format", "outline", "-e", "define a = 1; ifz a then 2 else 3"];
+        let file = std::fs::File::create(folder.path().join("d.deriv")).unwrap();
+        assert!(command(folder.path()).args(derive).stdout(file).status().unwrap().success());
+        abstype_in(folder.path(), &["check", "d.deriv"], "").success();
+    }
+
+    #[test]
     fn an_exercise_is_the_same_in_a_file_and_on_standard_output() {
         let derive = ["derive", "type", "--holes", "2", "-e", "define one = 1; (one + 2, true)"];
         let (file, _) = written("task.deriv", &derive);
@@ -359,6 +370,21 @@ mod extend {
         assert!(!run(&["out/a.sess"]).success().contains("E-IFTRUE\n"));
         assert!(!run(&["--extend", "rules/less.ron", "out/a.sess"]).success().contains("E-IFTRUE"));
         assert!(run(&["out/a.sess", "-e", ":reset; :rules"]).success().contains("E-IFTRUE\n"));
+    }
+
+    #[test]
+    fn an_added_type_is_told_apart_from_the_built_in_and_the_abstract() {
+        let folder = folder_with(&[("seq.ron", r#"(version: 1, dialect: "abstype", types: [(form: "Seq(A)")])"#)]);
+        let text = ":info Seq; abstype Seq(X) = 1 with define k = 1 end";
+        let records = abstype_in(folder.path(), &["--json", "--extend", "seq.ron", "-e", text], "").records();
+        assert!(records[0]["output"].as_str().unwrap().contains("comes from a rule file"));
+        assert_eq!(records[1]["error"]["message"], "a rule file has declared the type `Seq`");
+    }
+
+    #[test]
+    fn compare_lists_only_the_engines_that_run_the_added_rules() {
+        let table = abstype(&["compare", "--extend", "sessions/extensions/lists.ron", "-e", "pred(0) :: []"]).success();
+        assert!(table.contains("\nsteps ") && !table.contains("\nfast "), "{table}");
     }
 
     #[test]

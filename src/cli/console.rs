@@ -41,6 +41,11 @@ pub fn screen() -> Screen {
     Screen { width, colour: takes_colour(&io::stdout()), echoes: true, ..Screen::default() }
 }
 
+/// As by `> FILE`, and not into a pipe.
+pub fn is_redirected_to_a_file() -> bool {
+    std::fs::metadata("/dev/stdout").is_ok_and(|metadata| metadata.is_file())
+}
+
 pub fn takes_colour(stream: &impl IsTerminal) -> bool {
     is_capable(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }

@@ -7,9 +7,9 @@ use super::setting::{ENGINES, STRATEGIES, word};
 use super::{Answer, Session};
 use crate::dialect::Strategy;
 use crate::document::{Document, Partial, Table};
-use crate::engine::{Engines, Outcome};
+use crate::engine::{Engines, in_charge};
 use crate::error::{Code, Error, Result};
-use crate::settings::{Engine, Settings};
+use crate::settings::Settings;
 use crate::syntax::Query;
 use crate::term::Term;
 use crate::wording::grouped;
@@ -28,12 +28,13 @@ impl Session {
         }
         let columns = ["engine", "strategy", "steps", "result"].map(String::from).to_vec();
         let (mut table, mut error, mut notes) = (Table { columns, rows: Vec::new() }, None, Vec::new());
-        // Any other engine would only hand such a term over.
-        let needs_steps = settings.strong || !term.free().is_empty();
-        let engines = || ENGINES.iter().filter(|(_, engine)| !needs_steps || *engine == Engine::Steps);
-        let runs = [Strategy::Name, Strategy::Value].map(|strategy| engines().map(move |engine| (engine, strategy)));
+        let runs =
+            [Strategy::Name, Strategy::Value].map(|strategy| ENGINES.iter().map(move |engine| (engine, strategy)));
         for ((name, engine), strategy) in runs.into_iter().flatten() {
             self.state.world.settings = Settings { engine: *engine, strategy, allowance, ..settings.clone() };
+            if in_charge(self.world(), &term) != *engine {
+                continue;
+            }
             let cells = self.run_once(&term, &mut notes);
             if self.watch.interrupt.load(Ordering::Relaxed) {
                 error = Some(Error::limit("interrupted"));
@@ -50,7 +51,6 @@ impl Session {
     fn run_once(&self, term: &Term, notes: &mut Vec<String>) -> [String; 2] {
         let mut budget = self.budget();
         let result = match Engines::default().evaluate(self.world(), term, &mut budget) {
-            Ok(Outcome { note: Some(_), .. }) => return [String::new(), "cannot run the added rules".to_owned()],
             Ok(outcome) => self.world().printer().brief(&outcome.value),
             Err(error) => {
                 if error.code == Code::Limit && !notes.contains(&error.message) {

@@ -60,6 +60,10 @@ impl Session {
     fn abstype(&mut self, abstype: &Abstype, budget: &mut Budget) -> Result<()> {
         let (header, world) = (&abstype.header, &mut self.state.world);
         let (written, parameters) = (header[0].name().expect("a header starts with a name"), &header.children()[1..]);
+        if world.syntax.type_constructor(written.as_str()).is_some() {
+            let error = Error::new(Code::Type, format!("a rule file has declared the type `{written}`"));
+            return Err(error.at(header.span()).hint("give this abstype another name"));
+        }
         let name = world.globals.declare_type(written, parameters, header.span()).name;
         let representation = self.state.library.types_as_the_module_sees(&abstype.representation, &world.globals);
         let representation = world.scope().representation(parameters, &representation)?;

@@ -40,10 +40,7 @@ impl Session {
             world.globals.find_type(name).map(|declared| self.about_type(declared)),
             self.abbreviation(name),
             self.about_module(text),
-            world
-                .syntax
-                .is_reserved(text)
-                .then(|| format!("`{text}` is built into this dialect; `:rules` has its rules")),
+            self.about_word(text),
         ];
         let paragraphs: Vec<String> = paragraphs.into_iter().flatten().collect();
         if !paragraphs.is_empty() {
@@ -53,6 +50,13 @@ impl Session {
         Err(Error::new(Code::Scope, format!("unknown name `{text}`"))
             .hints(module.map(|module| format!("`:load {module}` brings it in")))
             .hints(did_you_mean(text, world.globals.constant_names().chain(world.globals.type_names()))))
+    }
+
+    fn about_word(&self, word: &str) -> Option<String> {
+        let syntax = &self.world().syntax;
+        let is_added = syntax.constructor(word).is_some() || syntax.type_constructor(word).is_some();
+        let origin = if is_added { "comes from a rule file" } else { "is built into this dialect" };
+        (is_added || syntax.is_reserved(word)).then(|| format!("`{word}` {origin}; `:rules` has its rules"))
     }
 
     fn about_constant(&self, constant: &Constant) -> String {
