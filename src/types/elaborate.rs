@@ -3,6 +3,7 @@
 use super::infer::{Inference, Observer};
 use super::store::{Store, Type};
 use super::{Goal, system};
+use crate::dialect::Construct;
 use crate::document::{Partial, Status};
 use crate::error::{Code, Error, Result};
 use crate::limits::Budget;
@@ -23,6 +24,7 @@ pub struct Typing {
 /// A node's premises are its term's parts, in order; a method or an arm stands for its body. A name has its whole
 /// scheme. Each ∀i and ∀e is a node with one premise about the same term, and `t [A]` is a ∀e whose premise is about `t`.
 /// The definitions of a `local` or `letrec` have their names in the context, not generalised.
+/// Where numerals abbreviate `succ`, each has the one before it as its premise.
 ///
 /// After a type error, the terms around it have the type `…`, and the innermost of them has failed.
 pub fn elaboration(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Partial<Vec<(Typing, Status)>>> {
@@ -59,6 +61,16 @@ pub fn elaboration(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Pa
             let type_term = store.export_type(found).map_err(|error| error.at(term.span()))?;
             typings.push((typing(depth + above, type_term), Status::Proved));
         }
+        if let Some(numeral) = term.as_number().filter(|_| world.syntax.has(Construct::Peano)) {
+            let room = world.settings.nodes.saturating_sub(typings.len());
+            let count = usize::try_from(numeral).ok().filter(|count| *count <= room);
+            let count = count.ok_or_else(|| too_many(world.settings.nodes).at(term.span()))?;
+            for (below, smaller) in (0..count).rev().enumerate() {
+                budget.tick(store.bytes())?;
+                let premise = typing(premise_depths[index] + below, Term::leaf(Op::NumberType));
+                typings.push((Typing { term: term.with_op(Op::Num(smaller.into())), ..premise }, Status::Proved));
+            }
+        }
     }
     Ok(Partial { shown: typings, error })
 }
@@ -87,7 +99,7 @@ impl Recorder {
         self.count += 1;
         self.budget.tick(store.bytes())?;
         if self.count > self.limit {
-            return Err(Error::limit(format!("the derivation outgrows the limit of {} nodes", grouped(self.limit))));
+            return Err(too_many(self.limit));
         }
         Ok(())
     }
@@ -121,4 +133,8 @@ impl Observer for Recorder {
         }
         Ok(())
     }
+}
+
+fn too_many(limit: usize) -> Error {
+    Error::limit(format!("the derivation has more than {} nodes; `--nodes` raises the limit", grouped(limit)))
 }
