@@ -1,6 +1,6 @@
 //! `abstype check`: what it accepts, what it says about faults, how it reads drawings, and grading.
 //!
-//! `UPDATE=1 cargo test --test check` rewrites `tests/check/faults.txt`.
+//! `ABSTYPE_UPDATE=1 cargo test --test check` rewrites `tests/check/faults.txt`.
 
 pub mod support;
 
@@ -54,7 +54,7 @@ fn refused(text: &str, line: usize, words: &str) {
 #[test]
 fn each_kind_of_fault_is_explained() {
     let (said, path) = (abstype(&["check", "tests/check/faults.deriv"]).stderr, root().join("tests/check/faults.txt"));
-    if std::env::var_os("UPDATE").is_some() {
+    if std::env::var_os("ABSTYPE_UPDATE").is_some() {
         std::fs::write(&path, &said).unwrap();
     }
     assert_eq!(said, std::fs::read_to_string(path).unwrap());
@@ -153,6 +153,7 @@ x:bool  ⊢  x  :  bool
                       --------- by T-APP
 ⊢ (λx:bool.x) true : bool"
     ));
+    accepted(&format!("{BN}--- Exercise 1 ---\n⊢ true : bool\n\n----------------\n-- Exercise 2\n{TREE}"));
     accepted("⊢ 1 ⇒ 1  ⊢ 2 ⇒ 2\n---\n⊢ + 1 2 ⇒ 3");
     assert_eq!(check("-------   -------\n⊢ 1 ⇒ 1   ⊢ 2 ⇒ 2\n\n-------\n⊢ 3 ⇒ 3").len(), 3);
     refused(&format!("{BN}{}", TREE.replace("T-VAR", "T-ZERO")), 3, "the rule that fits is T-VAR");
@@ -233,6 +234,8 @@ fn a_constant_may_be_unfolded_in_silence() {
     accepted(&format!("{defined}down two\n→ ifz 2 then two else down (two - 1)\n→ down (2 - 1)\n→ down 1\n→* two"));
     accepted(&format!("{defined}two + two\n→ 2 + 2\n→ 4\n\ntwo + two\n→ 4\n\ntwo + two\n→ 2 + two   by Constant"));
     refused(&format!("{defined}down 0\n→ 2"), 5, "takes");
+    refused(&format!("{defined}two + two\n→ 5"), 5, "expected `4`");
+    refused(&format!("{defined}down 0\n→ down 0"), 5, "the same term");
     refused(&format!("{defined}two + two\n→ two + two"), 5, "the same term");
 }
 
@@ -347,6 +350,12 @@ fn a_submission_cannot_change_its_task() {
             "can still be reduced",
         ),
         (format!("⊢ mine : bool\n{typing}{by_value}"), true, ["correct", "correct"], ""),
+        (
+            format!("define w 1; (µf:nat → nat.λn:nat.f succ(n)) 0\n{typing}{by_value}"),
+            false,
+            ["correct", "correct"],
+            "found a term",
+        ),
         ("%PDF-1.7".to_owned(), false, ["missing", "missing"], "is a PDF"),
         (format!("⊢ {} : bool", "(".repeat(20_000)), false, ["missing", "missing"], "not closed"),
     ];

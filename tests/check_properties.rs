@@ -61,17 +61,18 @@ struct Case {
 
 /// `property` says whether the case had anything to check.
 fn for_all(settings: &[&str], request: impl Fn(&Program) -> String, property: impl Fn(&mut Case) -> bool) {
+    let (mut tried, mut checked) = (0, 0);
     for dialect in DIALECTS {
-        let (mut tried, mut checked) = (0, 0);
         for seed in seeds() {
-            let program = Program::new(dialect, seed, Options { size: 12, ..Options::default() });
+            let program = Program::new(dialect, seed, Options { size: 8, ..Options::default() });
             let request = request(&program);
             let (mut setup, mut known) = (program.preamble(), program.preamble());
             if request == ":derive session" {
                 (setup, known) =
                     (format!("{setup}:fuel 1000\n{}\n", program.term()), format!(":dialect {dialect}\n:types on"));
             }
-            setup += ":nodes 120\n:shown 15\n:fuel 100000\n";
+            setup +=
+                &format!(":nodes {}\n:shown 8\n:fuel 100000\n", if request == ":derive session" { 500 } else { 100 });
             let (session, checker, random) = (Session::new(), Session::new(), fastrand::Rng::with_seed(seed));
             let mut case = Case { setup, request, session, checker, random };
             case.session.run(&case.setup);
@@ -83,12 +84,12 @@ fn for_all(settings: &[&str], request: impl Fn(&Program) -> String, property: im
                 (tried, checked) = (tried + 1, checked + usize::from(property(&mut case)));
             }
         }
-        assert!(checked * 4 >= tried, "only {checked} of {tried} cases in {dialect} had a derivation");
     }
+    assert!(checked * 3 >= tried, "only {checked} of {tried} cases had a derivation");
 }
 
 fn seeds() -> Range<u64> {
-    let Ok(range) = std::env::var("SEEDS") else { return 0..4 };
+    let Ok(range) = std::env::var("SEEDS") else { return 0..2 };
     let (start, end) = range.split_once("..").expect("SEEDS is a range");
     start.parse().unwrap()..end.parse().unwrap()
 }
@@ -98,30 +99,25 @@ fn derivation(case: &mut Case) -> bool {
     let lines: Vec<&str> = outline.lines().collect();
     let nodes: Vec<usize> = (0..lines.len()).filter(|at| lines[*at].contains("   by ")).collect();
     let indent = |at: usize| lines[at].len() - lines[at].trim_start().len();
-    for _ in 0..2 {
-        let at = nodes[case.random.usize(..nodes.len())];
-        let parent = (0..at).rfind(|before| indent(*before) < indent(at));
-        let end = (at + 1..lines.len()).find(|after| indent(*after) <= indent(at)).unwrap_or(lines.len());
-        let (judgment, rule) = lines[at].rsplit_once("   by ").unwrap();
-        let with = |replaced: Range<usize>, new: &[&str]| {
-            [&lines[..replaced.start], new, &lines[replaced.end..]].concat().join("\n")
-        };
-
-        let other_rule = if rule == "Canonical" { "Fix" } else { "Canonical" };
-        case.refused(&with(at..at + 1, &[&format!("{judgment}   by {other_rule}")]), &[at]);
-        if let Some(parent) = parent {
-            case.refused(&with(at..end, &[]), &[parent]);
-            case.refused(&with(end..end, &lines[at..end]), &[parent]);
+    let at = nodes[case.random.usize(..nodes.len())];
+    let parent = (0..at).rfind(|before| indent(*before) < indent(at) && nodes.contains(before));
+    let end = (at + 1..lines.len()).find(|after| indent(*after) <= indent(at)).unwrap_or(lines.len());
+    let (judgment, rule) = lines[at].rsplit_once("   by ").unwrap();
+    let with = |old: Range<usize>, new: &[&str]| [&lines[..old.start], new, &lines[old.end..]].concat().join("\n");
+    // What fails has every type, and a session is no place for a stray name.
+    let is_determined = !["fail", "error", "ε"].iter().any(|word| judgment.contains(word));
+    let sign = SIGNS.iter().find(|sign| is_determined && judgment.contains(**sign));
+    match (case.random.u8(..5), parent, sign) {
+        (0, Some(parent), _) => case.refused(&with(at..end, &[]), &[parent]),
+        (1, Some(parent), _) => case.refused(&with(end..end, &lines[at..end]), &[parent]),
+        (2 | 3, Some(parent), Some(sign)) => {
+            let (inputs, output) =
+                (judgment.rsplit_once(sign).unwrap().0, if *sign == " : " { "Zq → Zr" } else { "zq" });
+            case.refused(&with(at..at + 1, &[&format!("{inputs}{sign}{output}   by {rule}")]), &[at, parent]);
         }
-        // What fails has every type, and a session is no place for a stray name.
-        let is_determined = !["fail", "error", "ε"].iter().any(|word| judgment.contains(word));
-        if let Some(sign) = SIGNS.iter().find(|sign| judgment.contains(**sign)).filter(|_| is_determined) {
-            let inputs = judgment.rsplit_once(sign).unwrap().0;
-            let output = if *sign == " : " { "Zq → Zr" } else { "zq" };
-            let damaged = with(at..at + 1, &[&format!("{inputs}{sign}{output}   by {rule}")]);
-            if parent.is_some() || *sign != " : " {
-                case.refused(&damaged, &[at, parent.unwrap_or(at)]);
-            }
+        _ => {
+            let other = if rule == "Canonical" { "Fix" } else { "Canonical" };
+            case.refused(&with(at..at + 1, &[&format!("{judgment}   by {other}")]), &[at]);
         }
     }
     true

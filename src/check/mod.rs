@@ -34,7 +34,7 @@ use crate::limits::Budget;
 use crate::render::ron::is_ron;
 use crate::session::{Reply, Session};
 use crate::source::{Diagnostic, Source};
-use crate::syntax::Reader;
+use crate::syntax::{Message, Reader};
 
 impl Session {
     /// Checks the derivations and reduction sequences in `text`, as `abstype check` does.
@@ -115,6 +115,12 @@ fn judge(session: &Session, work: &Work, demand: Demand, budget: &mut Budget) ->
 fn run_messages(session: &mut Session, source: &Rc<Source>, range: Range<usize>) -> Vec<Diagnostic> {
     let (mut reader, mut errors) = (Reader::over(source.clone(), range), Vec::new());
     while let Some(read) = reader.next(&session.world().syntax) {
+        // It would be evaluated, perhaps for ever, and no one would see its value.
+        if let Ok(Message::Term(_)) = read.message {
+            let error = Error::syntax("expected a setting or a definition, found a term").at(read.span);
+            errors.push(session.diagnostic(&error.hint("a derivation or a sequence starts on a line of its own")));
+            continue;
+        }
         let reply = session.reply(source, read);
         errors.extend_from_slice(reply.errors());
         if reply.was_interrupted {

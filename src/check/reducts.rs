@@ -77,6 +77,19 @@ impl<'s> Reducts<'s> {
         self.find(term, |_, _| true)
     }
 
+    /// The term once the strategy has unfolded the constants that stand before its next other step, if it has one.
+    pub fn past_constants(&mut self, term: &Term) -> Result<Term> {
+        let mut later = term.clone();
+        for _ in 0..MOST_UNFOLDINGS {
+            match self.first(&later)? {
+                Some(step) if step.unfolds => later = step.result,
+                Some(_) => return Ok(later),
+                None => break,
+            }
+        }
+        Ok(term.clone())
+    }
+
     /// Whether no step is left but for unfolding constants.
     pub fn is_normal(&mut self, term: &Term) -> Result<bool> {
         let term = self.unfolded(term);

@@ -150,7 +150,8 @@ fn one_step(reducts: &mut Reducts, from: &Term, to: &Term, rule: Option<&RuleNam
         let ways = format!("name the rule that rewrites the redex, {}, or all of them in this order", contracting.name);
         return Err(error.hint(rule_in_words(world, &step)).hints((step.rules.len() > 1).then_some(ways)));
     }
-    let Some(expected) = reducts.first(from)? else {
+    let start = &reducts.past_constants(from)?;
+    let Some(expected) = reducts.first(start)? else {
         let kind =
             if reducts.solver.is_value(from) && !world.settings.strong { "is a value" } else { "is in normal form" };
         let error = Error::new(Code::Derivation, format!("{} {kind}, so it takes no step", shown(world, from)));
@@ -160,7 +161,7 @@ fn one_step(reducts: &mut Reducts, from: &Term, to: &Term, rule: Option<&RuleNam
     let (found, mut likeliest) =
         (shown(world, to), (0.0, shown(world, &expected.result), names(&expected), rule_in_words(world, &expected)));
     let mut room = if world.settings.strong { SKIPPED_STEPS } else { 0 };
-    reducts.find(from, |_, step| {
+    reducts.find(start, |_, step| {
         let result = shown(world, &step.result);
         let likeness = strsim::normalized_levenshtein(&result, &found);
         if likeness > likeliest.0 {

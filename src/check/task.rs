@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::rc::Rc;
-use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
@@ -13,7 +12,7 @@ use super::report::{Checked, Fault, Standing};
 use super::resolve::{Claim, claim};
 use super::{Demand, items, judge, nothing_to_check, run_messages, sequence};
 use crate::error::{Code, Error, Result};
-use crate::limits::{Allowance, Budget, Watch};
+use crate::limits::{Budget, Watch};
 use crate::rules::{Judgment, Solver};
 use crate::session::{Flags, Session};
 use crate::source::{Diagnostic, Source};
@@ -22,7 +21,7 @@ use crate::types::Store;
 use crate::wording::shortened;
 
 /// The time for one submission, unless `--timeout` or the task gives another.
-const USUAL_TIMEOUT: Duration = Duration::from_secs(10);
+const USUAL_TIMEOUT: &str = ":timeout 10";
 
 /// A task, ready to grade any number of submissions on one thread.
 pub struct Task {
@@ -77,6 +76,9 @@ impl Task {
             if goals.is_empty() && parts.is_empty() {
                 return Err(Box::new(session.diagnostic(&nothing_to_check(&source))));
             }
+            if session.world().settings.allowance.timeout.is_none() {
+                session.run(USUAL_TIMEOUT);
+            }
             done += goals.len();
             parts.extend((!goals.is_empty()).then_some(Part { session, goals }));
             if is_last {
@@ -91,10 +93,7 @@ impl Task {
     }
 
     pub fn grade(&mut self, path: &Path) -> Grade {
-        let session = &self.parts[0].session;
-        let allowance = session.world().settings.allowance;
-        let allowance = Allowance { fuel: None, timeout: allowance.timeout.or(Some(USUAL_TIMEOUT)), ..allowance };
-        let budget = &mut Budget::new(allowance, session.watch.clone());
+        let budget = &mut self.parts[0].session.budget().without_fuel();
         let read =
             |Part { session, goals }: &mut Part| session.as_submission(|session| read(session, goals, path, budget));
         let readings: Vec<Reading> = self.parts.iter_mut().map(read).collect();

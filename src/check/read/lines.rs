@@ -36,7 +36,7 @@ pub fn of(source: &Source, budget: &mut Budget) -> Result<(Vec<Line>, Option<Err
         budget.tick(lines.len() * size_of::<Line>())?;
         let code = outside_comments(text, start, &mut open);
         let range = start + code.start..start + code.end;
-        let is_bar = bar_length(text[code].trim_start()) > 0;
+        let is_bar = bar_length(text[code].trim_start()) > 0 && !is_heading(text.trim());
         let tokens = if is_bar { Vec::new() } else { tokenize(source, range.clone()) };
         let shape = match tokens.first() {
             _ if is_bar => Shape::Bar,
@@ -51,6 +51,16 @@ pub fn of(source: &Source, budget: &mut Budget) -> Result<(Vec<Line>, Option<Err
     let unclosed =
         |at: &usize| Error::syntax("this comment is never closed: expected `-}`").at(source.span(*at, at + 2));
     Ok((lines, open.first().map(unclosed)))
+}
+
+/// `--- Exercise 1 ---` is a comment. Two bars with a name between them would stand further apart.
+fn is_heading(text: &str) -> bool {
+    let title = text.trim_matches('-');
+    text.starts_with("--")
+        && text.ends_with("--")
+        && title.contains(char::is_alphabetic)
+        && !title.contains("  ")
+        && !title.contains('\t')
 }
 
 /// `open` holds where each comment that is still open began.

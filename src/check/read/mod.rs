@@ -118,7 +118,8 @@ pub fn is_side_condition(source: &Source, tokens: &[Token]) -> bool {
     let relates = |kind: &Lexeme| has(tokens, *kind);
     !has(tokens, Lexeme::turnstile)
         && (tokens.iter().any(is_sign)
-            || [Lexeme::equals, Lexeme::unequal].iter().any(relates) && !RESULT_SIGNS.iter().any(relates))
+            || [Lexeme::equals, Lexeme::unequal].iter().any(relates)
+                && !RESULT_SIGNS.iter().chain([&Lexeme::colon]).any(relates))
 }
 
 /// What stands before the result of an evaluation or a step.

@@ -40,8 +40,10 @@ struct Node {
 
 /// Several trees may stand side by side.
 fn trees(source: &Source, lines: &[Line], tab: usize) -> Result<Vec<Vec<Entry>>> {
-    let rows = lines.iter().filter(|line| line.shape != Shape::Comment).map(|line| row(source, line, tab));
-    let rows = rows.collect::<Result<Vec<Row>>>()?;
+    let lines: Vec<&Line> = lines.iter().filter(|line| line.shape != Shape::Comment).collect();
+    // A row of dashes over the topmost bars only sets the drawing apart.
+    let ruled = lines.iter().take_while(|line| line.shape == Shape::Bar).count().saturating_sub(1);
+    let rows = lines[ruled..].iter().map(|line| row(source, line, tab)).collect::<Result<Vec<Row>>>()?;
     let (mut nodes, mut roots) = (Vec::<Node>::new(), Vec::new());
     // The premises of each bar of the row before, and of this row.
     let (mut above, mut here): (Vec<Vec<usize>>, Vec<Vec<usize>>) = (Vec::new(), vec![Vec::new(); rows[0].bars.len()]);
