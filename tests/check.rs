@@ -277,6 +277,13 @@ fn the_exit_status_tells_faults_from_unreadable_files() {
 }
 
 #[test]
+fn a_flood_of_faults_is_cut_and_its_likely_cause_named() {
+    let run = abstype_in(root(), &["check", "-"], "⊢ true : bool   by T-TRUE\n".repeat(60));
+    assert_eq!([run.stderr.matches("error[").count(), run.stderr.matches(":dialect").count()], [50, 1]);
+    assert!(run.stderr.contains("10 more faults") && run.stdout.ends_with("60 derivations: 60 wrong\n"));
+}
+
+#[test]
 fn faults_are_shown_in_place() {
     for format in ["html", "latex", "outline", "tree", "ron"] {
         let run = abstype(&["check", "--format", format, "sessions/derivations/mistakes.deriv"]);

@@ -25,10 +25,11 @@ use std::sync::atomic::Ordering;
 
 pub use exercise::make_exercise;
 use read::{Item, Work};
-use report::Judged;
 pub use report::{Checked, Fault, Finding, Standing};
+use report::{Judged, Verdict};
 pub use task::{Grade, Task};
 
+use crate::dialect::Dialect;
 use crate::error::{Code, Error, Result};
 use crate::limits::Budget;
 use crate::render::ron::is_ron;
@@ -70,6 +71,8 @@ pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<
         Err(error) => return vec![Finding::Problem(session.diagnostic(&error))],
     };
     let (mut findings, mut preamble) = (Vec::new(), Vec::new());
+    let mut may_lack_dialect =
+        session.world().dialect().name == Dialect::standard().name && !source.text.contains(":dialect");
     for item in items {
         match item {
             Item::Messages(text, range) => {
@@ -78,7 +81,10 @@ pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<
             }
             Item::Unreadable(error) => findings.push(Finding::Checked(Checked::unreadable(session, &error))),
             Item::Work(work) => {
-                let judged = judge(session, &work, Demand::Any, &mut session.budget().without_fuel());
+                let mut judged = judge(session, &work, Demand::Any, &mut session.budget().without_fuel());
+                if std::mem::take(&mut may_lack_dialect) {
+                    suggest_dialect(&mut judged);
+                }
                 let document = shows.then(|| judged.document(session.world(), &preamble));
                 findings.push(Finding::Checked(Checked { document, ..Checked::new(session, source, judged) }));
             }
@@ -130,6 +136,20 @@ fn run_messages(session: &mut Session, source: &Rc<Source>, range: Range<usize>)
         }
     }
     errors
+}
+
+/// A file whose very first line makes no sense was likely written for another dialect.
+fn suggest_dialect(judged: &mut Judged) {
+    let first = &mut judged.parts[0];
+    if let Verdict::Fault(error) = &mut first.verdict
+        && (error.code == Code::Syntax || first.rule.is_none() && !first.name.is_empty())
+        && !error.hints.iter().any(|hint| hint.contains(":dialect"))
+    {
+        let own = &Dialect::standard().name;
+        error
+            .hints
+            .push(format!("this is read in the `{own}` dialect; a first line such as `:dialect pcf` chooses another"));
+    }
 }
 
 fn nothing_to_check(source: &Source) -> Error {

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use serde::Serialize;
 
-use super::{format, json};
+use super::{Complaints, format, json};
 use crate::check::{Fault, Grade, Standing, Task};
 use crate::cli::console::{self, Insisting};
 use crate::cli::gather::{deliver, unplaced};
@@ -67,7 +67,9 @@ pub(super) fn run(task: &Path, mut files: Vec<PathBuf>, options: &Options) -> En
     } else {
         // Whoever checks one file wants to mend it.
         if let [only] = &grades[..] {
-            only.faults().iter().for_each(|fault| console::complain(&fault.diagnostic));
+            let mut complaints = Complaints::default();
+            only.faults().iter().for_each(|fault| complaints.add(&fault.diagnostic));
+            complaints.finish();
         }
         let columns = ["file", "score", "result", "first fault"].map(str::to_owned).into();
         let table = Table { columns, rows: graded().map(|(file, grade)| row(file, grade)).collect() };

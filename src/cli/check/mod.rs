@@ -19,6 +19,8 @@ use crate::source::{Diagnostic, printable};
 use crate::syntax::to_ascii;
 use crate::wording::counted;
 
+const MOST_PRINTED: usize = 50;
+
 const FORMS: &str = "\
 A derivation is an outline, with each premise indented under its conclusion, or a tree with bars of dashes.
 A reduction sequence is a term followed by lines that start with `->` or `->*`. `?` is a hole.
@@ -106,7 +108,13 @@ fn check_each(files: &[PathBuf], options: &Options) -> Ending {
                 continue;
             }
         };
+        let mut complaints = Complaints::default();
         for finding in check::findings(session, &source, format.is_some()) {
+            match &finding {
+                _ if options.json => {}
+                Finding::Checked(checked) => checked.faults.iter().for_each(|fault| complaints.add(&fault.diagnostic)),
+                Finding::Problem(problem) => complaints.add(problem),
+            }
             let line = report(&source.name, &finding, session.world().settings.ascii, options);
             if options.output.is_some() && format.is_none() {
                 lines.extend(line);
@@ -121,6 +129,7 @@ fn check_each(files: &[PathBuf], options: &Options) -> Ending {
                 Finding::Problem(_) => has_problem = true,
             }
         }
+        complaints.finish();
         if watch.interrupt.load(Ordering::Relaxed) {
             return Ok(Verdict::Failed);
         }
@@ -135,7 +144,7 @@ fn check_each(files: &[PathBuf], options: &Options) -> Ending {
     unreadable.map_or(Ok(Verdict::failed_if(failed)), Err)
 }
 
-/// Sends the errors to standard error, and gives the line for the results.
+/// The line for the results.
 fn report(file: &str, finding: &Finding, ascii: bool, options: &Options) -> Option<String> {
     let (line, output, error, checked) = match finding {
         Finding::Problem(problem) => (problem.line(), None, Some(problem), None),
@@ -156,11 +165,29 @@ fn report(file: &str, finding: &Finding, ascii: bool, options: &Options) -> Opti
             faults,
         }));
     }
-    match checked {
-        Some(checked) => checked.faults.iter().for_each(|fault| console::complain(&fault.diagnostic)),
-        None => error.into_iter().for_each(console::complain),
-    }
     output.map(|output| format!("{file}:{line}: {output}"))
+}
+
+/// Prints the first faults of a file, and counts the rest.
+#[derive(Default)]
+struct Complaints {
+    count: usize,
+}
+
+impl Complaints {
+    fn add(&mut self, fault: &Diagnostic) {
+        self.count += 1;
+        if self.count <= MOST_PRINTED {
+            console::complain(fault);
+        }
+    }
+
+    fn finish(self) {
+        if self.count > MOST_PRINTED {
+            let rest = counted(self.count - MOST_PRINTED, "more fault");
+            console::remark(&format!("note: this file has {rest}; `--json` and `--format html` show them all"));
+        }
+    }
 }
 
 /// `3 derivations: 2 correct, 1 wrong`
