@@ -18,12 +18,7 @@ impl Classifier<'_> {
             return self.push(kind, span, Some(Op::User(constructor.name)));
         }
         if let Some(keyword) = keywords::find(word, self.parser.syntax.dialect) {
-            match keyword.terminal {
-                "let" | "letrec" => self.level.open_lets += 1,
-                "in" => self.level.open_lets = self.level.open_lets.saturating_sub(1),
-                _ => {}
-            }
-            return self.push(keyword.terminal, span, keyword.op.clone());
+            return self.keyword(keyword.terminal, span, keyword.op.clone());
         }
         let is_dot = |offset| self.kind(at + offset) == Some(Lexeme::dot);
         match word {
@@ -41,12 +36,24 @@ impl Classifier<'_> {
             {
                 self.push("µ", span, None);
             }
+            // In every dialect, a judgment closes a constant off with `local`.
+            "local" if mode == Mode::Judgment && self.is_before_name(at) => self.keyword("local", span, None),
+            "in" if self.level.open_lets > 0 => self.keyword("in", span, None),
             "fix" if self.starts_fixed_point(at) => self.push("µ", span, None),
             "γ" if mode == Mode::Judgment && self.kind(at + 1) == Some(Lexeme::l_paren) && self.touches_next(at) => {
                 self.push("call", span, Some(Op::User(Symbol::new(word))));
             }
             _ => self.push("name", span, None),
         }
+    }
+
+    fn keyword(&mut self, terminal: &'static str, span: Span, op: Option<Op>) {
+        match terminal {
+            "let" | "letrec" | "local" => self.level.open_lets += 1,
+            "in" => self.level.open_lets = self.level.open_lets.saturating_sub(1),
+            _ => {}
+        }
+        self.push(terminal, span, op);
     }
 
     fn may_start_method(&self) -> bool {
@@ -67,9 +74,10 @@ impl Classifier<'_> {
 
     /// Whether the word at `at` is not itself a new name or a label, and a name follows it.
     fn is_before_name(&self, at: usize) -> bool {
-        !matches!(self.previous(), "define" | "local" | "also" | "let" | "λ" | "µ" | "·" | "#")
+        !matches!(self.previous(), "define" | "local" | "also" | "let" | "letrec" | "λ" | "µ" | "·" | "#")
             && self.kind(at + 1) == Some(Lexeme::word)
             && !self.parser.syntax.is_reserved(self.text(at + 1))
+            && self.text(at + 1) != "in"
     }
 }
 

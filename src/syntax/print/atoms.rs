@@ -124,10 +124,13 @@ impl Printer<'_> {
         (is_free_of_scope && constant.fixed() == term).then(|| format!("γ({name})"))
     }
 
-    /// In a judgment `fix x e` and `mu x.e` are fixed points, so a variable of either name gets brackets.
+    /// In a judgment `fix x e`, `mu x.e` and `local c e in d` are forms of their own, so such a name gets brackets.
     fn variable(&self, name: Symbol) -> String {
-        let is_misread = self.in_judgment && matches!(name.as_str(), "fix" | "mu") && self.has(Construct::Numerals);
-        if is_misread { format!("({name})") } else { name.to_string() }
+        let is_misread = match name.as_str() {
+            "fix" | "mu" => self.has(Construct::Numerals),
+            other => other == "local",
+        };
+        if self.in_judgment && is_misread { format!("({name})") } else { name.to_string() }
     }
 
     /// Whether a constant's bare name stands for it: neither a later definition nor the context hides it.
@@ -137,7 +140,8 @@ impl Printer<'_> {
 
     fn constant(&self, id: ConstId) -> String {
         if self.is_plain(id) {
-            return id.name.to_string();
+            // With a constant called `fix`, judgments write `µ`.
+            return if id.name.as_str() == "fix" { id.name.to_string() } else { self.variable(id.name) };
         }
         if !self.globals.is_visible(id) {
             return self.globals.constant_name(id);

@@ -7,8 +7,8 @@ use crate::dialect::Construct::{self, *};
 use crate::source::Span;
 use crate::term::{Binary, Group, Op, RowKind, Style, Symbol, Term, context};
 
-/// `g` is also a constant, so it is only ever bound. `U`, `obj`, `fix` and `mu` are special in some places.
-const VARIABLES: [&str; 10] = ["x", "y", "x'", "t", "s", "año", "U", "obj", "fix", "mu"];
+/// `g` is also a constant, so it is only ever bound. `U`, `obj` and the rest are special in some places.
+const VARIABLES: [&str; 11] = ["x", "y", "x'", "t", "s", "año", "U", "obj", "fix", "mu", "local"];
 const LABELS: [&str; 3] = ["a", "b", "x"];
 
 pub struct Generator<'a> {
@@ -84,7 +84,7 @@ impl<'a> Generator<'a> {
         for name in names.into_iter().take(self.random.usize(..4)).map(Symbol::new) {
             let (op, key, content) = match self.random.u8(..3) {
                 _ if holds_values => (Op::Holds, Term::var(name), self.term(depth)),
-                0 if self.has(Local) && name.as_str() < "g" => {
+                0 if name.as_str() < "g" => {
                     let definition = self.term(depth);
                     self.leaves.push(Term::local_constant(name, definition.clone()));
                     (Op::Defines, Term::var(name), Term::binding(Op::Fix, name, definition))
@@ -193,7 +193,7 @@ impl<'a> Generator<'a> {
             17 if self.has(Let) => (Op::Let, vec![self.term(depth), self.scoped(depth, true)]),
             18 if self.has(Fix) => (Op::Fix, vec![self.scoped(depth, true)]),
             18 if self.in_judgment => (Op::Fix, vec![self.scoped(depth, false)]),
-            19 if self.has(Local) || self.has(Letrec) => self.group(depth),
+            19 if self.has(Local) || self.has(Letrec) || self.in_judgment => self.group(depth),
             20 if self.has(Records) => self.record(depth),
             21 if self.has(Records) => (self.pick(&[Op::Select, Op::Invoke]), vec![self.term(depth), label]),
             22 if self.has(Records) => (Op::Update, vec![self.term(depth), label, self.term(depth)]),
@@ -236,12 +236,13 @@ impl<'a> Generator<'a> {
         let mut names = vec![self.variable(), self.pick(&["g", "x"]).into()];
         names.dedup();
         names.truncate(self.random.usize(1..3));
-        let mut definition = |name| match self.has(Letrec) {
+        let is_letrec = self.has(Letrec) && (!self.in_judgment || self.random.bool());
+        let mut definition = |name| match is_letrec {
             true => (name, Term::new(Op::Lam, [self.scoped(depth, true)])),
             false => (name, self.term(depth)),
         };
         let definitions: Vec<_> = names.into_iter().map(&mut definition).collect();
-        (if self.has(Letrec) { Op::Letrec } else { Op::Local }, vec![Group::scope(&definitions, self.term(depth))])
+        (if is_letrec { Op::Letrec } else { Op::Local }, vec![Group::scope(&definitions, self.term(depth))])
     }
 
     fn method(&mut self, depth: usize) -> Term {
