@@ -189,6 +189,13 @@ fn faults_and_slips_read_as_recorded() {
 }
 
 #[test]
+fn a_group_is_built_only_from_binders_that_were_matched() {
+    let rule = r#"(name: "R", conclusion: "local cᵢ eᵢ also … in d → local eᵢ eᵢ also … in d")"#;
+    let run = tested(&format!(r#"(version: 1, dialect: "abstype", rules: [{rule}])"#), &[]);
+    assert!(run.status == Some(1) && run.stderr.contains("must bind the names"), "{run:?}");
+}
+
+#[test]
 fn a_refused_file_changes_nothing() {
     let text = over_lambda_bn(r#"terms: ["box(M)"], remove: ["E-IF", "E-NONE"]"#);
     let folder = folder_with(&[("rules.ron", &text)]);

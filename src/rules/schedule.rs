@@ -41,6 +41,7 @@ pub fn schedule(
             phrase.fault("", Error::syntax("in a conclusion, a metavariable with a subscript must be repeated by `…`"))
         );
     }
+    check_groups((phrase, conclusion), premises.iter().chain(&conditions))?;
     known.learn(conclusion.inputs());
     let mut stages = Vec::new();
     loop {
@@ -64,6 +65,30 @@ pub fn schedule(
     }
     known.require(&conclusion.output, phrase)?;
     Ok(stages)
+}
+
+/// A `local` or `letrec` with `…` is built from the binders of the one that the rule is applied to.
+fn check_groups<'d>(
+    (phrase, conclusion): (&Phrase, &Shape),
+    drafts: impl Iterator<Item = &'d Draft<'d>>,
+) -> Result<()> {
+    let groups = |pattern: &Pattern| {
+        let groups = pattern.all().into_iter().filter(|inner| matches!(inner, Pattern::Group { .. }));
+        groups.filter_map(Pattern::own_slot).collect::<Vec<_>>()
+    };
+    let matched = groups(&conclusion.subject);
+    let check = |places: Vec<&Pattern>, phrase: &Phrase| {
+        if places.into_iter().flat_map(groups).all(|name| matched.contains(&name)) {
+            return Ok(());
+        }
+        Err(phrase
+            .fault("", Error::syntax("a group with `…` must bind the names of one on the left of the conclusion")))
+    };
+    check(conclusion.places().collect(), phrase)?;
+    drafts.into_iter().try_for_each(|draft| match &draft.stage.action {
+        Action::Premise { shape, .. } => check(shape.places().collect(), draft.phrase),
+        Action::Condition(condition) => check(condition.places.iter().collect(), draft.phrase),
+    })
 }
 
 fn shape_of<'a>(draft: &'a Draft) -> Option<&'a Shape> {
