@@ -7,7 +7,7 @@ use super::rule::Action;
 use super::search::Culprit;
 use super::solver::Solver;
 use crate::error::{Code, Error, Result};
-use crate::term::Term;
+use crate::term::{Op, Term};
 use crate::wording::{quoted, series};
 
 impl Solver<'_> {
@@ -37,7 +37,15 @@ impl Solver<'_> {
         while let Some(part) = self.unfinished_part(&culprit)? {
             culprit = part;
         }
-        let error = self.stuck(&culprit);
+        let mut error = self.stuck(&culprit);
+        let has_rules = |kind| self.rules(kind).iter().any(|rule| rule.written.conclusion.subject.op() == culprit.op());
+        if let Op::User(name) = culprit.op()
+            && error.code == Code::Stuck
+            && !has_rules(Kind::Step)
+            && has_rules(Kind::TermEval)
+        {
+            error = error.hint(format!("`{name}` has big-step rules only, which `:derive eval` shows"));
+        }
         if error.code == Code::Stuck && !culprit.free().is_empty() {
             Ok(())
         } else {

@@ -65,7 +65,10 @@ impl Report {
             [] => "  every rule fired".to_owned(),
             _ => format!("  never fired: {}", series(unused, "and")),
         });
-        lines.extend((!details.is_empty()).then(String::new));
+        // Texts that follow one another get no empty line between them.
+        if let Some(Document::Text(first)) = details.first_mut() {
+            lines.extend([String::new(), std::mem::take(first)]);
+        }
         [Document::Text(lines.join("\n"))].into_iter().chain(details).collect()
     }
 }
