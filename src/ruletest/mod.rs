@@ -12,6 +12,8 @@ mod properties;
 mod report;
 mod shrink;
 mod sketch;
+#[cfg(test)]
+mod tests;
 mod trial;
 
 use coverage::Coverage;
