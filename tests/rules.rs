@@ -75,3 +75,12 @@ fn a_numeral_inside_a_function_prints_alike_on_every_engine() {
         assert_eq!(output(&session), "λx:nat.1 : nat → nat", "{engine}");
     }
 }
+
+#[test]
+fn unfolding_a_letrec_renames_no_binder_without_need() {
+    let term = "letrec z = λx.if x ≤ 0 then λx'.x else z (x - 1) in z 1";
+    for engine in ["natural", "env", "steps"] {
+        let session = format!(":dialect applicative\n:strategy name\n:engine {engine}\n{term}");
+        assert_eq!(output(&session), "λx'.1 - 1", "{engine}");
+    }
+}

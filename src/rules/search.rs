@@ -33,8 +33,14 @@ struct Frame<'s> {
     /// The nodes of the attempt's premises so far.
     premises: Premises,
     /// The first attempt that a premise let down.
-    setback: Option<Box<(&'s Rc<Rule>, Premises, Rc<Culprit>)>>,
+    setback: Option<Box<Setback<'s>>>,
     snapshot: Option<Snapshot>,
+}
+
+struct Setback<'s> {
+    rule: &'s Rc<Rule>,
+    premises: Premises,
+    culprit: Rc<Culprit>,
 }
 
 #[derive(Clone)]
@@ -191,7 +197,7 @@ impl<'a, 's> Search<'a, 's> {
     fn fail(&mut self) -> Solved {
         let Frame { goal, solved, setback, .. } = self.stack.pop().expect("a frame has just failed");
         self.trace(&goal, || "   fails".to_owned());
-        if let Some((rule, premises, culprit)) = setback.map(|setback| *setback) {
+        if let Some(Setback { rule, premises, culprit }) = setback.map(|setback| *setback) {
             return Solved {
                 node: self.record(Some(rule), &goal, Status::Unfinished, premises),
                 judgment: goal,
@@ -269,7 +275,9 @@ impl<'s> Frame<'s> {
             self.premises.push(solved.node);
         }
         if let Some(culprit) = &solved.failure {
-            self.setback.get_or_insert_with(|| Box::new((attempt.rule, self.premises.clone(), culprit.clone())));
+            self.setback.get_or_insert_with(|| {
+                Box::new(Setback { rule: attempt.rule, premises: self.premises.clone(), culprit: culprit.clone() })
+            });
             // The dialects' typing rules do not overlap, and trying another would undo what is to be shown.
             if solved.judgment.kind == Kind::TermType && !solver.world.rules.is_extended() {
                 self.candidates = &[];

@@ -49,7 +49,8 @@ impl Term {
             return around(Term::var(*name));
         }
         // The parameter moves outside the group, where it must neither capture nor be captured.
-        let is_taken = |name| self.free().contains(name) || group.names().any(|member| member == name);
+        let is_taken =
+            |name| definitions.iter().any(|(member, definition)| *member == name || definition.free().contains(name));
         let parameter = function[0].name().unwrap_or(*name).fresh(is_taken);
         let binder = function[0].rename_binder(parameter);
         function.with_child(0, binder.with_child(0, around(binder[0].clone())))
