@@ -103,7 +103,7 @@ impl<'a> Stop<'a> {
                 "a field is written `label = value`"
             }
             (":", _) if self.kind(-2) == "define" => "types are inferred; only a parameter takes one: `(x:A)`",
-            (":", _) if self.kind(-1) != "" && self.wanted == "the end of the message" => {
+            (":", _) if self.at > 0 && self.wanted == "the end of the message" => {
                 "only a bound name takes a type, as in `λx:A.t`; `:type t : A` checks one"
             }
             ("⇒", _) if binder == "λ" && self.wanted == "`.`" => "an abstraction is `λx.t` or `\\x -> t`",
