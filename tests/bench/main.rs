@@ -1,7 +1,8 @@
 //! Runs the product and its peers side by side, checks that their answers agree, and prints the ratios.
 //!
-//! `cargo bench -- [--markdown] [--runs N] [GROUP…]`. `spec/performance.md` has the method and the figures.
+//! `cargo bench --bench bench -- [--markdown] [--runs N] [GROUP…]`. `spec/performance.md` has the method and the figures.
 
+mod checking;
 mod measure;
 mod peers;
 mod scale;
@@ -14,11 +15,12 @@ use table::Table;
 
 type Group = (&'static str, fn(&Bench) -> Outcome<Table>);
 
-const GROUPS: [Group; 8] = [
+const GROUPS: [Group; 9] = [
     ("lazy", peers::lazy),
     ("strict", peers::strict),
     ("mixed", peers::mixed),
     ("derive", peers::derive),
+    ("checking", checking::checking),
     ("startup", scale::startup),
     ("memory", scale::memory),
     ("lambda", scale::lambda),
@@ -56,7 +58,7 @@ fn main() -> ExitCode {
 }
 
 fn usage() -> ExitCode {
-    eprintln!("usage: cargo bench -- [--markdown] [--runs N] [GROUP…]");
+    eprintln!("usage: cargo bench --bench bench -- [--markdown] [--runs N] [GROUP…]");
     eprintln!("groups: {}", GROUPS.map(|(name, _)| name).join(", "));
     ExitCode::from(2)
 }

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::measure::{Bench, Outcome, command, product, program, read, resized, successful};
-use crate::table::{Table, ratio, time};
+use crate::table::{Table, grouped, ratio, time};
 
 /// Compiles a program's twin, and gives the commands that run it interpreted and as native code.
 type Twins = fn(&Bench, &str) -> Outcome<[Command; 2]>;
@@ -41,7 +41,7 @@ pub fn derive(bench: &Bench) -> Outcome<Table> {
     }
     let mut table = Table::new("one whole derivation", &["nodes", "abstype", "PLT Redex", "ratio"]);
     let cells = [time(ours.seconds), time(redex_seconds), ratio(redex_seconds / ours.seconds)];
-    table.row(&derivation_size(&ours.stdout)?.to_string(), cells);
+    table.row(&grouped(derivation_size(&ours.stdout)?), cells);
     Ok(table)
 }
 

@@ -2,7 +2,7 @@
 
 use crate::measure::{Bench, Outcome, Run, product, resized, successful};
 use crate::peers::{derivation_size, repeated_derivation};
-use crate::table::{Table, ratio, size, time};
+use crate::table::{Table, grouped, ratio, size, time};
 
 const COST: [&str; 3] = ["run", "time", "peak memory"];
 
@@ -15,7 +15,7 @@ define Y = λf.(λx.f (x x)) (λx.f (x x))
 define fact = Y λfact n.ifzero n (λf x.f x) (times n (fact (pred n)))
 ";
 
-pub fn startup(bench: &Bench) -> Outcome<Table> {
+pub fn startup(_: &Bench) -> Outcome<Table> {
     let mut table = Table::new("start-up, median of 101 runs", &["command", "time"]);
     for (arguments, answer) in [(&["-e", "sum [1, 2]"][..], "3"), (&["--no-prelude", "-e", "1 + 2"], "3")] {
         let seconds = (0..101).map(|_| Ok(successful(&mut product(arguments))?.expect(answer)?.seconds));
@@ -76,7 +76,7 @@ pub fn growth(bench: &Bench) -> Outcome<Table> {
     let mut table = Table::new("growth with the size of the input", &headings);
     let mut add = |name: &str, count: usize, small: Run, large: Run| {
         let ratios = [ratio(large.seconds / small.seconds), ratio(large.megabytes / small.megabytes)];
-        table.row(name, [count.to_string()].into_iter().chain(cost(&large)).chain(ratios));
+        table.row(name, [grouped(count)].into_iter().chain(cost(&large)).chain(ratios));
     };
     for (name, count, input) in inputs {
         let [small, large] =

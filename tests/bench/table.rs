@@ -46,3 +46,7 @@ pub fn size(megabytes: f64) -> String {
 pub fn ratio(ratio: f64) -> String {
     if ratio < 10.0 { format!("{ratio:.2}×") } else { format!("{ratio:.1}×") }
 }
+
+pub fn grouped(count: usize) -> String {
+    if count < 1_000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1_000), count % 1_000) }
+}
