@@ -34,7 +34,7 @@ impl Runtime {
         let mut r: &mut Frame = words_at(stack, fp);
 
         let (pc, exit) = 'run: loop {
-            let i = next.next().expect("a routine ends in a jump or a return");
+            let mut i = next.next().expect("a routine ends in a jump or a return");
             macro_rules! stop {
                 ($exit:expr) => {
                     break 'run (address_of(i), $exit)
@@ -51,39 +51,60 @@ impl Runtime {
                     continue 'run;
                 }};
             }
+            // Goes on to the next instruction, without a dispatch if `Opcode::leads_into` says which it is.
+            macro_rules! proceed {
+                () => {
+                    continue 'run
+                };
+                ($then:ident) => {{
+                    if i.n == 0 {
+                        continue 'run;
+                    }
+                    i = next.next().expect("an instruction that leads into another has one after it");
+                    proceed!(at $then)
+                }};
+                (at call) => {
+                    call!([get!(a), get!(b), get!(c)], false)
+                };
+                (at give) => {{
+                    if i.op == Opcode::Return {
+                        give!(get!(a))
+                    }
+                    give!(Value::from_halves(i.constant(), i.x))
+                }};
+            }
             macro_rules! set {
-                ($value:expr) => {{
+                ($value:expr $(, $then:ident)?) => {{
                     get!(dst) = $value;
-                    continue 'run;
+                    proceed!($($then)?)
                 }};
             }
             macro_rules! jump_if {
                 ($condition:expr) => {{
                     if $condition {
                         go!(i.x as usize)
-                    } else {
-                        not_taken();
-                        continue 'run;
                     }
+                    not_taken();
+                    proceed!(give)
                 }};
             }
             macro_rules! arithmetic {
-                ($operation:expr) => {{
+                (constant $operation:expr $(, $then:ident)?) => {{
+                    if get!(a).is_small()
+                        && let Some(result) = $operation(get!(a).doubled(), i.doubled())
+                    {
+                        set!(Value::from_doubled(result) $(, $then)?)
+                    }
+                    i.a
+                }};
+                ($operation:expr $(, $then:ident)?) => {{
                     let (a, b) = (get!(a), get!(b));
                     if a.both_small(b)
                         && let Some(result) = $operation(a.doubled(), b.doubled())
                     {
-                        set!(Value::from_doubled(result))
+                        set!(Value::from_doubled(result) $(, $then)?)
                     }
                     if a.is_small() { i.b } else { i.a }
-                }};
-                (constant $operation:expr) => {{
-                    if get!(a).is_small()
-                        && let Some(result) = $operation(get!(a).doubled(), i.doubled())
-                    {
-                        set!(Value::from_doubled(result))
-                    }
-                    i.a
                 }};
             }
             macro_rules! compare {
@@ -220,14 +241,14 @@ impl Runtime {
                 Opcode::Force if !get!(a).is_delayed() => continue 'run,
                 Opcode::Expect if is_expected(get!(a), i.n) => continue 'run,
 
-                Opcode::Add => arithmetic!(i64::checked_add),
+                Opcode::Add => arithmetic!(i64::checked_add, give),
                 Opcode::Sub => arithmetic!(i64::checked_sub),
                 Opcode::Monus => arithmetic!(monus),
-                Opcode::Mul => arithmetic!(multiply),
+                Opcode::Mul => arithmetic!(multiply, give),
                 Opcode::Div => arithmetic!(divide),
                 Opcode::Rem => arithmetic!(remainder),
-                Opcode::AddConstant => arithmetic!(constant i64::checked_add),
-                Opcode::MonusConstant => arithmetic!(constant monus),
+                Opcode::AddConstant => arithmetic!(constant i64::checked_add, call),
+                Opcode::MonusConstant => arithmetic!(constant monus, call),
                 Opcode::MulConstant => arithmetic!(constant multiply),
                 Opcode::DivConstant => arithmetic!(constant divide),
                 Opcode::RemConstant => arithmetic!(constant remainder),
@@ -263,7 +284,7 @@ impl Runtime {
                         go!(i.x as usize)
                     } else if union.wrapping_tag() == wrapping.other_side().0 {
                         get!(a) = union;
-                        set!(union.bare())
+                        set!(union.bare(), give)
                     }
                     i.a
                 }
@@ -271,7 +292,7 @@ impl Runtime {
                 Opcode::Pair => {
                     let start = reserve!(2);
                     *words_at(heap, start as u32) = [get!(a), get!(b)];
-                    set!(Value::from_halves(i.x, start as u32))
+                    set!(Value::from_halves(i.x, start as u32), give)
                 }
                 Opcode::Wrap => {
                     let wrapping = Wrapping(i.constant());
@@ -288,7 +309,7 @@ impl Runtime {
                 },
                 Opcode::Half if get!(a).is(Kind::PAIR) => set!(heap[get!(a).payload() + usize::from(i.n)]),
                 Opcode::Item => match item(heap, get!(a), i) {
-                    Some(item) => set!(item),
+                    Some(item) => set!(item, call),
                     None => i.a,
                 },
                 Opcode::Select | Opcode::Method => {

@@ -17,7 +17,7 @@ pub const MAX_REGISTERS: usize = 65_000;
 #[repr(C)]
 pub struct Instruction {
     pub op: Opcode,
-    /// A small operand: a count, a `Kind`, an `Expected` or an operator.
+    /// A small operand: a count, a `Kind`, what `Expect` expects, an operator, or see `Opcode::leads_into`.
     pub n: u8,
     pub a: u16,
     pub dst: u16,
@@ -208,6 +208,18 @@ impl Opcode {
             _ => Opcode::COMPARISONS.iter().enumerate().find_map(|(index, (_, registers, constant))| {
                 (self == *registers).then(|| opposite(index).1).or((self == *constant).then(|| opposite(index).2))
             }),
+        }
+    }
+
+    /// Whether this instruction can carry out `next` too, which saves a dispatch. Then its `n` is 1.
+    pub fn leads_into(self, next: Opcode) -> bool {
+        use Opcode::*;
+        let is_comparison =
+            Opcode::COMPARISONS.iter().any(|(_, registers, constant)| [registers, constant].contains(&&self));
+        match next {
+            Call1 | Call2 | Call3 => matches!(self, AddConstant | MonusConstant | Item),
+            Return | ReturnConstant => is_comparison || matches!(self, Add | Mul | Pair | Case),
+            _ => false,
         }
     }
 

@@ -111,7 +111,7 @@ impl Linker {
             budget.tick(self.bytes)?;
             sites[index].live = live;
         }
-        for (step, top) in steps.iter().zip(tops) {
+        for (index, (step, top)) in steps.iter().zip(tops).enumerate() {
             let x = match step.x {
                 Extra::Word(word) => word,
                 Extra::Target(target) => (start + target) as u32,
@@ -124,7 +124,7 @@ impl Linker {
             let [a, b, c] = operands(step, &mut program.lists);
             program.code.push(Instruction {
                 op: step.op,
-                n: step.n,
+                n: if steps.get(index + 1).is_some_and(|next| step.op.leads_into(next.op)) { 1 } else { step.n },
                 dst: step.dst.map_or(0, |dst| dst.0 as u16),
                 a,
                 top,
