@@ -43,7 +43,7 @@ impl Runtime {
             TypeError => Err(stuck("evaluation reached `typeerror`")),
             Numeral => {
                 self.room(0)?;
-                let number = self.heap.store_big(self.program.numerals[i.constant() as usize].clone());
+                let number = self.heap.store_number(self.program.numerals[i.constant() as usize].clone());
                 self.set(&i, number)
             }
             Force | Enter => self.operand(i.a).map(drop),
@@ -224,7 +224,7 @@ impl Runtime {
         let (operator, has_constant) = operator(i.op);
         let left = self.expect(i.a, expected::NUMBER)?;
         let right = if has_constant { Value::from_doubled(i.doubled()) } else { self.expect(i.b, expected::NUMBER)? };
-        if i.op == Opcode::Pred && self.number(left).is_zero() {
+        if i.op == Opcode::Pred && left == Value::ZERO {
             let error = Error::new(Code::Fail, "zero has no predecessor");
             return Err(error.hint("`:pred-zero on` makes `pred(zero)` reduce to `zero`").into());
         }

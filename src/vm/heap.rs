@@ -93,13 +93,11 @@ impl Heap {
     }
 
     pub fn store_number(&mut self, number: Number) -> Value {
-        i64::try_from(&number).ok().and_then(Value::small).unwrap_or_else(|| self.store_big(number))
-    }
-
-    pub fn store_big(&mut self, number: Number) -> Value {
-        self.young_number_bytes += number_bytes(&number);
-        self.numbers.push(number);
-        Value::new(Kind::BIG, self.numbers.len() - 1)
+        i64::try_from(&number).ok().and_then(Value::small).unwrap_or_else(|| {
+            self.young_number_bytes += number_bytes(&number);
+            self.numbers.push(number);
+            Value::new(Kind::BIG, self.numbers.len() - 1)
+        })
     }
 
     pub fn big(&self, value: Value) -> &Number {

@@ -10,8 +10,7 @@ use super::value::{Kind, Value};
 use crate::engine::Shape;
 use crate::error::Result;
 use crate::limits::{Budget, deep};
-use crate::source::Span;
-use crate::term::{Op, Style, Symbol, Term};
+use crate::term::{Op, Symbol, Term};
 
 impl Runtime {
     /// The term for a value that needs no origin: a scalar, or a function or object written with no free variables.
@@ -19,13 +18,7 @@ impl Runtime {
         match value {
             Value::UNIT => Some(Term::leaf(Op::Unit)),
             Value::TRUE | Value::FALSE => Some(Term::boolean(value == Value::TRUE)),
-            _ if value.is_small() => Some(Term::number(value.as_small())),
-            _ if value.is(Kind::BIG) => {
-                // Literal code marks a numeral that was written out, as `succ(zero)`, by making it big though it is not.
-                let number = self.heap.big(value);
-                let style = if u32::try_from(number).is_ok() { Style::Sugared } else { Style::Plain };
-                Some(Term::written(Op::Num(number.clone()), Default::default(), Span::UNKNOWN, style))
-            }
+            _ if value.is_small() || value.is(Kind::BIG) => Some(Term::number(self.number(value).into_owned())),
             _ if value.is(Kind::FUNCTION) => self.program.closed.get(&value.entry().address()).cloned(),
             _ if value.is(Kind::OBJECT) => {
                 let methods =

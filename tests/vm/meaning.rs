@@ -24,7 +24,6 @@ fn functions_read_back_as_substitution_leaves_them() {
         ],
     );
     check(BY_VALUE, &[("(λx.λy.x) (1 + 2)", "λy.3"), ("(λx.λy.x) (inl (inr 4), ())", "λy.(inl (inr 4), ())")]);
-    check(":dialect lambda-bn", &[("(λx.λy.x) succ(zero)", "λy.succ(zero)"), ("(λx.λy.x) pred(succ(zero))", "λy.0")]);
     check(":dialect pcf", &[("µf.λx.f x", "λx.(µf.λx.f x) x")]);
     check(":dialect applicative", &[("rec λf.f", "λx.rec (λf.f) x")]);
 }

@@ -21,7 +21,6 @@ impl Compiler<'_> {
     /// The value of a term that needs no heap.
     pub(super) fn word(&mut self, term: &Term) -> Option<Value> {
         match term.op() {
-            Op::Num(_) if self.mode.literal && term.is_sugared() => None,
             Op::Num(number) => Value::small(i64::try_from(number).ok()?),
             Op::True => Some(Value::TRUE),
             Op::False => Some(Value::FALSE),
