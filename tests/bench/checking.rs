@@ -8,7 +8,7 @@ const CLASS: usize = 1_000;
 const TERM: &str = "(λf:nat → nat.λx:nat.if isZero(x) then f x else f pred(x)) (λy:nat.succ(succ(y))) 2";
 
 pub fn checking(bench: &Bench) -> Outcome<Table> {
-    let mut table = Table::new("checking", &["work", "time", "time ÷ that at an eighth"]);
+    let mut table = Table::new("grading and checking derivations", &["work", "time", "time ÷ that at an eighth"]);
     let printed = |arguments: &[&str]| Ok::<_, String>(successful(&mut product(arguments))?.stdout);
     let shown =
         |command: &[&str]| printed(&[command, &["--dialect=lambda-bn", "--format=outline", "-e", TERM]].concat());

@@ -28,7 +28,7 @@ pub fn startup(_: &Bench) -> Outcome<Table> {
 }
 
 pub fn memory(bench: &Bench) -> Outcome<Table> {
-    let mut table = Table::new("memory", &COST);
+    let mut table = Table::new("long, deep and endless runs", &COST);
     let stream = resized("stream.sess", "upto 1 3000000", "upto 1 30000000")?;
     table.row("stream at ten times its size", cost(&bench.weigh(&stream)?.expect("675000045000000")?));
     let deep = "define count n = if n = 0 then 0 else 1 + count (n - 1)\ncount 10000000";
