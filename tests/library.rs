@@ -277,3 +277,10 @@ mod files {
         assert_eq!(reload_as(Some("define base = 20"))[1], "21 : number");
     }
 }
+
+#[test]
+fn a_failure_inside_a_definition_also_shows_the_term_that_led_to_it() {
+    let shown = support::error("1\n\n1 + hd []").to_string();
+    assert!(shown.contains("z.fail") && shown.contains("3 | 1 + hd []"), "{shown}");
+    assert!(!support::error("1 + 1 / 0").to_string().contains("while evaluating"));
+}

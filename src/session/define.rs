@@ -8,6 +8,7 @@ use crate::globals::{AbstractType, Constant};
 use crate::limits::Budget;
 use crate::rules::typing;
 use crate::settings::Engine;
+use crate::source::Span;
 use crate::syntax::{Abstype, Definition, Message, Query};
 use crate::term::{ConstId, Symbol, Term, context};
 use crate::types::{self, Goal};
@@ -101,6 +102,7 @@ impl Session {
         }
         let outcome = tracing::debug_span!("evaluate").in_scope(|| engines.evaluate(world, &term, &mut budget));
         world.settings.engine = selected;
+        let outcome = outcome.map_err(|error| with_cause(error, query.term.span()));
         let (outcome, mut printer) = (outcome?, world.printer());
         let mut output = printer.print(&outcome.value);
         if let Some(its_type) = its_type {
@@ -145,6 +147,12 @@ pub(super) fn signature(world: &World, constant: &Constant) -> String {
 pub(super) fn interface(world: &World, declared: &AbstractType) -> String {
     let operations = declared.operations.iter().map(|id| signature(world, world.globals.constant(*id)));
     operations.fold(format!("abstype {}", world.printer().print(&declared.header)), |all, one| all + "\n  " + &one)
+}
+
+/// A failure inside a definition also shows the term that led to it, or a long file would not say which did.
+fn with_cause(error: Error, term: Span) -> Error {
+    let is_elsewhere = error.labels.first().is_some_and(|(place, _)| !term.contains(*place));
+    if is_elsewhere { error.label(term, "while evaluating this") } else { error }
 }
 
 fn with_way_out(error: Error) -> Error {
