@@ -84,3 +84,34 @@ fn unfolding_a_letrec_renames_no_binder_without_need() {
         assert_eq!(output(&session), "λx'.1 - 1", "{engine}");
     }
 }
+
+/// The session's derivations, which the checker must accept too.
+fn derive_and_check(session: &str) {
+    let derived = output(&format!("{session}\n:format outline\n:derive session"));
+    let replies = abstype::Session::new().check(&derived);
+    assert_eq!(replies.len(), 2, "{derived}");
+    for reply in replies {
+        assert!(reply.error().is_none(), "{}\n{derived}", reply.error().unwrap());
+    }
+}
+
+#[test]
+fn a_session_may_declare_a_type_again() {
+    derive_and_check(
+        "abstype t = number with define k = abs(t) 1 end
+         abstype t = bool with define j = abs(t) true end
+         abstype list(X) = X with define wrap x = abs(list) x end
+         ((λx:t@1.x) k, ((λx:t.x) j, (wrap 1, [1])))",
+    );
+}
+
+#[test]
+fn a_session_may_name_a_type_with_a_capital() {
+    derive_and_check("abstype T = 1 ∪ T with define k = abs(T) (inl ()) end\n(λx:T.x) k\nabstype T = T@1 with end");
+}
+
+#[test]
+fn a_session_that_names_an_earlier_definition_has_no_derivation() {
+    let refused = error("define a = 1; define a = true; a@1\n:derive session");
+    assert!(refused.message().contains("only the latest definition"), "{refused}");
+}

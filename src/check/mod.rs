@@ -86,6 +86,9 @@ pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<
                     suggest_dialect(&mut judged);
                 }
                 let document = shows.then(|| judged.document(session.world(), &preamble));
+                if shows {
+                    session.note_keywords();
+                }
                 findings.push(Finding::Checked(Checked { document, ..Checked::new(session, source, judged) }));
             }
         }

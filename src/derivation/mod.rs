@@ -2,14 +2,16 @@
 
 mod polymorphic;
 mod print;
+mod session;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+pub use self::session::of_session;
 use crate::dialect::TypeSystem;
 use crate::document::{Partial, Status, Tally};
-use crate::error::{Code, Error, Result};
+use crate::error::{Code, Result};
 use crate::limits::Budget;
 use crate::rules::{Judgment, Kind, Rule, Solver, typing};
 use crate::settings::Engine;
@@ -56,33 +58,6 @@ pub fn of_typing(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Part
             .err()
             .filter(|error| derived.error.is_some() || error.code == Code::Type)
             .or(derived.error);
-    }
-    Ok(derived)
-}
-
-/// `:derive session`: SessType, unless types are off, and SessEval. `session` is an `Op::Session`, as written.
-pub fn of_session(world: &World, session: &Term, budget: &mut Budget) -> Result<Partial<Vec<Derivation>>> {
-    let session = world.scope().for_judgments().term(session)?;
-    let typed = match world.settings.types {
-        TypeSystem::Off => None,
-        TypeSystem::Simple | TypeSystem::Hm => Some(Kind::SessType),
-        TypeSystem::Poly | TypeSystem::SystemF => {
-            let error = Error::new(Code::Type, "the typing of a session is derived under `simple` and `hm` only");
-            return Err(error.hint("use `:types hm`, or `:types off` for its evaluation alone"));
-        }
-    };
-    let mut derived = Partial { shown: Vec::new(), error: None };
-    for kind in typed.into_iter().chain([Kind::SessEval]) {
-        let goal = Judgment::goal(
-            kind,
-            if kind == Kind::SessEval { session.without_type_arguments() } else { session.clone() },
-        );
-        let Partial { shown, error } = Solver::new(world, budget).derive(goal)?;
-        derived.shown.push(shown);
-        derived.error = error;
-        if derived.error.is_some() {
-            break;
-        }
     }
     Ok(derived)
 }

@@ -32,22 +32,25 @@ impl Scope<'_> {
         self.abbreviations?.get(&name)
     }
 
-    fn with_named_context(&self, earlier: Term, name: Symbol, place: &Term) -> Result<Term> {
-        let Some(named) = self.named_context(name) else {
+    fn with_named_context(&mut self, earlier: Term, name: Symbol, place: &Term) -> Result<Term> {
+        let Some(named) = self.named_context(name).cloned() else {
             let hint = match crate::syntax::is_context_name(name.as_str()) {
                 true => format!("`:let {name} = x:A, …` gives a context this name"),
                 false => format!("a variable needs its type: `{name}:A`"),
             };
             return Err(Error::new(Code::Scope, format!("unknown context `{name}`")).at(place.span()).hint(hint));
         };
+        let declarations = context::latest_first(&named).filter(|entry| *entry.op() == Op::Represents);
+        self.declared_types.extend(declarations.filter_map(context::key));
         if earlier.children().is_empty() {
-            return Ok(named.clone());
+            return Ok(named);
         }
-        Ok(context::entries(named).into_iter().fold(earlier, |all, entry| context::extend(&all, entry.clone())))
+        Ok(context::entries(&named).into_iter().fold(earlier, |all, entry| context::extend(&all, entry.clone())))
     }
 
     /// The two sides of `T(X, …) ≡ A`.
     fn equation(&mut self, equation: &Term) -> Result<[Term; 2]> {
+        self.declared_types.extend(equation[0].children().first().and_then(Term::name));
         let parameters: Vec<Symbol> = equation[0].children().iter().skip(1).filter_map(Term::name).collect();
         self.under_type_variables(&parameters, |scope| {
             Ok([scope.type_term(&equation[0])?, scope.type_term(&equation[1])?])

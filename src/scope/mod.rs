@@ -29,6 +29,8 @@ pub struct Scope<'a> {
     in_judgment: bool,
     /// Whether this is the representation of an abstype, where an undeclared type variable is an error.
     in_header: bool,
+    /// The types that the judgment itself declares, in its context or its session.
+    declared_types: Vec<Symbol>,
     /// Whether no term has been entered yet.
     is_outermost: bool,
     abbreviations: Option<&'a FxHashMap<Symbol, Term>>,
@@ -66,6 +68,7 @@ impl<'a> Scope<'a> {
             allows_free_variables: false,
             in_judgment: false,
             in_header: false,
+            declared_types: Vec::new(),
             is_outermost: true,
             abbreviations: None,
         }

@@ -79,6 +79,7 @@ impl Scope<'_> {
             return Ok((Op::TypeName(name), added.arity));
         }
         match (term.op(), built_in_type(name.as_str())) {
+            (Op::Var(_), _) if self.declared_types.contains(&name) => Ok((Op::TypeName(name), 0)),
             (Op::Var(_), _) if !self.in_judgment && self.type_meant_by(name).is_some() => {
                 Err(self.unknown_type(name, term))
             }

@@ -26,6 +26,11 @@ pub fn format_of(path: &Path) -> Option<Format> {
 }
 
 impl Session {
+    /// A file may gather documents of several dialects, and sets the reserved words of them all apart.
+    pub(crate) fn note_keywords(&mut self) {
+        self.shown_keywords.extend(self.state.world.syntax.reserved_words());
+    }
+
     /// Documents as the text of a file of their own. With no format, they take the session's.
     pub(crate) fn published(
         &self,

@@ -212,7 +212,7 @@ impl Session {
         self.keep_confined();
         let mut answer = answer.unwrap_or_else(Answer::failed);
         if !answer.documents.is_empty() {
-            self.shown_keywords.extend(self.state.world.syntax.reserved_words());
+            self.note_keywords();
         }
         answer.errors = answer.errors.into_iter().map(|error| error.at(read.span)).collect();
         answer
