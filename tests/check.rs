@@ -425,3 +425,41 @@ fn the_sample_class_is_graded() {
         (files_below(&folder.join("answers"), "deriv").len(), vec!["2/2", "1/2", "0/2"])
     );
 }
+
+#[test]
+fn folding_a_constant_back_is_no_step() {
+    refused(":dialect lambda\ndefine I = λx.x\nI (I y)\n→ (λx.x) (I y)\n→ I (I y)\n", 5, "expected");
+    accepted(":dialect lambda\ndefine I = λx.x\nI (I y)\n→ (λx.x) ((λx.x) y)\n→ I y\n");
+}
+
+#[test]
+fn the_search_along_a_growing_term_gives_up() {
+    let replies = check(":dialect lambda\n:shown 200\n(λx.x x x) (λx.x x x)\n→* y\n");
+    assert!(replies[0].error().unwrap().message().contains("gave up"));
+}
+
+#[test]
+fn a_conclusion_may_not_look_inside_an_abstract_type() {
+    let declared = "abstype box ≡ number with define one = abs(box) 1 end\n";
+    refused(&format!("{declared}⊢ rep(box) one : number\n  ⊢ one : box\n"), 2, "is hidden outside its `with`");
+    accepted(&format!("{declared}box ≡ number ⊢ rep(box) one : number\n  box ≡ number ⊢ one : box\n"));
+}
+
+#[test]
+fn signs_from_a_pdf_serve_in_turnstiles_and_rule_names() {
+    accepted(":dialect pcf\n|− 1 ∗ 2 : nat by ∗\n  |− 1 : nat\n  |− 2 : nat\n");
+}
+
+#[test]
+fn a_tree_may_mention_a_constant_called_by() {
+    let defined = "define by x = x\n";
+    accepted(&format!("{defined}\n{}", support::output(&format!("{defined}:format tree\n:derive eval by 1"))));
+}
+
+#[test]
+fn a_submission_may_respell_its_task_but_not_change_it() {
+    let task = ":dialect lambda-bn\ndefine i = λx:nat.x\n⊢ i : ?\n";
+    let answers = ["define i = \\x:nat.x\n⊢ i : nat -> nat\n", "define i = λx:nat.0\n⊢ i : nat → nat\n"];
+    let passed: Vec<bool> = grades(task, &answers).into_iter().map(|(passed, ..)| passed).collect();
+    assert_eq!(passed, [true, false]);
+}

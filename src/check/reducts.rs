@@ -1,5 +1,6 @@
 //! What a term reduces to, in one step or in many. A defined constant may be unfolded without a step of its own.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -14,6 +15,8 @@ use crate::term::{ConstId, Op, Term};
 const MOST_UNFOLDINGS: usize = 16;
 /// A search does not follow a term that has grown past this.
 const LARGEST: usize = 10 * SHOWN_NODES;
+/// A step costs as much as its redex is deep, so a search whose redexes lie deeper than this makes fewer steps.
+const USUAL_DEPTH: usize = 10;
 
 pub struct Reducts<'s> {
     pub solver: Solver<'s>,
@@ -104,8 +107,9 @@ impl<'s> Reducts<'s> {
         }
         let (mut term, target) = (self.unfolded(from), self.plain(to));
         let fits = |reducts: &mut Self, step: &Step| reducts.plain(&step.result) == target && accepted(step);
-        // Several constants may also be unfolded at once.
-        if let Some(step) = self.find(from, |reducts, step| from != to && fits(reducts, step))? {
+        // Several constants may also be unfolded at once. Folding them back is no step, or a sequence could tread water.
+        let advances = |step: &Step| if step.unfolds { unfoldedness(to) > unfoldedness(from) } else { from != to };
+        if let Some(step) = self.find(from, |reducts, step| advances(step) && fits(reducts, step))? {
             return Ok(Some(step));
         }
         for _ in 0..MOST_UNFOLDINGS {
@@ -128,16 +132,17 @@ impl<'s> Reducts<'s> {
     pub fn reach(&mut self, from: &Term, to: &Term, most: usize) -> Result<Reach> {
         self.unfolded(from);
         let (target, mut seen, mut term) = (self.plain(to), FxHashSet::default(), from.clone());
+        let (mut depths, deepest) = (0, most.saturating_mul(USUAL_DEPTH));
         let by_strategy = loop {
             if self.plain(&term) == target {
                 return Ok(Reach::Found(seen.len()));
             } else if !seen.insert(term.clone()) {
                 break Reach::Never(None);
-            } else if seen.len() > most || term.size() > LARGEST {
+            } else if seen.len() > most || depths > deepest || term.size() > LARGEST {
                 break Reach::GaveUp;
             }
             match self.first(&term)? {
-                Some(step) => term = step.result,
+                Some(step) => (depths, term) = (depths + step.rules.len(), step.result),
                 None => break Reach::Never(Some(term)),
             }
         };
@@ -145,9 +150,11 @@ impl<'s> Reducts<'s> {
             return Ok(by_strategy);
         }
         let (mut seen, mut pending) = (FxHashSet::from_iter([from.clone()]), VecDeque::from([(from.clone(), 0)]));
-        let mut room = most / 10;
+        let (mut room, mut depths) = (most / 10, 0);
         while let Some((term, steps)) = pending.pop_front() {
             let stop = self.find(&term, |reducts, step| {
+                depths += step.rules.len();
+                room = if depths > deepest { 0 } else { room };
                 if seen.insert(step.result.clone()) {
                     room = if step.result.size() > LARGEST { 0 } else { room.saturating_sub(1) };
                     pending.push_back((step.result.clone(), steps + 1));
@@ -192,6 +199,11 @@ impl<'s> Reducts<'s> {
             self.definitions.get(id).cloned()
         })
     }
+}
+
+/// Grows as constants are written out: the term gets larger, or else has fewer of them.
+fn unfoldedness(term: &Term) -> (usize, Reverse<usize>) {
+    (term.size(), Reverse(term.nodes().filter(|node| matches!(node.op(), Op::Const(_))).count()))
 }
 
 fn has_constants(term: &Term) -> bool {

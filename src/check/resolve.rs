@@ -76,6 +76,9 @@ fn resolved(session: &Session, written: Judgment, is_root: bool) -> Result<Judgm
     let judgment = Judgment { kind, context, subject, output };
     if kind == Kind::TermType {
         refuse_quantifiers(world, &judgment, &written, is_root)?;
+        if is_root {
+            refuse_coercions(world, &judgment)?;
+        }
     }
     Ok(judgment)
 }
@@ -87,6 +90,21 @@ pub fn erased(world: &World, term: Term) -> Term {
     } else {
         term
     }
+}
+
+/// The rules see through every abstract type, but what a derivation concludes stands outside any `with`.
+fn refuse_coercions(world: &World, judgment: &Judgment) -> Result<()> {
+    let is_hidden =
+        |name| world.globals.abstract_type(name).is_some() && context::lookup_type(&judgment.context, name).is_none();
+    // `γ(c)` brings in a definition, which was written inside its `with`.
+    let written = judgment
+        .subject
+        .rewrite(&mut |node| (*node.op() == Op::Fix && !node.span().is_known()).then(|| Term::leaf(Op::Unit)));
+    let mut coercions = written.nodes().filter(|node| matches!(node.op(), Op::Abs | Op::Rep));
+    let Some(breach) = coercions.find(|node| node[0].name().is_some_and(is_hidden)) else { return Ok(()) };
+    let name = world.printer().print(&breach[0]);
+    let error = Error::new(Code::Derivation, format!("the representation of `{name}` is hidden outside its `with`"));
+    Err(error.at(breach.span()).hint(format!("to type an operation's body, put `{name} ≡ …` in the context")))
 }
 
 /// The rules hold of any types. It is the type system that says where `∀` may stand.

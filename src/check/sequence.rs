@@ -15,7 +15,7 @@ use crate::session::Session;
 use crate::source::{Source, Span};
 use crate::syntax::{Lexeme, Mode, Token};
 use crate::term::Term;
-use crate::wording::{counted, grouped, quoted, series};
+use crate::wording::{counted, quoted, series};
 use crate::world::World;
 
 /// `→*` follows the strategy for this many times the steps that `:steps` would show.
@@ -193,10 +193,7 @@ fn many_steps(reducts: &mut Reducts, from: &Term, to: &Term) -> Result<()> {
         Reach::Never(Some(last)) => format!("its reduction ends at {}", shown(world, &last)),
         Reach::Never(None) => "its reduction goes round in a circle".to_owned(),
         Reach::GaveUp => {
-            let message = format!(
-                "{end} was not reached from {start} within {} steps; `--shown` raises the limit",
-                grouped(most)
-            );
+            let message = format!("the search for {end} from {start} gave up; `--shown` raises the limit");
             return Err(Error::limit(message).hint("if it is right, some of the terms in between would show it"));
         }
     };

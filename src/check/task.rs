@@ -13,7 +13,7 @@ use super::resolve::{Claim, claim};
 use super::{Demand, items, judge, nothing_to_check, run_messages, sequence};
 use crate::error::{Code, Error, Result};
 use crate::limits::{Budget, Watch};
-use crate::rules::{Judgment, Solver};
+use crate::rules::{Judgment, Kind, Solver};
 use crate::session::{Flags, Session};
 use crate::source::{Diagnostic, Source};
 use crate::term::Term;
@@ -212,7 +212,13 @@ fn answer(
         *best = best.take().filter(|best| best.standing <= answer.standing).or(Some(answer));
     }
     if checked.is_none() {
-        let error = Error::new(Code::Derivation, "the task does not ask for this").at(place);
+        let is_one_step =
+            matches!(own, Aim::Judgment(Judgment { kind: Kind::Step, .. }) | Aim::Reduction { steps: Some(1), .. });
+        let forms =
+            "`a → b` on one line is a judgment, and with `→ b` on the next a sequence; answer in the task's form";
+        let error = Error::new(Code::Derivation, "the task does not ask for this")
+            .at(place)
+            .hints(is_one_step.then(|| forms.to_owned()));
         reading.strays.push(session.diagnostic(&error));
     }
 }

@@ -88,6 +88,7 @@ pub fn plain_name(name: &str) -> String {
     let ascii = crate::syntax::to_ascii(&name.to_lowercase())
         .replace("=>", "→")
         .replace("->", "→")
+        .replace('∗', "*")
         .replace('β', "beta")
         .replace('δ', "delta");
     ascii.chars().filter(|letter| !matches!(letter, '-' | '_' | ' ')).collect()

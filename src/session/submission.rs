@@ -9,7 +9,7 @@ use super::setting::Setting;
 use super::{Access, Answer, Session};
 use crate::engine::Engines;
 use crate::error::{Code, Error, Result};
-use crate::syntax::{Argument, Definition, Directive, Message, tokenize};
+use crate::syntax::{Argument, Definition, Directive, Lexeme, Message, Token, tokenize};
 
 impl Session {
     /// Runs `work` with the limits of a submission, then forgets all that it read and defined.
@@ -54,8 +54,14 @@ impl Session {
     }
 
     fn is_defined_so(&self, written: &Written) -> bool {
-        fn words(Written { source, span }: &Written) -> Vec<&str> {
-            tokenize(source, source.range(*span)).iter().map(|token| source.slice(token.span)).collect()
+        fn words(Written { source, span }: &Written) -> Vec<(Lexeme, &str)> {
+            // Every spelling of a sign is one kind of token.
+            let word = |token: &Token| match token.kind {
+                Lexeme::word | Lexeme::number | Lexeme::other => (token.kind, source.slice(token.span)),
+                Lexeme::identical => (Lexeme::equals, ""),
+                sign => (sign, ""),
+            };
+            tokenize(source, source.range(*span)).iter().map(word).collect()
         }
         let asked = words(written);
         let is_same = |event: &Event| matches!(event, Event::Definition(earlier, _) if words(earlier) == asked);

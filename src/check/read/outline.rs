@@ -75,7 +75,10 @@ pub fn by(source: &Source, tokens: &[Token]) -> Option<usize> {
     let brackets: i64 = name.iter().map(|token| i64::from(token.opens()) - i64::from(token.closes())).sum();
     let is_apart = at > 0 && !tokens[at - 1].touches(&tokens[at]) && !tokens[at].touches(name.first()?);
     let is_name = brackets == 0 && !has(name, Lexeme::colon) && !has(name, Lexeme::turnstile);
-    (is_apart && is_name).then_some(at)
+    // In a name, such as `⇒i`, an arrow of evaluation is the first of two tokens.
+    let is_arrow = |token: &Token| matches!(token.kind, Lexeme::double_arrow | Lexeme::down_arrow | Lexeme::hook_arrow);
+    let evaluates = name.iter().skip(usize::from(name.len() == 2)).any(is_arrow);
+    (is_apart && is_name && !evaluates).then_some(at)
 }
 
 impl Sentence {
