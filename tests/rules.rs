@@ -115,3 +115,18 @@ fn a_session_that_names_an_earlier_definition_has_no_derivation() {
     let refused = error("define a = 1; define a = true; a@1\n:derive session");
     assert!(refused.message().contains("only the latest definition"), "{refused}");
 }
+
+#[test]
+fn functions_read_back_alike_whatever_they_resemble() {
+    let cases = [
+        (":dialect pcf\ndefine c = 1", "λx.µc.1", "λx.µc.1 : X ⇒ nat"),
+        (":dialect pcf\ndefine f = λn.f n", "λz.µf.λn.f n", "λz.µf.λn.f n : X ⇒ Y ⇒ Z"),
+        (":dialect pcf\ndefine f = λn.f n", "f", "λn.f n : X ⇒ Y"),
+        (":dialect applicative", "letrec f ≡ λx.x in f", "λx.letrec f ≡ λx.x in x"),
+    ];
+    for engine in ["fast", "natural", "env", "steps", "machine", "denote"] {
+        for (preamble, term, expected) in cases {
+            assert_eq!(output(&format!("{preamble}\n:engine {engine}\n{term}")), expected, "{engine}");
+        }
+    }
+}

@@ -40,11 +40,7 @@ impl<'w> ByRules<'w> {
                 deep(|| self.term_for(code, budget))?.substitute_all(&values)
             }
             (Op::Fix, [binder]) if let Some((name, body)) = binder.as_binder() => {
-                let mut globals = self
-                    .world
-                    .globals
-                    .versions(name)
-                    .filter(|constant| self.kind == Kind::TermEval && constant.fixed() == value);
+                let mut globals = self.world.globals.versions(name).filter(|constant| constant.fixed().is(value));
                 match globals.next() {
                     Some(constant) => Term::leaf(Op::Const(constant.id)),
                     None if self.world.syntax.has(Construct::Local) => {

@@ -121,7 +121,9 @@ impl Compiler<'_> {
     pub(super) fn group(&mut self, term: &Term, group: &Group) {
         let names: Vec<Symbol> = group.names().collect();
         match (&names[..], group.definitions) {
-            ([name], [definition]) if !definition.free().contains(*name) && !self.mode.literal => {
+            ([name], [definition])
+                if !definition.free().contains(*name) && !self.mode.literal && *term.op() == Op::Local =>
+            {
                 let is_strict = self.demanded(&group.binders, group.body) != 0;
                 let operand = if is_strict { self.operand(definition) } else { self.delay(definition) };
                 self.bind(*name, operand);
@@ -156,6 +158,10 @@ impl Compiler<'_> {
                 true => (Kind::CLOSURE, self.define_function(routine, definition, None)),
                 false => (Kind::THUNK, self.define_thunk(routine, definition)),
             };
+            // A `letrec` function reads back with its group around its body, even if it uses no member.
+            if *whole.op() == Op::Letrec {
+                self.program.closed.remove(&self.program.routine(routine).address);
+            }
             let Operand::Var(member) = *operand else { continue };
             for (index, var) in captured.iter_mut().enumerate().filter(|(_, var)| (member..after_last).contains(var)) {
                 patches.push(patching(member, index + 1, *var));
