@@ -396,3 +396,13 @@ mod extend {
         assert!(file.starts_with(":dialect lambda-bn\n:extend ../rules/less.ron\n"), "{file}");
     }
 }
+
+#[test]
+fn output_does_not_replace_a_file_that_the_session_read() {
+    let rules = "(version: 1, dialect: \"abstype\")";
+    let folder = folder_with(&[("mine.ron", rules), ("main.sess", ":extend mine\n1 + 2")]);
+    let run = abstype_in(folder.path(), &["steps", "main.sess", "-o", "mine.ron"], "");
+    assert!(run.status == Some(2) && run.stderr.contains("which is an input"), "{}", run.stderr);
+    assert_eq!(std::fs::read_to_string(folder.path().join("mine.ron")).unwrap(), rules);
+    assert_eq!(abstype_in(folder.path(), &["--extend", "mine", "-e", "1"], "").status, Some(0));
+}

@@ -67,7 +67,13 @@ impl FromArgMatches for Flags {
         Ok(Flags {
             dialect: value("dialect").and_then(|name| Dialect::named(name)),
             settings: SETTINGS.iter().filter_map(|setting| Some((setting, value(setting.name)?.clone()))).collect(),
-            extensions: matches.get_many("extend").into_iter().flatten().cloned().collect(),
+            extensions: matches
+                .get_many("extend")
+                .into_iter()
+                .flatten()
+                .cloned()
+                .map(|path| crate::source::completed(path, "ron"))
+                .collect(),
             no_prelude: matches.get_flag("no-prelude"),
         })
     }

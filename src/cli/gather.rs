@@ -81,6 +81,7 @@ impl<'a> Gathering<'a> {
 
     /// A run that failed before it had anything to show leaves the file as it was.
     pub fn finish(mut self, session: &Session, failed: bool) -> Result<(), Box<Diagnostic>> {
+        self.options.output.iter().try_for_each(|path| session.refuse_to_replace(path)).map_err(unplaced)?;
         let results = self.results.join("\n");
         if failed && self.documents.is_empty() && (self.is_publishing || results.is_empty()) {
             return Ok(());

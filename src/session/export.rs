@@ -57,12 +57,17 @@ impl Session {
 
     pub(super) fn save(&self, name: &str, written: &Written) -> Result<Answer> {
         let (path, mut messages) = (self.destination(name, written)?, self.script());
+        // A loaded session may be replaced, since it is written out in the new one. A rule file is not.
+        if self.state.log.extensions.iter().any(|(_, file)| file.is_file(&path)) {
+            return Err(would_replace(&path));
+        }
         relocate(&mut messages, &path);
         write(&path, &messages.join("\n"))
     }
 
     pub(super) fn export(&self, name: &str, written: &Written) -> Result<Answer> {
         let path = self.destination(name, written)?;
+        self.refuse_to_replace(&path)?;
         if self.last_shown.is_empty() {
             let error = Error::new(Code::Scope, "there is nothing to export yet");
             return Err(error.hint("`:export` writes the last derivation, sequence, graph, table or list of rules"));
@@ -74,6 +79,11 @@ impl Session {
         write(&path, &self.published(self.last_shown.clone(), format, Some(&path))?)
     }
 
+    /// Results never replace a file that the session has read.
+    pub(crate) fn refuse_to_replace(&self, path: &Path) -> Result<()> {
+        if self.sources.has_file(path) { Err(would_replace(path)) } else { Ok(()) }
+    }
+
     fn destination(&self, name: &str, written: &Written) -> Result<PathBuf> {
         if self.access != Access::Prompt {
             let error = Error::syntax("a session file never writes files: this directive works only at the prompt");
@@ -81,6 +91,11 @@ impl Session {
         }
         Ok(resolve(name, written))
     }
+}
+
+fn would_replace(path: &Path) -> Error {
+    Error::new(Code::Scope, format!("this would replace {}, which is an input", path.display()))
+        .hint("choose another name")
 }
 
 fn write(path: &Path, text: &str) -> Result<Answer> {

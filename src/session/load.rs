@@ -135,7 +135,5 @@ pub(super) fn resolve(name: &str, written: &Written) -> PathBuf {
 
 /// The file to read for `name`, which may lack its extension.
 pub(super) fn locate(name: &str, extension: &str, written: &Written) -> PathBuf {
-    let path = resolve(name, written);
-    let completed = path.with_extension(extension);
-    if path.extension().is_none() && !path.is_file() && completed.is_file() { completed } else { path }
+    crate::source::completed(resolve(name, written), extension)
 }

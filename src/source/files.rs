@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Code, Error, Result};
 use crate::limits::FILE_BYTES;
@@ -16,6 +16,12 @@ pub fn read(path: &Path) -> Result<String> {
         .map_err(|problem| Error::new(Code::Scope, format!("cannot read {name}: {}", reason(&problem))))?;
     check_size(&name, bytes.len())?;
     super::decode(&name, &bytes)
+}
+
+/// The path with `extension`, if it lacks one and only that names a file.
+pub fn completed(path: PathBuf, extension: &str) -> PathBuf {
+    let longer = path.with_extension(extension);
+    if path.extension().is_none() && !path.is_file() && longer.is_file() { longer } else { path }
 }
 
 pub(super) fn check_size(name: &str, bytes: usize) -> Result<()> {

@@ -4,12 +4,12 @@ mod decode;
 mod diagnostic;
 mod files;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 pub use decode::{clean, decode, printable};
 pub use diagnostic::Diagnostic;
-pub use files::{read, write_atomically};
+pub use files::{completed, read, write_atomically};
 
 use crate::error::{Error, Result};
 
@@ -48,6 +48,11 @@ pub struct Source {
 }
 
 impl Source {
+    pub fn is_file(&self, path: &Path) -> bool {
+        let own = self.path.as_ref().and_then(|own| own.canonicalize().ok()).filter(|own| own.is_file());
+        own.is_some() && own == path.canonicalize().ok()
+    }
+
     /// The span of a range of bytes of `text`.
     pub fn span(&self, start: usize, end: usize) -> Span {
         Span { start: self.offset + start as u32, end: self.offset + end as u32 }
@@ -95,6 +100,11 @@ impl Sources {
         let source = Rc::new(Source { name: printable(name), path, text, offset, line_starts });
         self.sources.push(source.clone());
         Ok(source)
+    }
+
+    /// Whether the file at `path` is one of those that were read.
+    pub fn has_file(&self, path: &Path) -> bool {
+        self.sources.iter().any(|source| source.is_file(path))
     }
 
     pub fn containing(&self, span: Span) -> Option<&Rc<Source>> {
