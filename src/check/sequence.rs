@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Demand;
 use super::explain::other_settings;
-use super::read::{Entry, RuleName, Work, has, has_hole, is_arrow, span_of, text_of};
+use super::read::{Entry, RuleName, Work, has, has_hole, is_arrow, text_of};
 use super::reducts::{Reach, Reducts, Step};
 use super::report::{Judged, Part, Verdict};
 use super::resolve::{erased, parser};
@@ -13,7 +13,7 @@ use crate::limits::Budget;
 use crate::rules::{Kind, Rule, Solver, rule_text};
 use crate::session::Session;
 use crate::source::{Source, Span};
-use crate::syntax::{Lexeme, Mode, Token};
+use crate::syntax::{Lexeme, Mode, Token, span_of};
 use crate::term::Term;
 use crate::wording::{counted, quoted, series};
 use crate::world::World;

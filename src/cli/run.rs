@@ -98,9 +98,8 @@ pub(super) fn run_with_holes(job: Job, holes: Option<usize>, options: &Options) 
 
 /// Ends the process if `--output` names one of the files that are read.
 pub(super) fn refuse_to_overwrite<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>, options: &Options) {
-    let Some(output) = options.output.as_ref().and_then(|path| path.canonicalize().ok()) else { return };
-    let is_output = |input: &&PathBuf| input.canonicalize().is_ok_and(|input| input == output && input.is_file());
-    if let Some(input) = inputs.into_iter().find(is_output) {
+    let Some(output) = &options.output else { return };
+    if let Some(input) = inputs.into_iter().find(|input| source::is_same_file(output, input)) {
         wrong_usage(&format!("`--output` would replace {}, which is an input", input.display()));
     }
 }

@@ -6,8 +6,7 @@ use super::matching::Matcher;
 use super::pattern::Pattern;
 use super::template::{Template, further};
 use crate::error::{Code, Error, Result};
-use crate::source::Span;
-use crate::syntax::{Parser, Token};
+use crate::syntax::{Parser, Token, span_of};
 use crate::term::number::{Scalar, calculate};
 use crate::term::{Op, Symbol, Term, context};
 use crate::wording::{quoted, series};
@@ -97,7 +96,7 @@ impl Test {
         Err(failure.unwrap_or_else(|| {
             let usual = ["p = m + n", "m < n", "M ≠ N", "x ∉ FV(M)", "M is a value", "B = gen(Γ, A)"];
             let forms = series(usual.map(quoted), "or");
-            let span = tokens.iter().fold(Span::UNKNOWN, |span, token| span.to(token.span));
+            let span = span_of(tokens);
             Error::syntax("expected a side condition").at(span).hint(format!("a condition has a form such as {forms}"))
         }))
     }

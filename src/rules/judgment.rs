@@ -9,7 +9,7 @@ use super::template::{Hole, Template, further};
 use crate::dialect::Strategy;
 use crate::embedded::RULES;
 use crate::error::{Error, Result};
-use crate::syntax::{Lexeme, Parser, Printer, Token};
+use crate::syntax::{Lexeme, Parser, Printer, Token, span_of};
 use crate::term::{Op, Term, context};
 use crate::types::Store;
 use crate::world::World;
@@ -124,7 +124,7 @@ impl Judgment {
             }
         }
         Err(failure.unwrap_or_else(|| {
-            let span = tokens.iter().fold(crate::source::Span::UNKNOWN, |span, token| span.to(token.span));
+            let span = span_of(tokens);
             Error::syntax("expected a judgment")
                 .at(span)
                 .hint("for example `Γ ⊢ e : A`, `⊢ e ⇒ v`, `Γ ⊢ e ↪ v` or `e → e'`, with every bracket closed")

@@ -24,6 +24,11 @@ pub fn completed(path: PathBuf, extension: &str) -> PathBuf {
     if path.extension().is_none() && !path.is_file() && longer.is_file() { longer } else { path }
 }
 
+/// Whether both paths lead to one regular file. A device such as `/dev/stdout` is not replaced by writing to it.
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    one.canonicalize().is_ok_and(|one| one.is_file() && other.canonicalize().is_ok_and(|other| one == other))
+}
+
 pub(super) fn check_size(name: &str, bytes: usize) -> Result<()> {
     if bytes > FILE_BYTES {
         return Err(Error::limit(format!("{name} is larger than {} MiB", FILE_BYTES >> 20))

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 pub use decode::{clean, decode, printable};
 pub use diagnostic::Diagnostic;
-pub use files::{completed, read, write_atomically};
+pub use files::{completed, is_same_file, read, write_atomically};
 
 use crate::error::{Error, Result};
 
@@ -49,8 +49,7 @@ pub struct Source {
 
 impl Source {
     pub fn is_file(&self, path: &Path) -> bool {
-        let own = self.path.as_ref().and_then(|own| own.canonicalize().ok()).filter(|own| own.is_file());
-        own.is_some() && own == path.canonicalize().ok()
+        self.path.as_ref().is_some_and(|own| is_same_file(own, path))
     }
 
     /// The span of a range of bytes of `text`.

@@ -38,6 +38,11 @@ impl Token {
     }
 }
 
+/// From the first of the tokens to the last.
+pub fn span_of(tokens: &[Token]) -> Span {
+    tokens.first().zip(tokens.last()).map_or(Span::UNKNOWN, |(first, last)| first.span.to(last.span))
+}
+
 /// The tokens of a range of the source, comments left out.
 pub fn tokenize(source: &Source, range: Range<usize>) -> Vec<Token> {
     let mut lexer =

@@ -20,7 +20,7 @@ mod tests;
 
 pub use complaints::foreign_word;
 pub use layout::{Read, Reader};
-pub use lexer::{Lexeme, Token, tokenize};
+pub use lexer::{Lexeme, Token, span_of, tokenize};
 pub use message::{Abstype, Argument, Definition, Directive, Message, Query};
 pub use parser::{Mode, Parser};
 pub use print::{Printer, to_ascii};

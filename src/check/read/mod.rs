@@ -102,10 +102,6 @@ pub fn has(tokens: &[Token], kind: Lexeme) -> bool {
     tokens.iter().any(|token| token.kind == kind)
 }
 
-pub fn span_of(tokens: &[Token]) -> Span {
-    tokens.first().zip(tokens.last()).map_or(Span::UNKNOWN, |(first, last)| first.span.to(last.span))
-}
-
 /// Whether there is a `?` in them, or the dots that stand for a folded part.
 pub fn has_hole(source: &Source, tokens: &[Token]) -> bool {
     let is_hole = |token: &Token| token.kind == Lexeme::other && matches!(source.slice(token.span), "?" | "⋮");

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::lines::Line;
-use super::{Entry, Item, RuleName, TAB_WIDTHS, Work, depends_on_tabs, has, is_arrow, needs_more, span_of};
+use super::{Entry, Item, RuleName, TAB_WIDTHS, Work, depends_on_tabs, has, is_arrow, needs_more};
 use crate::source::Source;
-use crate::syntax::{Lexeme, Token};
+use crate::syntax::{Lexeme, Token, span_of};
 
 /// A line with those that continue it.
 struct Sentence {
