@@ -24,39 +24,22 @@
 
 #![warn(missing_docs)]
 
-mod check;
+mod base;
 #[doc(hidden)]
 pub mod cli;
-mod denote;
-mod derivation;
-mod dialect;
-mod document;
-mod embedded;
-mod engine;
-mod error;
-mod globals;
-mod limits;
-mod machine;
-mod reduction;
-mod render;
-mod repl;
+mod engines;
+mod notation;
+mod publish;
 mod rules;
-mod ruletest;
-mod scope;
 mod session;
-mod settings;
-mod source;
-mod syntax;
 mod term;
+mod tools;
 mod types;
-mod vm;
-mod wording;
-mod world;
 
-pub use error::Code;
+pub use base::error::Code;
+pub use base::source::Diagnostic;
+#[doc(hidden)]
+pub use engines::stress_collector;
 #[doc(hidden)]
 pub use session::Confined;
 pub use session::{Reply, Session};
-pub use source::Diagnostic;
-#[doc(hidden)]
-pub use vm::stress_collector;

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use crate::limits::Watch;
+use crate::base::limits::Watch;
+use crate::base::source::{Diagnostic, printable};
+use crate::base::wording::grouped;
 use crate::session::{Reply, Screen};
-use crate::source::{Diagnostic, printable};
-use crate::wording::grouped;
 
 const COUNTER_DELAY: Duration = Duration::from_secs(1);
 const COUNTER_INTERVAL: Duration = Duration::from_millis(100);

@@ -1,7 +1,7 @@
 //! The `-->` comments of a session, and whether a reply meets one.
 
-use super::json::{Node, Record};
-use crate::error::Code;
+use super::json::{NodeRecord, Record};
+use crate::base::error::Code;
 use crate::session::Reply;
 
 const ARROW: &str = "-->";
@@ -81,7 +81,7 @@ fn renamed(text: &str) -> String {
 }
 
 /// `A(B, C(D))`
-fn shape(nodes: &[Node]) -> String {
+fn shape(nodes: &[NodeRecord]) -> String {
     let (mut text, mut depth) = (String::new(), 0);
     for (index, node) in nodes.iter().enumerate() {
         if node.depth > depth {

@@ -7,10 +7,9 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-use crate::dialect::Dialect;
+use crate::notation::dialect::Dialect;
 use crate::session::Flags;
 use crate::session::setting::{self, SETTINGS, Setting, Takes};
-use crate::settings::Settings;
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -72,7 +71,7 @@ impl FromArgMatches for Flags {
                 .into_iter()
                 .flatten()
                 .cloned()
-                .map(|path| crate::source::completed(path, "ron"))
+                .map(|path| crate::base::source::completed(path, "ron"))
                 .collect(),
             no_prelude: matches.get_flag("no-prelude"),
         })
@@ -87,8 +86,8 @@ impl TypedValueParser for &'static Setting {
     type Value = String;
 
     fn parse_ref(&self, command: &Command, _: Option<&Arg>, value: &OsStr) -> Result<String, clap::Error> {
-        let (text, dialect) = (crate::source::printable(&value.to_string_lossy()), Dialect::standard());
-        self.set(&mut Settings::of(dialect), dialect, &text).map(|()| text).map_err(|error| {
+        let (text, dialect) = (crate::base::source::printable(&value.to_string_lossy()), Dialect::standard());
+        self.set(&mut dialect.settings(), dialect, &text).map(|()| text).map_err(|error| {
             let message = error.hints.iter().fold(error.message.clone(), |message, hint| message + "; " + hint);
             command.clone().error(ErrorKind::InvalidValue, message)
         })

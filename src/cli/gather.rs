@@ -2,12 +2,12 @@
 
 use super::json::Record;
 use super::{Options, console};
-use crate::check::make_exercise;
-use crate::document::Document;
-use crate::error::Error;
+use crate::base::error::Error;
+use crate::base::settings::Format;
+use crate::base::source::{self, Diagnostic, Sources};
+use crate::notation::document::Document;
 use crate::session::{Reply, Screen, Session, export};
-use crate::settings::Format;
-use crate::source::{self, Diagnostic, Sources};
+use crate::tools::check::make_exercise;
 
 pub struct Gathering<'a> {
     options: &'a Options,

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use crate::document::{Document, ProofNode, Status};
+use crate::base::source::Diagnostic;
+use crate::notation::document::{Document, ProofNode, Status};
 use crate::session::Reply;
-use crate::source::Diagnostic;
 
 #[derive(Serialize)]
 pub struct Record<'a> {
@@ -16,7 +16,7 @@ pub struct Record<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     note: Option<&'a str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub derivation: Vec<Node<'a>>,
+    pub derivation: Vec<NodeRecord<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     legend: Vec<Abbreviation<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -24,7 +24,7 @@ pub struct Record<'a> {
 }
 
 #[derive(Serialize)]
-pub struct Node<'a> {
+pub struct NodeRecord<'a> {
     pub depth: usize,
     pub rule: &'a str,
     judgment: &'a str,
@@ -59,7 +59,7 @@ impl<'a> Record<'a> {
         for document in &reply.documents {
             match document {
                 Document::Proof(proof) => {
-                    record.derivation.extend(proof.nodes.iter().map(Node::of));
+                    record.derivation.extend(proof.nodes.iter().map(NodeRecord::of));
                     record.legend.extend(proof.legend.iter().map(|(name, context)| Abbreviation { name, context }));
                 }
                 Document::Sequence(sequence) => {
@@ -78,14 +78,14 @@ impl<'a> Record<'a> {
     }
 }
 
-impl<'a> Node<'a> {
-    pub fn of(node: &'a ProofNode) -> Node<'a> {
+impl<'a> NodeRecord<'a> {
+    pub fn of(node: &'a ProofNode) -> NodeRecord<'a> {
         let status = match node.status {
             Status::Proved => None,
             Status::Unfinished => Some("unfinished"),
             Status::Failed(_) => Some("failed"),
             Status::Hole => Some("hole"),
         };
-        Node { depth: node.depth, rule: &node.rule, judgment: &node.judgment, status }
+        NodeRecord { depth: node.depth, rule: &node.rule, judgment: &node.judgment, status }
     }
 }

@@ -6,6 +6,7 @@ mod expectation;
 mod flags;
 mod gather;
 mod json;
+mod prompt;
 mod rules;
 mod run;
 mod test;
@@ -19,7 +20,7 @@ use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 use flags::Options;
 use run::{Input, Job};
 
-use crate::source::Diagnostic;
+use crate::base::source::Diagnostic;
 
 /// Deep recursion takes more stack from the heap when it must; a large one to start with makes that rare.
 const STACK_BYTES: usize = 256 << 20;
@@ -145,7 +146,7 @@ fn dispatch(Arguments { command, input, options }: Arguments) -> Ending {
         if options.json || options.output.is_some() {
             wrong_usage("`--json` and `--output` need a FILE or `-e TEXT`; at the prompt, `:export` writes a file");
         }
-        return crate::repl::run(options.flags).map(|()| Verdict::Passed);
+        return crate::cli::prompt::run(options.flags).map(|()| Verdict::Passed);
     };
     if !input.is_empty() {
         wrong_usage("the command comes before FILE and `-e TEXT`");
@@ -177,7 +178,7 @@ fn dispatch(Arguments { command, input, options }: Arguments) -> Ending {
 
 /// Ends the process with status 2, as clap does for the mistakes that it finds.
 fn wrong_usage(message: &str) -> ! {
-    Arguments::command().error(ErrorKind::ArgumentConflict, crate::source::printable(message)).exit()
+    Arguments::command().error(ErrorKind::ArgumentConflict, crate::base::source::printable(message)).exit()
 }
 
 impl Judgment {

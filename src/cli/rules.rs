@@ -8,17 +8,17 @@ use serde::Serialize;
 use super::gather::{deliver, unplaced};
 use super::run::{Input, Job, refuse_to_overwrite};
 use super::{Ending, Options, Verdict, console};
-use crate::dialect::{Dialect, Strategy};
-use crate::document::Document;
-use crate::error::Result;
-use crate::limits::{Budget, Watch};
-use crate::ruletest::{self, Finding, Plan, Report};
+use crate::base::error::Result;
+use crate::base::limits::{Budget, Watch};
+use crate::base::settings::{Settings, Strategy};
+use crate::base::source::{self, Diagnostic, Sources};
+use crate::base::wording::counted;
+use crate::notation::dialect::Dialect;
+use crate::notation::document::Document;
+use crate::rules::World;
 use crate::session::{Flags, Session, export};
-use crate::settings::Settings;
-use crate::source::{self, Diagnostic, Sources};
-use crate::wording::counted;
-use crate::world::World;
-use crate::{render, rules};
+use crate::tools::ruletest::{self, Finding, Plan, Report};
+use crate::{publish, rules};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -129,7 +129,7 @@ impl Tested {
             report.documents(&format!("{name} by {strategy}: {terms} from seed {}", plan.seed))
         });
         let screen = if options.output.is_none() { console::screen() } else { Default::default() };
-        let rendering = render::Options {
+        let rendering = publish::RenderOptions {
             format: settings.format.or_else(|| options.output.as_deref().and_then(export::format_of)),
             width: screen.width,
             depth: settings.depth,
@@ -138,7 +138,7 @@ impl Tested {
             is_file: false,
             keywords: world.syntax.reserved_words().collect(),
         };
-        render::render(&documents.collect::<Vec<Document>>(), &rendering)
+        publish::render(&documents.collect::<Vec<Document>>(), &rendering)
     }
 
     /// One line for each strategy.
@@ -196,7 +196,7 @@ struct Example<'a> {
     nodes: usize,
     message: &'a str,
     hints: &'a [String],
-    derivations: Vec<Vec<super::json::Node<'a>>>,
+    derivations: Vec<Vec<super::json::NodeRecord<'a>>>,
 }
 
 impl<'a> Outcome<'a> {
@@ -207,7 +207,7 @@ impl<'a> Outcome<'a> {
             Finding::Fails(found) => ("fails", Some(found)),
         };
         let nodes = |document: &'a Document| match document {
-            Document::Proof(proof) => Some(proof.nodes.iter().map(super::json::Node::of).collect()),
+            Document::Proof(proof) => Some(proof.nodes.iter().map(super::json::NodeRecord::of).collect()),
             _ => None,
         };
         let example = |found: &'a ruletest::Counterexample| Example {

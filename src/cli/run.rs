@@ -9,11 +9,11 @@ use clap::{CommandFactory, ValueHint};
 use super::console::{self, Insisting};
 use super::gather::Gathering;
 use super::{Arguments, Ending, Options, Verdict, wrong_usage};
-use crate::error::{Code, Error, Result};
-use crate::limits::FILE_BYTES;
+use crate::base::error::{Code, Error, Result};
+use crate::base::limits::FILE_BYTES;
+use crate::base::source::{self, Source};
+use crate::base::wording::closest;
 use crate::session::Session;
-use crate::source::{self, Source};
-use crate::wording::closest;
 
 const STANDARD_INPUT: &str = "-";
 

@@ -8,12 +8,12 @@ use super::console::{self, Insisting};
 use super::expectation::{described, expectations};
 use super::gather::{deliver, unplaced};
 use super::{Ending, Options, Verdict, run};
-use crate::error::{Code, Error};
-use crate::limits::Watch;
+use crate::base::error::{Code, Error};
+use crate::base::limits::Watch;
+use crate::base::source::{self, Diagnostic, printable};
+use crate::base::wording::shortened;
 use crate::session::setting::{ENGINES, Setting};
 use crate::session::{Flags, Reply, Session};
-use crate::source::{self, Diagnostic, printable};
-use crate::wording::shortened;
 
 const EVERY_ENGINE: &str = "-- every engine";
 const WIDEST_FINDING: usize = 300;

@@ -4,46 +4,46 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use super::additions::Additions;
+use super::World;
 use super::compile::compile;
-use super::file::{Mode, Modes, RuleFile, TermForm};
-use super::index::Index;
-use super::judgment::Kind;
-use super::metavariables::Metavariables;
-use super::module::Module;
-use super::pattern::{Pattern, Sort};
-use super::rule::Rule;
+use super::compile::index::Index;
+use super::compile::metavariables::Metavariables;
+use super::compile::pattern::{Pattern, Sort};
+use super::compile::rule::Rule;
+use super::extend::additions::Additions;
+use super::judgment::JudgmentKind;
+use super::read::module::RuleModule;
+use super::read::{Mode, Modes, RuleFile, TermForm};
 use super::template::Hole;
-use crate::error::{Error, Result};
-use crate::syntax::Syntax;
+use crate::base::error::{Error, Result};
+use crate::notation::Syntax;
 use crate::term::{Binary, Op, Term};
-use crate::world::World;
 
 const CHECKED: &str = "the tests compile every embedded rule, and `extend` every added one";
 
 #[derive(Default)]
 pub struct RuleBook {
-    embedded: OnceCell<Vec<Module>>,
-    pub(super) added: Vec<Module>,
+    embedded: OnceCell<Vec<RuleModule>>,
+    pub added: Vec<RuleModule>,
     /// What each of `added` brings.
     additions: Vec<Additions>,
     /// One for each choice of modes.
-    systems: [OnceCell<Box<System>>; 16],
+    systems: [OnceCell<Box<RuleSystem>>; 16],
 }
 
 /// The rules that hold under one choice of modes.
-pub struct System {
+pub struct RuleSystem {
     pub modes: Modes,
     /// Tells what this system has noted on a term from what another has.
     pub id: u32,
-    rules: [OnceCell<Index<Rc<Rule>>>; Kind::ALL.len()],
+    rules: [OnceCell<Index<Rc<Rule>>>; JudgmentKind::ALL.len()],
     unrestricted: OnceCell<Index<Rc<Rule>>>,
-    values: OnceCell<Index<Rc<Form>>>,
-    errors: OnceCell<Index<Rc<Form>>>,
+    values: OnceCell<Index<Rc<CompiledForm>>>,
+    errors: OnceCell<Index<Rc<CompiledForm>>>,
 }
 
 /// A form of values, or of error states.
-pub struct Form {
+pub struct CompiledForm {
     pub pattern: Pattern,
     pub slots: usize,
     pub written: Term,
@@ -62,40 +62,48 @@ impl RuleBook {
     }
 
     /// Whether a user's rules change this judgment even for terms without the user's constructors.
-    pub fn alters(&self, kind: Kind) -> bool {
+    pub fn alters(&self, kind: JudgmentKind) -> bool {
         self.additions.iter().any(|file| file.altered.contains(&kind))
     }
 
     /// The rules of a judgment under the world's settings, in the order in which they are tried.
-    pub fn in_force<'w>(&'w self, world: &World, kind: Kind) -> &'w [Rc<Rule>] {
+    pub fn in_force<'w>(&'w self, world: &World, kind: JudgmentKind) -> &'w [Rc<Rule>] {
         &self.system(Modes::of(world.dialect(), &world.settings)).rules(world, kind).all
     }
 
-    pub(super) fn add(&mut self, module: Module, additions: Additions) {
+    pub fn add(&mut self, module: RuleModule, additions: Additions) {
         self.added.push(module);
         self.additions.push(additions);
         self.systems = Default::default();
     }
 
-    pub(super) fn system(&self, modes: Modes) -> &System {
+    pub fn system(&self, modes: Modes) -> &RuleSystem {
         static NEXT_ID: AtomicU32 = AtomicU32::new(1);
         let number = (modes.strategy as usize) << 3
             | (modes.types as usize - Mode::Simple as usize) << 1
             | usize::from(modes.pred_zero);
         self.systems[number].get_or_init(|| {
             let (rules, unrestricted, values, errors) = Default::default();
-            Box::new(System { modes, id: NEXT_ID.fetch_add(1, Ordering::Relaxed), rules, unrestricted, values, errors })
+            Box::new(RuleSystem {
+                modes,
+                id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
+                rules,
+                unrestricted,
+                values,
+                errors,
+            })
         })
     }
 
-    pub(super) fn modules(&self, syntax: &Syntax) -> impl Iterator<Item = &Module> {
+    pub fn modules(&self, syntax: &Syntax) -> impl Iterator<Item = &RuleModule> {
         let names = syntax.dialect.rules.iter().chain(&syntax.dialect.session_rules);
-        let embedded = self.embedded.get_or_init(|| names.map(|name| Module::embedded(name).expect(CHECKED)).collect());
+        let embedded =
+            self.embedded.get_or_init(|| names.map(|name| RuleModule::embedded(name).expect(CHECKED)).collect());
         embedded.iter().chain(&self.added)
     }
 
     /// A file's rules take the place of earlier rules of the same name.
-    fn gather(&self, syntax: &Syntax, kind: Kind, modes: Modes) -> Index<Rc<Rule>> {
+    fn gather(&self, syntax: &Syntax, kind: JudgmentKind, modes: Modes) -> Index<Rc<Rule>> {
         let mut rules: Vec<Rc<Rule>> = Vec::new();
         let session_only = syntax.dialect.rules.len()..syntax.dialect.rules.len() + syntax.dialect.session_rules.len();
         for (number, module) in self.modules(syntax).enumerate() {
@@ -117,20 +125,20 @@ impl RuleBook {
             }
             rules = replaced.concat();
         }
-        Index::new(rules, |rule| &rule.conclusion.subject, kind == Kind::TermType)
+        Index::new(rules, |rule| &rule.conclusion.subject, kind == JudgmentKind::TermType)
     }
 
-    fn forms(&self, syntax: &Syntax, modes: Modes, listed: fn(&RuleFile) -> &[TermForm]) -> Index<Rc<Form>> {
+    fn forms(&self, syntax: &Syntax, modes: Modes, listed: fn(&RuleFile) -> &[TermForm]) -> Index<Rc<CompiledForm>> {
         let of_module = |module| {
             let admitted =
-                listed(&(module as &Module).file).iter().filter(move |form| modes.admit(&form.only, &form.unless));
+                listed(&(module as &RuleModule).file).iter().filter(move |form| modes.admit(&form.only, &form.unless));
             admitted.flat_map(move |form| compile_form(module, form, syntax).expect(CHECKED))
         };
         Index::new(self.modules(syntax).flat_map(of_module).map(Rc::new).collect(), |form| &form.pattern, false)
     }
 }
 
-pub(super) fn compile_form(module: &Module, form: &TermForm, session: &Syntax) -> Result<Vec<Form>> {
+pub fn compile_form(module: &RuleModule, form: &TermForm, session: &Syntax) -> Result<Vec<CompiledForm>> {
     let phrase = module.phrase(&form.form)?;
     phrase.check_calls()?;
     let written = phrase.placed(phrase.parser(&module.syntax).term(&phrase.tokens))?;
@@ -143,34 +151,40 @@ pub(super) fn compile_form(module: &Module, form: &TermForm, session: &Syntax) -
             return Err(phrase
                 .fault("", Error::syntax("expected a constructor with metavariables for its parts, as in `V :: W`")));
         }
-        Ok(Form { pattern, slots: names.all.len(), written: written.clone(), operator, message: form.message.clone() })
+        Ok(CompiledForm {
+            pattern,
+            slots: names.all.len(),
+            written: written.clone(),
+            operator,
+            message: form.message.clone(),
+        })
     };
     module.operators(&form.operators, session)?.into_iter().map(compiled).collect()
 }
 
-impl System {
+impl RuleSystem {
     #[inline]
-    pub fn rules<'s>(&'s self, world: &World, kind: Kind) -> &'s Index<Rc<Rule>> {
+    pub fn rules<'s>(&'s self, world: &World, kind: JudgmentKind) -> &'s Index<Rc<Rule>> {
         self.rules[kind as usize].get_or_init(|| world.rules.gather(&world.syntax, kind, self.modes))
     }
 
     /// The reduction rules with no strategy.
     pub fn unrestricted<'s>(&'s self, world: &World) -> &'s Index<Rc<Rule>> {
         let modes = Modes { strategy: Mode::Unrestricted, ..self.modes };
-        self.unrestricted.get_or_init(|| world.rules.gather(&world.syntax, Kind::Step, modes))
+        self.unrestricted.get_or_init(|| world.rules.gather(&world.syntax, JudgmentKind::Step, modes))
     }
 
     #[inline]
-    pub fn values<'s>(&'s self, world: &World) -> &'s Index<Rc<Form>> {
+    pub fn values<'s>(&'s self, world: &World) -> &'s Index<Rc<CompiledForm>> {
         self.values.get_or_init(|| world.rules.forms(&world.syntax, self.modes, |file| &file.values))
     }
 
-    pub fn errors<'s>(&'s self, world: &World) -> &'s Index<Rc<Form>> {
+    pub fn errors<'s>(&'s self, world: &World) -> &'s Index<Rc<CompiledForm>> {
         self.errors.get_or_init(|| world.rules.forms(&world.syntax, self.modes, |file| &file.errors))
     }
 }
 
-impl Form {
+impl CompiledForm {
     /// Whether only an interpreter has values of this form.
     pub fn has_closure(&self) -> bool {
         self.written.nodes().any(|node| *node.op() == Op::Closure)
@@ -180,20 +194,20 @@ impl Form {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dialect::Dialect;
-    use crate::embedded::RULES;
+    use crate::base::embedded::RULES;
+    use crate::notation::dialect::Dialect;
 
     #[test]
     fn every_embedded_rule_compiles_and_belongs_to_a_dialect() {
         for name in RULES.names().into_iter().filter(|name| *name != "judgments") {
-            let module = Module::embedded(name).unwrap();
+            let module = RuleModule::embedded(name).unwrap();
             let dialect =
                 Dialect::all().iter().find(|dialect| dialect.rules.iter().any(|own| own == name)).expect(name);
             let syntax = Syntax::new(dialect);
             for rule in &module.file.rules {
                 let compiled = compile(&module, rule, None, &syntax).unwrap();
                 let found = |kind| compile(&module, rule, Some(kind), &syntax).unwrap().len();
-                assert_eq!(Kind::ALL.map(found).iter().sum::<usize>(), compiled.len(), "{}", rule.name.value);
+                assert_eq!(JudgmentKind::ALL.map(found).iter().sum::<usize>(), compiled.len(), "{}", rule.name.value);
             }
             for form in module.file.values.iter().chain(&module.file.errors) {
                 assert!(!compile_form(&module, form, &syntax).unwrap().is_empty(), "{}", form.form.value);

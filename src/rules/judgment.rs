@@ -5,17 +5,17 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
+use super::World;
 use super::template::{Hole, Template, further};
-use crate::dialect::Strategy;
-use crate::embedded::RULES;
-use crate::error::{Error, Result};
-use crate::syntax::{Lexeme, Parser, Printer, Token, span_of};
+use crate::base::embedded::RULES;
+use crate::base::error::{Error, Result};
+use crate::base::settings::Strategy;
+use crate::notation::{Lexeme, Parser, Printer, Token, span_of};
+use crate::term::store::TypeStore;
 use crate::term::{Op, Term, context};
-use crate::types::Store;
-use crate::world::World;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]
-pub enum Kind {
+pub enum JudgmentKind {
     TermType,
     TermEval,
     Interpret,
@@ -27,7 +27,7 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 pub struct Judgment {
-    pub kind: Kind,
+    pub kind: JudgmentKind,
     pub context: Term,
     pub subject: Term,
     /// `None` in a goal whose output is not known yet. A typing goal always has one, perhaps an unknown.
@@ -36,18 +36,19 @@ pub struct Judgment {
 
 #[derive(Deserialize)]
 struct Declared {
-    name: Kind,
+    name: JudgmentKind,
     about: String,
     notations: Vec<String>,
 }
 
-struct Form {
+struct DeclaredForms {
+    name: String,
     declared: Declared,
     /// Each notation with a context, and then without.
     templates: Vec<[Template; 2]>,
 }
 
-static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
+static FORMS: LazyLock<Vec<DeclaredForms>> = LazyLock::new(|| {
     let text = RULES.get("judgments").expect("the judgments are embedded");
     let declared: Vec<Declared> = ron::from_str(text).expect("the tests load the judgments");
     let templates = |notation: &String| {
@@ -56,16 +57,31 @@ static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
     };
     declared
         .into_iter()
-        .map(|declared| Form { templates: declared.notations.iter().map(templates).collect(), declared })
+        .map(|declared| DeclaredForms {
+            name: format!("{:?}", declared.name),
+            templates: declared.notations.iter().map(templates).collect(),
+            declared,
+        })
         .collect()
 });
 
-impl Kind {
-    pub const ALL: [Kind; 7] =
-        [Kind::TermType, Kind::TermEval, Kind::Interpret, Kind::Step, Kind::Type, Kind::SessType, Kind::SessEval];
+impl JudgmentKind {
+    pub const ALL: [JudgmentKind; 7] = [
+        JudgmentKind::TermType,
+        JudgmentKind::TermEval,
+        JudgmentKind::Interpret,
+        JudgmentKind::Step,
+        JudgmentKind::Type,
+        JudgmentKind::SessType,
+        JudgmentKind::SessEval,
+    ];
 
-    fn form(self) -> &'static Form {
+    fn form(self) -> &'static DeclaredForms {
         FORMS.iter().find(|form| form.declared.name == self).expect("every judgment is declared")
+    }
+
+    pub fn name(self) -> &'static str {
+        &self.form().name
     }
 
     /// What it says, in words.
@@ -75,7 +91,7 @@ impl Kind {
 
     /// The notation that the dialect prefers.
     pub fn notation(self, world: &World) -> &'static str {
-        match world.dialect().notations.get(&self) {
+        match world.dialect().notations.get(self.name()) {
             Some((by_name, _)) if world.settings.strategy == Strategy::Name => by_name,
             Some((_, by_value)) => by_value,
             None => &self.form().declared.notations[0],
@@ -83,25 +99,25 @@ impl Kind {
     }
 
     /// What its subject and its output are.
-    pub(super) fn holes(self) -> &'static [Hole] {
+    pub fn holes(self) -> &'static [Hole] {
         &self.form().templates[0][1].holes
     }
 
     /// A quick test on the text of a conclusion that has the usual spelling of every sign.
-    pub(super) fn may_be(self, conclusion: &str) -> bool {
+    pub fn may_be(self, conclusion: &str) -> bool {
         self.form().templates.iter().any(|[_, bare]| conclusion.contains(bare.between[1].trim()))
     }
 }
 
-impl fmt::Display for Kind {
+impl fmt::Display for JudgmentKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(self, f)
+        f.write_str(self.name())
     }
 }
 
 impl Judgment {
     /// A goal in the empty context.
-    pub fn goal(kind: Kind, subject: Term) -> Judgment {
+    pub fn goal(kind: JudgmentKind, subject: Term) -> Judgment {
         Judgment { kind, context: context::empty(), subject, output: None }
     }
 
@@ -152,8 +168,8 @@ impl Judgment {
     }
 
     /// With the types that `store` holds written out.
-    pub fn exported(self, store: &mut Store) -> Result<Judgment> {
-        if self.kind != Kind::TermType {
+    pub fn exported(self, store: &mut TypeStore) -> Result<Judgment> {
+        if self.kind != JudgmentKind::TermType {
             return Ok(self);
         }
         let subject = store.export(&self.subject)?;

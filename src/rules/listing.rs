@@ -2,36 +2,35 @@
 
 use std::rc::Rc;
 
-use super::ANY_OPERATOR;
-use super::book::Form;
-use super::condition::{Test, in_words};
-use super::judgment::{Judgment, Kind};
-use super::module::with_any_operator;
-use super::pattern::{Function, Sort};
-use super::rule::{Rule, plain_name};
-use super::solver::Solver;
-use crate::dialect::Construct;
-use crate::document::{RuleSection, RuleText};
-use crate::error::{Code, Error, Result};
-use crate::globals::Globals;
-use crate::limits::Budget;
-use crate::syntax::{Printer, Syntax, to_ascii};
+use super::World;
+use super::book::CompiledForm;
+use super::compile::condition::{ConditionKind, in_words};
+use super::compile::pattern::{Function, Sort};
+use super::compile::rule::{Rule, plain_name};
+use super::judgment::{Judgment, JudgmentKind};
+use super::read::module::with_any_operator;
+use super::search::solver::Solver;
+use crate::base::error::{Code, Error, Result};
+use crate::base::limits::Budget;
+use crate::base::wording::{did_you_mean, quoted, series};
+use crate::notation::dialect::Construct;
+use crate::notation::document::{RuleSection, RuleText};
+use crate::notation::{ANY_OPERATOR, Printer, Syntax, to_ascii};
+use crate::term::globals::Globals;
 use crate::term::{Binary, Op, Symbol, Term};
-use crate::wording::{did_you_mean, quoted, series};
-use crate::world::World;
 
 /// The rules in force, of one system or of all, for `:rules`.
 pub fn listing(world: &World, system: Option<&str>) -> Result<Vec<RuleSection>> {
     let budget = &mut Budget::default();
     let solver = Solver::new(world, budget);
     let mut sections = Vec::new();
-    for kind in Kind::ALL {
-        if kind == Kind::TermEval {
+    for kind in JudgmentKind::ALL {
+        if kind == JudgmentKind::TermEval {
             sections.push(forms(world, "Values", "v", &solver.system.values(world).all));
             sections.push(forms(world, "Errors", "error", &solver.system.errors(world).all));
         }
         sections.push(section(world, &kind.to_string(), kind, solver.rules(kind)));
-        if kind == Kind::Step {
+        if kind == JudgmentKind::Step {
             sections.push(section(world, "Unrestricted", kind, solver.unrestricted_rules()));
         }
     }
@@ -63,7 +62,7 @@ pub fn listing(world: &World, system: Option<&str>) -> Result<Vec<RuleSection>> 
     Ok(sections)
 }
 
-fn section(world: &World, name: &str, kind: Kind, rules: &[Rc<Rule>]) -> Option<RuleSection> {
+fn section(world: &World, name: &str, kind: JudgmentKind, rules: &[Rc<Rule>]) -> Option<RuleSection> {
     let is_first_of_family = |rule: &Rule| rule.operator.is_none_or(|own| rule.written.operators[0] == own);
     let can_be_written =
         |rule: &Rule| *rule.written.conclusion.subject.op() != Op::Local || world.syntax.has(Construct::Local);
@@ -80,9 +79,9 @@ fn section(world: &World, name: &str, kind: Kind, rules: &[Rc<Rule>]) -> Option<
     (!rules.is_empty()).then(|| RuleSection { name: name.to_owned(), notation, about, rules })
 }
 
-fn forms(world: &World, name: &str, stands_for: &str, forms: &[Rc<Form>]) -> Option<RuleSection> {
+fn forms(world: &World, name: &str, stands_for: &str, forms: &[Rc<CompiledForm>]) -> Option<RuleSection> {
     let style = Style::new(world, false);
-    let text = |form: &Rc<Form>| style.printer().print(&style.shown(&form.written, form.operator));
+    let text = |form: &Rc<CompiledForm>| style.printer().print(&style.shown(&form.written, form.operator));
     let forms: Vec<String> = forms.iter().filter(|form| !form.has_closure()).map(text).collect();
     let notation = format!("{} ::= {}", letter(world, Symbol::new(stands_for)), forms.join(" | "));
     (!forms.is_empty()).then(|| RuleSection {
@@ -102,8 +101,8 @@ pub fn rule_text(world: &World, rule: &Rule) -> RuleText {
             (shown(&judgment.context), shown(&judgment.subject), judgment.output.as_ref().map(shown));
         Judgment { kind: judgment.kind, context, subject, output }.print(world, &mut style.printer())
     };
-    let condition = |(test, places): &(Test, Vec<Term>)| {
-        let is_boolean = *test == Test::Equals
+    let condition = |(test, places): &(ConditionKind, Vec<Term>)| {
+        let is_boolean = *test == ConditionKind::Equals
             && places[0].name().is_some_and(|name| Sort::of_letter(name.as_str()) == Sort::Boolean);
         let text = |place: &Term| {
             let text = style.printer().print(&style.shown(place, only));

@@ -1,8 +1,8 @@
 //! Notations with holes, such as `Γ ⊢ e : A` or `A ⪯ B`, and the reading of a run of tokens by one.
 
-use crate::error::{Error, Result};
-use crate::source::{Source, Sources};
-use crate::syntax::{Lexeme, Mode, Parser, Token, tokenize};
+use crate::base::error::{Error, Result};
+use crate::base::source::{Source, Sources};
+use crate::notation::{Lexeme, ParseMode, Parser, Token, tokenize};
 use crate::term::{Op, Term};
 
 /// A sign may also stand inside a hole, so several splits are tried. Each try parses, so they are bounded.
@@ -143,7 +143,7 @@ pub fn further(earlier: Option<Error>, error: Error) -> Error {
 fn ends_session(parser: &Parser, run: &[Token]) -> bool {
     let last = run.last().map_or("", |token| parser.source.slice(token.span));
     let is_whole = run.len() == 1 || run[run.len() - 2].kind == Lexeme::semicolon;
-    is_whole && (matches!(last, "ε" | "eps") || (parser.mode == Mode::Rule && is_session_letter(last)))
+    is_whole && (matches!(last, "ε" | "eps") || (parser.mode == ParseMode::Rule && is_session_letter(last)))
 }
 
 pub fn is_session_letter(name: &str) -> bool {

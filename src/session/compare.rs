@@ -5,14 +5,13 @@ use std::time::Duration;
 
 use super::setting::{ENGINES, STRATEGIES, word};
 use super::{Answer, Session};
-use crate::dialect::Strategy;
-use crate::document::{Document, Partial, Table};
-use crate::engine::{Engines, in_charge};
-use crate::error::{Code, Error, Result};
-use crate::settings::Settings;
-use crate::syntax::Query;
+use crate::base::error::{Code, Error, Result};
+use crate::base::settings::{Settings, Strategy};
+use crate::base::wording::grouped;
+use crate::engines::{Engines, in_charge};
+use crate::notation::Query;
+use crate::notation::document::{Document, Partial, Table};
 use crate::term::Term;
-use crate::wording::grouped;
 
 /// A term that diverges under one strategy is just what people compare, so each run has limits unless others are set.
 const FUEL: u64 = 1_000_000;

@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use super::{Flags, Reply, Session};
-use crate::error::Result;
-use crate::limits::Allowance;
-use crate::ruletest::{self, Plan};
-use crate::{rules, source};
+use crate::base::error::Result;
+use crate::base::limits::Allowance;
+use crate::base::source;
+use crate::rules;
+use crate::tools::ruletest::{self, Plan};
 
 const ALLOWANCE: Allowance =
     Allowance { fuel: Some(2_000), timeout: Some(Duration::from_millis(250)), memory: 8 << 20 };

@@ -1,23 +1,21 @@
 //! The messages of the language itself: `define`, `abstype` and terms.
 
-use super::log::{Event, Made, Written};
+use super::log::{Defined, Event, MessageText};
 use super::{Answer, Session};
-use crate::dialect::TypeSystem;
-use crate::error::{Code, Error, Result};
-use crate::globals::{AbstractType, Constant};
-use crate::limits::Budget;
-use crate::rules::typing;
-use crate::settings::Engine;
-use crate::source::Span;
-use crate::syntax::{Abstype, Definition, Message, Query};
+use crate::base::error::{Code, Error, Result};
+use crate::base::limits::Budget;
+use crate::base::settings::{Engine, TypeSystem};
+use crate::base::source::Span;
+use crate::notation::{Abstype, Definition, Message, Query};
+use crate::rules::World;
+use crate::term::globals::{AbstractType, Constant};
 use crate::term::{ConstId, Symbol, Term, context};
-use crate::types::{self, Goal};
-use crate::world::World;
+use crate::types::{self, TypingGoal, dispatch};
 
 impl Session {
     /// Runs a `define` or an `abstype`.
-    pub(super) fn definition(&mut self, message: &Message, written: &Written) -> Result<Answer> {
-        let before = Made::nothing_yet(&self.world().globals);
+    pub(super) fn definition(&mut self, message: &Message, written: &MessageText) -> Result<Answer> {
+        let before = Defined::nothing_yet(&self.world().globals);
         self.declare(message)?;
         let made = before.until_now(&self.world().globals);
         let answer = Answer::text(signatures(self.world(), &made));
@@ -47,7 +45,7 @@ impl Session {
             let body = tracing::debug_span!("scope").in_scope(|| world.scope().within(within).term(&member.body))?;
             members.push((*id, library.as_the_module_sees(body)));
         }
-        let schemes = match tracing::debug_span!("types").in_scope(|| typing::infer_group(world, &members, budget)) {
+        let schemes = match tracing::debug_span!("types").in_scope(|| dispatch::infer_group(world, &members, budget)) {
             // With types off it was only a try, for the sake of a later `:types on`.
             Err(_) if world.settings.types == TypeSystem::Off => Vec::new(),
             inferred => inferred.map_err(with_way_out)?,
@@ -118,16 +116,16 @@ impl Session {
     pub(super) fn runnable(&self, query: &Query, budget: &Budget) -> Result<(Term, Option<Term>)> {
         let world = self.world();
         let term = self.bare_term(query, world.dialect().open_terms)?;
-        let goal = Goal { context: context::empty(), term, expected: None };
+        let goal = TypingGoal { context: context::empty(), term, expected: None };
         let infer =
-            || tracing::debug_span!("types").in_scope(|| typing::infer(world, &goal, &mut budget.without_fuel()));
+            || tracing::debug_span!("types").in_scope(|| dispatch::infer(world, &goal, &mut budget.without_fuel()));
         let its_type = (world.settings.types != TypeSystem::Off).then(infer).transpose();
         Ok((goal.term.without_type_arguments(), its_type.map_err(with_way_out)?))
     }
 }
 
 /// What a `define` or an `abstype` prints.
-pub(super) fn signatures(world: &World, made: &Made) -> String {
+pub(super) fn signatures(world: &World, made: &Defined) -> String {
     match made.types(&world.globals) {
         [declared] => interface(world, declared),
         _ => made.constants(&world.globals).iter().map(|one| signature(world, one)).collect::<Vec<_>>().join("\n"),

@@ -1,18 +1,18 @@
 //! Says what each directive does.
 
 use super::load::{Journal, locate};
-use super::log::{Event, Made, Written};
+use super::log::{Defined, Event, MessageText};
 use super::setting::{self, Setting, Takes};
 use super::{Access, Answer, Session, help};
-use crate::dialect::Dialect;
-use crate::document::{Document, Partial};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::settings::Settings;
+use crate::notation::dialect::Dialect;
+use crate::notation::document::{Document, Partial};
+use crate::notation::{Argument, Directive};
 use crate::rules;
-use crate::settings::Settings;
-use crate::syntax::{Argument, Directive};
 
 impl Session {
-    pub(super) fn directive(&mut self, directive: &Directive, written: &Written) -> Result<Answer> {
+    pub(super) fn directive(&mut self, directive: &Directive, written: &MessageText) -> Result<Answer> {
         match &directive.argument {
             Argument::Query(query) => self.query(&directive.name, query),
             Argument::Terms(left, right) => self.alpha(left, right),
@@ -23,7 +23,7 @@ impl Session {
                 self.state.abbreviations.insert(*name, context);
                 self.state
                     .log
-                    .push(Event::Abbreviation(written.clone(), *name), Made::nothing_yet(&self.state.world.globals));
+                    .push(Event::Abbreviation(written.clone(), *name), Defined::nothing_yet(&self.state.world.globals));
                 self.remember(written);
                 Ok(Answer::default())
             }
@@ -35,7 +35,7 @@ impl Session {
     }
 
     /// A directive whose argument is not in the language.
-    fn command(&mut self, directive: &Directive, text: &str, written: &Written) -> Result<Answer> {
+    fn command(&mut self, directive: &Directive, text: &str, written: &MessageText) -> Result<Answer> {
         let name = directive.name.as_str();
         if let Some(setting) = Setting::named(name) {
             return self.set(setting, text, written);
@@ -44,7 +44,7 @@ impl Session {
             ("dialect", "") => Ok(Answer::text(format!(":dialect {}", self.world().dialect().name))),
             ("dialect", _) => {
                 let dialect = setting::dialect(text)?;
-                self.reset(dialect, self.flags.over(self.world().settings.carried_to(dialect), dialect))
+                self.reset(dialect, self.flags.over(dialect.adapt(&self.world().settings), dialect))
             }
             ("reset", "") => self.reset(self.world().dialect(), self.world().settings.clone()),
             ("load" | "extend" | "info" | "save" | "export", "") => Err(misused(directive, "needs an argument")),
@@ -71,7 +71,7 @@ impl Session {
     }
 
     /// With no value, a switch goes on and any other setting is shown.
-    fn set(&mut self, setting: &Setting, text: &str, written: &Written) -> Result<Answer> {
+    fn set(&mut self, setting: &Setting, text: &str, written: &MessageText) -> Result<Answer> {
         let world = &mut self.state.world;
         let text = match (text, setting.takes) {
             ("", Takes::Switch) => "on",

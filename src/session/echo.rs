@@ -1,7 +1,7 @@
 //! `:echo on`: a file's messages and comments, shown among their results as if they had been typed.
 
 use super::{Access, Session};
-use crate::source::{Source, Span};
+use crate::base::source::{Source, Span};
 
 impl Session {
     /// The message at `span`, after the lines between it and the one before. Empty unless an echo is wanted.

@@ -1,9 +1,9 @@
 //! The first exercises of a course: free variables, substitution and α-equivalence.
 
 use super::{Answer, Session};
-use crate::error::{Error, Result};
-use crate::limits::deep;
-use crate::syntax::Query;
+use crate::base::error::{Error, Result};
+use crate::base::limits::deep;
+use crate::notation::Query;
 use crate::term::{Op, Term};
 
 impl Session {

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::load::resolve;
-use super::log::Written;
+use super::log::MessageText;
 use super::script::relocate;
 use super::{Access, Answer, Session};
-use crate::document::{Document, Proof, Sequence};
-use crate::error::{Code, Error, Result};
-use crate::render::{self, Options};
-use crate::settings::Format;
-use crate::source::{printable, write_atomically};
+use crate::base::error::{Code, Error, Result};
+use crate::base::settings::Format;
+use crate::base::source::{printable, write_atomically};
+use crate::notation::document::{Document, Proof, Sequence};
+use crate::publish::{self, RenderOptions};
 
 /// The format that a file's extension stands for.
 pub fn format_of(path: &Path) -> Option<Format> {
@@ -52,10 +52,10 @@ impl Session {
             options.keywords = self.shown_keywords.iter().copied().collect();
         }
         let format = format.or(options.format);
-        render::render(&documents, &Options { format, width: None, colour: false, is_file: true, ..options })
+        publish::render(&documents, &RenderOptions { format, width: None, colour: false, is_file: true, ..options })
     }
 
-    pub(super) fn save(&self, name: &str, written: &Written) -> Result<Answer> {
+    pub(super) fn save(&self, name: &str, written: &MessageText) -> Result<Answer> {
         let (path, mut messages) = (self.destination(name, written)?, self.script());
         // A loaded session may be replaced, since it is written out in the new one. A rule file is not.
         if self.state.log.extensions.iter().any(|(_, file)| file.is_file(&path)) {
@@ -65,7 +65,7 @@ impl Session {
         write(&path, &messages.join("\n"))
     }
 
-    pub(super) fn export(&self, name: &str, written: &Written) -> Result<Answer> {
+    pub(super) fn export(&self, name: &str, written: &MessageText) -> Result<Answer> {
         let path = self.destination(name, written)?;
         self.refuse_to_replace(&path)?;
         if self.last_shown.is_empty() {
@@ -84,7 +84,7 @@ impl Session {
         if self.sources.has_file(path) { Err(would_replace(path)) } else { Ok(()) }
     }
 
-    fn destination(&self, name: &str, written: &Written) -> Result<PathBuf> {
+    fn destination(&self, name: &str, written: &MessageText) -> Result<PathBuf> {
         if self.access != Access::Prompt {
             let error = Error::syntax("a session file never writes files: this directive works only at the prompt");
             return Err(error.at(written.span).hint("`--output FILE` writes the results of a run"));

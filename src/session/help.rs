@@ -2,10 +2,10 @@
 
 use super::setting::{self, SETTINGS, Setting};
 use super::{Answer, Flags, Session};
-use crate::embedded::PRELUDE;
-use crate::error::{Error, Result};
-use crate::syntax::to_ascii;
-use crate::wording::{closest, quoted, series};
+use crate::base::embedded::PRELUDE;
+use crate::base::error::{Error, Result};
+use crate::base::wording::{closest, quoted, series};
+use crate::notation::to_ascii;
 
 pub struct Topic {
     /// A directive's name, or the word that starts another kind of message.

@@ -3,20 +3,20 @@
 use super::define::{interface, signature, signatures};
 use super::library::module_named;
 use super::log::{Event, comment_above};
-use super::{Answer, Session, module_defining};
-use crate::error::{Code, Error, Result};
-use crate::globals::{AbstractType, Constant};
-use crate::settings::Settings;
-use crate::source::Span;
+use super::{Answer, Session};
+use crate::base::error::{Code, Error, Result};
+use crate::base::source::Span;
+use crate::base::wording::did_you_mean;
+use crate::notation::scope::module_defining;
+use crate::term::globals::{AbstractType, Constant};
 use crate::term::{Op, Symbol, Term};
-use crate::wording::did_you_mean;
 
 impl Session {
     /// The dialect, the settings that are not its defaults, and each definition that is not the library's.
     pub(super) fn context(&self) -> Answer {
         let (world, log) = (self.world(), &self.state.log);
         let mut lines = vec![format!(":dialect {}", world.dialect().name)];
-        lines.extend(self.changed_settings(&Settings::of(world.dialect()), |_| true));
+        lines.extend(self.changed_settings(&world.dialect().settings(), |_| true));
         lines.extend(self.state.library.loaded().map(|module| format!(":load {module}")));
         for entry in &log.entries {
             let line = match &entry.event {

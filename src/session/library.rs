@@ -3,21 +3,17 @@
 //! A module is loaded once, and means the same whenever that is: a name in it stands for what the module itself,
 //! the modules that it loads or the prelude define, whatever the user has called by that name since.
 
-use std::sync::OnceLock;
-
 use rustc_hash::FxHashMap;
 
-use super::log::{Event, Made};
+use super::log::{Defined, Event};
 use super::{Answer, Session};
-use crate::dialect::{Construct, DEFAULT, Dialect};
-use crate::embedded::PRELUDE;
-use crate::error::{Code, Error, Result};
-use crate::globals::Globals;
-use crate::settings::Settings;
-use crate::source::Sources;
-use crate::syntax::{Argument, Directive, Message, Reader, Syntax};
+use crate::base::embedded::PRELUDE;
+use crate::base::error::{Code, Error, Result};
+use crate::base::wording::series;
+use crate::notation::dialect::{Construct, DEFAULT};
+use crate::notation::{Argument, Directive, Message, MessageReader};
+use crate::term::globals::Globals;
 use crate::term::{ConstId, Op, Symbol, Term};
-use crate::wording::series;
 
 #[derive(Default)]
 pub struct Library {
@@ -31,7 +27,7 @@ pub struct Library {
 struct Module {
     name: &'static str,
     /// What each of its messages defined.
-    made: Vec<Made>,
+    made: Vec<Defined>,
     /// The index of the first constant of the message being read, which hides any older one.
     first_new: usize,
     /// The names in its scope, its own included.
@@ -39,28 +35,8 @@ struct Module {
     types: FxHashMap<Symbol, Symbol>,
 }
 
-/// The library module that defines `name`, if one does.
-pub fn module_defining(syntax: &Syntax, name: &str) -> Option<&'static str> {
-    static INDEX: OnceLock<FxHashMap<&str, &str>> = OnceLock::new();
-    let index =
-        || PRELUDE.names().into_iter().flat_map(|module| names_in(module).map(move |name| (name, module))).collect();
-    syntax.has(Construct::AbstractTypes).then(|| INDEX.get_or_init(index).get(name).copied())?
-}
-
 pub fn module_named(name: &str) -> Option<&'static str> {
     PRELUDE.names().into_iter().find(|module| *module == name)
-}
-
-/// The constants that a module defines, found without loading it.
-fn names_in(module: &str) -> impl Iterator<Item = &'static str> {
-    let source = Sources::default().add(module, None, PRELUDE.get(module).unwrap_or_default());
-    let (mut reader, syntax) = (source.ok().map(Reader::new), Syntax::new(Dialect::standard()));
-    let definitions = std::iter::from_fn(move || reader.as_mut()?.next(&syntax)).flat_map(|read| match read.message {
-        Ok(Message::Define(group)) => group,
-        Ok(Message::Abstype(abstype)) => abstype.operations.concat(),
-        _ => Vec::new(),
-    });
-    definitions.map(|definition| definition.name.as_str())
 }
 
 impl Library {
@@ -69,7 +45,7 @@ impl Library {
     }
 
     /// What each message of a loaded module defined.
-    pub fn made_by(&self, name: &str) -> Option<&[Made]> {
+    pub fn made_by(&self, name: &str) -> Option<&[Defined]> {
         self.module(name).map(|module| &module.made[..])
     }
 
@@ -109,7 +85,7 @@ impl Session {
             let message = format!("the module `{name}` is written in the `{DEFAULT}` dialect");
             return Err(Error::new(Code::Scope, message).hint(format!("`:dialect {DEFAULT}` changes to it")));
         }
-        let before = Made::nothing_yet(&self.world().globals);
+        let before = Defined::nothing_yet(&self.world().globals);
         self.require(name)?;
         let (module, globals) = (self.state.library.module(name).expect("it is loaded"), &mut self.state.world.globals);
         let own = module.made.iter().flat_map(|made| made.constants(globals)).map(|constant| constant.id);
@@ -134,7 +110,7 @@ impl Session {
         let _span = tracing::debug_span!("module", name).entered();
         let (checkpoint, loaded) = (self.world().globals.checkpoint(), self.state.library.modules.len());
         let outer = self.state.library.current.replace(Module { name, ..Module::default() });
-        let defaults = Settings::of(self.world().dialect());
+        let defaults = self.world().dialect().settings();
         let settings = std::mem::replace(&mut self.state.world.settings, defaults);
         let result = self.read_module(name);
         self.state.world.settings = settings;
@@ -150,7 +126,7 @@ impl Session {
         let prelude = self.world().dialect().prelude.iter();
         prelude.take_while(|module| *module != name).try_for_each(|module| self.import(module))?;
         let source = self.add_text(&format!("<{name}>"), PRELUDE.get(name).unwrap_or_default())?;
-        let mut reader = Reader::new(source);
+        let mut reader = MessageReader::new(source);
         while let Some(read) = reader.next(&self.world().syntax) {
             match read.message? {
                 Message::Directive(Directive { name, argument: Argument::Text(other, _), .. }) if name == "load" => {
@@ -173,7 +149,7 @@ impl Session {
     }
 
     fn declare_in_module(&mut self, message: &Message) -> Result<()> {
-        let before = Made::nothing_yet(&self.world().globals);
+        let before = Defined::nothing_yet(&self.world().globals);
         let first_new = self.world().globals.constants().len();
         self.state.library.current.iter_mut().for_each(|module| module.first_new = first_new);
         self.declare(message)?;

@@ -5,24 +5,24 @@ use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use super::library::module_named;
-use super::log::{Event, Made, Written};
+use super::log::{Defined, Event, MessageText};
 use super::state::State;
 use super::{Access, Answer, Session};
-use crate::dialect::Dialect;
-use crate::embedded::PRELUDE;
-use crate::error::{Code, Error, Result};
-use crate::limits::deep;
+use crate::base::embedded::PRELUDE;
+use crate::base::error::{Code, Error, Result};
+use crate::base::limits::deep;
+use crate::base::settings::Settings;
+use crate::base::source::Source;
+use crate::base::wording::{closest, series};
+use crate::notation::MessageReader;
+use crate::notation::dialect::Dialect;
 use crate::rules;
-use crate::settings::Settings;
-use crate::source::Source;
-use crate::syntax::Reader;
-use crate::wording::{closest, series};
 
 /// What `:reload` does again: the messages since the last reset that change the session, with each `:load` as it stands.
 pub struct Journal {
     dialect: &'static Dialect,
     settings: Settings,
-    messages: Vec<Written>,
+    messages: Vec<MessageText>,
     /// The files that those messages load, which must all be readable before anything is forgotten.
     files: Vec<PathBuf>,
 }
@@ -35,13 +35,13 @@ impl From<&State> for Journal {
 
 impl Session {
     /// Notes a message for `:reload`, unless it will be read again from its file.
-    pub(super) fn remember(&mut self, written: &Written) {
+    pub(super) fn remember(&mut self, written: &MessageText) {
         if self.access != Access::Loaded {
             self.journal.messages.push(written.clone());
         }
     }
 
-    pub(super) fn load(&mut self, name: &str, written: &Written) -> Result<Answer> {
+    pub(super) fn load(&mut self, name: &str, written: &MessageText) -> Result<Answer> {
         if let Some(module) = module_named(name) {
             return self.load_module(module);
         }
@@ -56,7 +56,7 @@ impl Session {
             self.journal.files.push(path.clone());
         }
         self.open_files.push(path);
-        let (mut reader, mut before, mut all) = (Reader::new(source.clone()), None, Answer::default());
+        let (mut reader, mut before, mut all) = (MessageReader::new(source.clone()), None, Answer::default());
         while let Some(read) = reader.next(&self.world().syntax) {
             all.add_line(&self.echo(&source, before.replace(read.span), read.span));
             let answer = deep(|| self.answer(&source, read));
@@ -97,7 +97,7 @@ impl Session {
             .any(|earlier| earlier.path == file.path)
             .then(|| "`:reload` takes in a changed rule file".to_owned());
         let added = rules::extend(&mut self.state.world, &file).map_err(|error| error.hints(hint))?;
-        self.state.log.push(Event::Extension(file), Made::nothing_yet(&self.state.world.globals));
+        self.state.log.push(Event::Extension(file), Defined::nothing_yet(&self.state.world.globals));
         Ok(Answer::text(added))
     }
 
@@ -106,11 +106,11 @@ impl Session {
         if self.access == Access::Loaded {
             return Err(Error::new(Code::Loop, "`:reload` in a loaded file would load that file again"));
         }
-        self.journal.files.iter().try_for_each(|path| crate::source::read(path).map(drop))?;
+        self.journal.files.iter().try_for_each(|path| crate::base::source::read(path).map(drop))?;
         let left = self.start_over(self.journal.dialect, self.journal.settings.clone())?;
         let (access, mut all) = (std::mem::replace(&mut self.access, Access::Loaded), Answer::default());
-        for Written { source, span } in self.journal.messages.clone() {
-            let mut reader = Reader::over(source.clone(), source.range(span));
+        for MessageText { source, span } in self.journal.messages.clone() {
+            let mut reader = MessageReader::over(source.clone(), source.range(span));
             let Some(read) = reader.next(&self.world().syntax) else { continue };
             let answer = self.answer(&source, read);
             let is_load = source.slice(span).starts_with(":load");
@@ -126,7 +126,7 @@ impl Session {
 }
 
 /// The path that a message means by `name`, which is relative to the message's own file.
-pub(super) fn resolve(name: &str, written: &Written) -> PathBuf {
+pub(super) fn resolve(name: &str, written: &MessageText) -> PathBuf {
     match (name.strip_prefix("~/"), std::env::home_dir()) {
         (Some(rest), Some(home)) => home.join(rest),
         _ => written.source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(name),
@@ -134,6 +134,6 @@ pub(super) fn resolve(name: &str, written: &Written) -> PathBuf {
 }
 
 /// The file to read for `name`, which may lack its extension.
-pub(super) fn locate(name: &str, extension: &str, written: &Written) -> PathBuf {
-    crate::source::completed(resolve(name, written), extension)
+pub(super) fn locate(name: &str, extension: &str, written: &MessageText) -> PathBuf {
+    crate::base::source::completed(resolve(name, written), extension)
 }

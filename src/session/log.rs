@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use crate::dialect::TypeSystem;
-use crate::globals::{AbstractType, Constant, Globals};
-use crate::source::{Source, Span};
-use crate::syntax::Message;
+use crate::base::settings::TypeSystem;
+use crate::base::source::{Source, Span};
+use crate::notation::Message;
 use crate::term::Symbol;
+use crate::term::globals::{AbstractType, Constant, Globals};
 
 #[derive(Default)]
 pub struct Log {
@@ -22,34 +22,34 @@ pub struct Log {
 #[derive(Clone)]
 pub struct Entry {
     pub event: Event,
-    pub made: Made,
+    pub made: Defined,
 }
 
 #[derive(Clone)]
 pub enum Event {
     /// With the type system that let it through.
-    Definition(Written, TypeSystem),
+    Definition(MessageText, TypeSystem),
     Module(&'static str),
     Extension(Rc<Source>),
-    Abbreviation(Written, Symbol),
+    Abbreviation(MessageText, Symbol),
 }
 
 /// The text of a message.
 #[derive(Clone)]
-pub struct Written {
+pub struct MessageText {
     pub source: Rc<Source>,
     pub span: Span,
 }
 
 /// The constants and types that one message added to the `Globals`.
 #[derive(Clone)]
-pub struct Made {
+pub struct Defined {
     pub constants: Range<usize>,
     pub types: Range<usize>,
 }
 
 impl Log {
-    pub fn push(&mut self, event: Event, made: Made) {
+    pub fn push(&mut self, event: Event, made: Defined) {
         if let Event::Extension(source) = &event {
             self.extensions.push((self.entries.len(), source.clone()));
         }
@@ -57,21 +57,21 @@ impl Log {
     }
 }
 
-impl Written {
+impl MessageText {
     pub fn text(&self) -> &str {
         self.source.slice(self.span)
     }
 }
 
-impl Made {
-    pub fn nothing_yet(globals: &Globals) -> Made {
+impl Defined {
+    pub fn nothing_yet(globals: &Globals) -> Defined {
         let (constants, types) = (globals.constants().len(), globals.types().len());
-        Made { constants: constants..constants, types: types..types }
+        Defined { constants: constants..constants, types: types..types }
     }
 
-    pub fn until_now(&self, globals: &Globals) -> Made {
-        let now = Made::nothing_yet(globals);
-        Made { constants: self.constants.start..now.constants.end, types: self.types.start..now.types.end }
+    pub fn until_now(&self, globals: &Globals) -> Defined {
+        let now = Defined::nothing_yet(globals);
+        Defined { constants: self.constants.start..now.constants.end, types: self.types.start..now.types.end }
     }
 
     pub fn constants<'g>(&self, globals: &'g Globals) -> &'g [Constant] {

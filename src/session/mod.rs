@@ -1,7 +1,7 @@
 //! The session pipeline, which files, `-e`, standard input, the prompt and the library all go through.
 //!
 //! ```text
-//! Reader → Message ─scope→ resolved ─types→ typed ─engine→ value ─print→ Reply
+//! MessageReader → Message ─scope→ resolved ─types→ typed ─engine→ value ─print→ Reply
 //! ```
 //!
 //! A message that fails changes nothing.
@@ -32,7 +32,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use confined::Confined;
-pub(crate) use library::module_defining;
 use reply::Answer;
 pub use reply::Reply;
 pub(crate) use reply::Screen;
@@ -40,13 +39,13 @@ use rustc_hash::FxHashMap;
 pub(crate) use state::Flags;
 use state::State;
 
-use crate::document::Document;
-use crate::error::{Error, Result};
-use crate::limits::{Budget, Watch};
-use crate::source::{self, Diagnostic, Source, Sources};
-use crate::syntax::{Message, Read, Reader};
+use crate::base::error::{Error, Result};
+use crate::base::limits::{Budget, Watch};
+use crate::base::source::{self, Diagnostic, Source, Sources};
+use crate::notation::document::Document;
+use crate::notation::{Message, MessageReader, ReadMessage};
+use crate::rules::World;
 use crate::term::{Symbol, Term};
-use crate::world::World;
 
 /// A dialect, its settings, and the constants and types defined so far.
 ///
@@ -180,7 +179,7 @@ impl Session {
 
     /// Runs each message of the source when its reply is asked for.
     pub(crate) fn replies(&mut self, source: Rc<Source>) -> impl Iterator<Item = Reply> {
-        let (mut reader, mut before) = (Some(Reader::new(source.clone())), None);
+        let (mut reader, mut before) = (Some(MessageReader::new(source.clone())), None);
         std::iter::from_fn(move || {
             let read = reader.as_mut()?.next(&self.state.world.syntax)?;
             let echo = self.echo(&source, before.replace(read.span), read.span);
@@ -192,7 +191,7 @@ impl Session {
     }
 
     /// Runs one message that was read from `source`.
-    pub(crate) fn reply(&mut self, source: &Rc<Source>, read: Read) -> Reply {
+    pub(crate) fn reply(&mut self, source: &Rc<Source>, read: ReadMessage) -> Reply {
         let line = source.line(read.span);
         self.open_files = source.path.iter().cloned().collect();
         let answer = self.answer(source, read);
@@ -202,9 +201,9 @@ impl Session {
         Reply::new(line, answer, self.watch.interrupt.swap(false, Ordering::Relaxed), &self.sources)
     }
 
-    fn answer(&mut self, source: &Rc<Source>, read: Read) -> Answer {
+    fn answer(&mut self, source: &Rc<Source>, read: ReadMessage) -> Answer {
         let _span = tracing::debug_span!("message", file = source.name, line = source.line(read.span)).entered();
-        let written = log::Written { source: source.clone(), span: read.span };
+        let written = log::MessageText { source: source.clone(), span: read.span };
         let answer = match read.message {
             Ok(message) => self.message(&message, &written),
             Err(error) => self.term_in_context(&written).unwrap_or(Err(error)),
@@ -218,7 +217,7 @@ impl Session {
         answer
     }
 
-    fn message(&mut self, message: &Message, written: &log::Written) -> Result<Answer> {
+    fn message(&mut self, message: &Message, written: &log::MessageText) -> Result<Answer> {
         if self.access == Access::Submission
             && let Some(answer) = self.intercept(message, written)
         {

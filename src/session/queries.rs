@@ -1,17 +1,16 @@
 //! The directives that ask about a term. Each resolves it and hands it to the module that knows.
 
-use super::log::{Event, Written};
+use super::log::{Event, MessageText};
 use super::{Answer, Session};
-use crate::derivation::{self, Derivation};
-use crate::dialect::TypeSystem;
-use crate::document::{Document, Partial, Proof, Sequence};
-use crate::error::{Code, Error, Result};
-use crate::rules::typing;
-use crate::settings::Format;
-use crate::syntax::{Lexeme, Message, Mode, Parser, Query, tokenize};
+use crate::base::error::{Code, Error, Result};
+use crate::base::settings::{Format, TypeSystem};
+use crate::engines::{denote, machine};
+use crate::notation::document::{Document, Partial, Proof, Sequence};
+use crate::notation::{Lexeme, Message, ParseMode, Parser, Query, tokenize};
+use crate::rules::Derivation;
 use crate::term::{Op, Term, context};
-use crate::types::{self, Goal};
-use crate::{denote, machine, reduction};
+use crate::tools::{derivation, reduction};
+use crate::types::{self, TypingGoal, dispatch};
 
 impl Session {
     pub(super) fn query(&mut self, directive: &str, query: &Query) -> Result<Answer> {
@@ -20,7 +19,7 @@ impl Session {
         let open_terms = world.dialect().open_terms;
         match directive {
             "type" => {
-                let its_type = typing::infer(world, &self.closed_goal(query)?, &mut budget.without_fuel())?;
+                let its_type = dispatch::infer(world, &self.closed_goal(query)?, &mut budget.without_fuel())?;
                 Ok(Answer::text(world.printer().print(&its_type)))
             }
             "infer" => self.show(types::explain_inference(world, &self.goal(query, true)?, budget)?),
@@ -64,10 +63,10 @@ impl Session {
     }
 
     /// Under a command that takes contexts, a message that is no term may still be `Γ ⊢ t : A`.
-    pub(super) fn term_in_context(&mut self, Written { source, span }: &Written) -> Option<Result<Answer>> {
+    pub(super) fn term_in_context(&mut self, MessageText { source, span }: &MessageText) -> Option<Result<Answer>> {
         let directive = self.for_terms.filter(|directive| matches!(*directive, "type" | "derive type" | "infer"))?;
         let tokens = tokenize(source, source.range(*span));
-        let query = Parser::new(&self.world().syntax, source, Mode::Program).query(&tokens);
+        let query = Parser::new(&self.world().syntax, source, ParseMode::Program).query(&tokens);
         let is_meant =
             tokens[0].kind != Lexeme::directive && tokens.iter().any(|token| token.kind == Lexeme::turnstile);
         (query.is_ok() || is_meant).then(|| self.query(directive, &query?))
@@ -115,7 +114,7 @@ impl Session {
             if only_counts {
                 return Ok(Document::Tally(derivation.tally()));
             }
-            Ok(Document::Proof(Proof { preamble: preamble.clone(), ..derivation.proof(self.world())? }))
+            Ok(Document::Proof(Proof { preamble: preamble.clone(), ..derivation::proof(derivation, self.world())? }))
         };
         let (mut shown, is_titled) = (Vec::new(), self.world().settings.format.is_none_or(Format::is_plain_text));
         for (index, derivation) in derivations.shown.iter().enumerate() {
@@ -128,7 +127,7 @@ impl Session {
         Ok(answer)
     }
 
-    fn closed_goal(&self, query: &Query) -> Result<Goal> {
+    fn closed_goal(&self, query: &Query) -> Result<TypingGoal> {
         self.goal(query, false).map_err(|error| {
             let is_just_open = error.code == Code::Scope && error.hints.is_empty() && self.goal(query, true).is_ok();
             error.hints(
@@ -138,12 +137,12 @@ impl Session {
         })
     }
 
-    fn goal(&self, query: &Query, may_be_open: bool) -> Result<Goal> {
+    fn goal(&self, query: &Query, may_be_open: bool) -> Result<TypingGoal> {
         let mut scope = self.world().scope().open(may_be_open).with_abbreviations(self.abbreviations());
         let context = query.context.as_ref().map_or(Ok(context::empty()), |written| scope.context(written))?;
         let term = scope.term_in(&context, &query.term)?;
         let expected = query.expected.as_ref().map(|written| scope.type_term(written)).transpose()?;
-        Ok(Goal { context, term, expected })
+        Ok(TypingGoal { context, term, expected })
     }
 
     /// The resolved term of a query that may have neither a context nor a type.

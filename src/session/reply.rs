@@ -1,10 +1,10 @@
 //! What a message comes to.
 
 use super::Session;
-use crate::document::{Document, Partial, Sequence};
-use crate::error::{Error, Result};
-use crate::render;
-use crate::source::{Diagnostic, Sources};
+use crate::base::error::{Error, Result};
+use crate::base::source::{Diagnostic, Sources};
+use crate::notation::document::{Document, Partial, Sequence};
+use crate::publish;
 
 /// What one message printed, and what went wrong with it.
 ///
@@ -121,9 +121,9 @@ impl Answer {
 
 impl Session {
     /// How the settings and the screen want a document rendered.
-    pub(crate) fn render_options(&self) -> render::Options {
+    pub(crate) fn render_options(&self) -> publish::RenderOptions {
         let settings = &self.world().settings;
-        render::Options {
+        publish::RenderOptions {
             format: settings.format,
             width: self.screen.width,
             depth: settings.depth,
@@ -141,7 +141,7 @@ impl Session {
     pub(super) fn show_all(&self, Partial { shown: documents, error }: Partial<Vec<Document>>) -> Result<Answer> {
         let _span = tracing::debug_span!("render").entered();
         let output =
-            if self.screen.gathers { String::new() } else { render::render(&documents, &self.render_options())? };
+            if self.screen.gathers { String::new() } else { publish::render(&documents, &self.render_options())? };
         Ok(Answer { output, documents, errors: error.into_iter().collect(), ..Answer::default() })
     }
 }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 use super::Session;
 use super::log::{Entry, Event, comment_above};
 use super::setting::{SETTINGS, Setting, types_word};
-use crate::globals::Globals;
-use crate::settings::Settings;
+use crate::base::settings::Settings;
+use crate::term::globals::Globals;
 use crate::term::{Op, Symbol, Term};
 
 const EXTEND: &str = ":extend ";
@@ -46,7 +46,7 @@ impl Session {
 
     fn messages<'e>(&self, entries: impl Iterator<Item = &'e Entry>, purpose: Purpose) -> Vec<String> {
         let dialect = self.world().dialect();
-        let (mut messages, mut settings) = (vec![format!(":dialect {}", dialect.name)], Settings::of(dialect));
+        let (mut messages, mut settings) = (vec![format!(":dialect {}", dialect.name)], dialect.settings());
         for entry in entries {
             match &entry.event {
                 Event::Module(name) => messages.push(format!(":load {name}")),

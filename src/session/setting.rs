@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use crate::dialect::{Dialect, Strategy, TypeSystem};
-use crate::error::{Error, Result};
-use crate::settings::{Engine, Format, Settings, Values};
-use crate::wording::{did_you_mean, quoted, series};
+use crate::base::error::{Error, Result};
+use crate::base::settings::{Engine, Format, Settings, Strategy, TypeSystem, Values};
+use crate::base::wording::{did_you_mean, quoted, series};
+use crate::notation::dialect::Dialect;
 
 pub struct Setting {
     pub name: &'static str,
@@ -317,7 +317,7 @@ mod tests {
         for setting in &SETTINGS {
             let amounts = matches!(setting.takes, Takes::Amount { .. }).then_some("3072");
             for text in setting.choices().into_iter().chain(amounts) {
-                let (mut first, mut second) = (Settings::of(dialect), Settings::of(dialect));
+                let (mut first, mut second) = (dialect.settings(), dialect.settings());
                 setting.set(&mut first, dialect, text).unwrap();
                 setting.set(&mut second, dialect, &setting.get(&first)).unwrap();
                 assert_eq!(first, second, "{} {text}", setting.name);

@@ -9,13 +9,13 @@ use super::library::Library;
 use super::load::Journal;
 use super::log::Log;
 use super::setting::Setting;
-use crate::dialect::Dialect;
-use crate::engine::Engines;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::settings::{Format, Settings};
+use crate::engines::Engines;
+use crate::notation::dialect::Dialect;
 use crate::rules;
-use crate::settings::{Format, Settings};
+use crate::rules::World;
 use crate::term::{Symbol, Term};
-use crate::world::World;
 
 /// What the command line sets. It holds again after each `:dialect`.
 #[derive(Clone, Default)]
@@ -48,7 +48,7 @@ impl Flags {
     }
 
     pub(super) fn settings_for(&self, dialect: &Dialect) -> Settings {
-        self.over(Settings::of(dialect), dialect)
+        self.over(dialect.settings(), dialect)
     }
 
     pub(super) fn over(&self, mut settings: Settings, dialect: &Dialect) -> Settings {

@@ -4,12 +4,12 @@
 
 use std::path::Path;
 
-use super::log::{Entry, Event, Written};
+use super::log::{Entry, Event, MessageText};
 use super::setting::Setting;
 use super::{Access, Answer, Session};
-use crate::engine::Engines;
-use crate::error::{Code, Error, Result};
-use crate::syntax::{Argument, Definition, Directive, Lexeme, Message, Token, tokenize};
+use crate::base::error::{Code, Error, Result};
+use crate::engines::Engines;
+use crate::notation::{Argument, Definition, Directive, Lexeme, Message, Token, tokenize};
 
 impl Session {
     /// Runs `work` with the limits of a submission, then forgets all that it read and defined.
@@ -28,7 +28,7 @@ impl Session {
     }
 
     /// The answer to a message that a submission may not run: nothing if it repeats the task, and else an error.
-    pub(super) fn intercept(&self, message: &Message, written: &Written) -> Option<Result<Answer>> {
+    pub(super) fn intercept(&self, message: &Message, written: &MessageText) -> Option<Result<Answer>> {
         let globals = &self.world().globals;
         let redefines = |group: &[Definition]| group.iter().any(|one| globals.find_constant(one.name).is_some());
         let (repeats, complaint) = match message {
@@ -53,8 +53,8 @@ impl Session {
         Some(if repeats { Ok(Answer::default()) } else { Err(Error::new(Code::Scope, complaint)) })
     }
 
-    fn is_defined_so(&self, written: &Written) -> bool {
-        fn words(Written { source, span }: &Written) -> Vec<(Lexeme, &str)> {
+    fn is_defined_so(&self, written: &MessageText) -> bool {
+        fn words(MessageText { source, span }: &MessageText) -> Vec<(Lexeme, &str)> {
             // Every spelling of a sign is one kind of token.
             let word = |token: &Token| match token.kind {
                 Lexeme::word | Lexeme::number | Lexeme::other => (token.kind, source.slice(token.span)),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Op, Symbol, Term};
-use crate::limits::deep;
+use crate::base::limits::deep;
 
 impl PartialEq for Term {
     #[inline]

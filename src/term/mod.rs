@@ -5,10 +5,12 @@
 
 mod alpha;
 pub mod context;
+pub mod globals;
 mod group;
 mod names;
 pub mod number;
 mod op;
+pub mod store;
 mod substitute;
 mod symbol;
 mod traverse;
@@ -19,23 +21,23 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 pub use group::Group;
-pub use names::Names;
+pub use names::{BoundNames, Names};
 pub use number::Number;
 pub use op::{Binary, ConstId, Op, RowKind, Style};
 use rustc_hash::FxHasher;
 use smallvec::SmallVec;
 pub use symbol::Symbol;
 
-use crate::limits::{deep, memory};
-use crate::source::Span;
+use crate::base::limits::{deep, memory};
+use crate::base::source::Span;
 
 pub type Children = SmallVec<[Term; 3]>;
 
 /// An immutable, shared tree. `==` is α-equivalence.
 #[derive(Clone)]
-pub struct Term(Rc<Node>);
+pub struct Term(Rc<TermNode>);
 
-struct Node {
+struct TermNode {
     op: Op,
     children: Children,
     free: Names,
@@ -45,7 +47,7 @@ struct Node {
     hash: u32,
     span: Span,
     style: Style,
-    /// What a rule set has found out about this term; see `rules::Facts`.
+    /// Cached facts, such as "is a value", which the rule search reads and writes.
     facts: Cell<u32>,
 }
 
@@ -77,7 +79,8 @@ impl Term {
             Op::Annotation => Names::default(),
             _ => free,
         };
-        let node = Node { op, children, free, size, hash: hasher.finish() as u32, span, style, facts: Cell::new(0) };
+        let node =
+            TermNode { op, children, free, size, hash: hasher.finish() as u32, span, style, facts: Cell::new(0) };
         memory::acquire(node.bytes());
         Term(Rc::new(node))
     }
@@ -247,16 +250,16 @@ impl fmt::Debug for Term {
     }
 }
 
-impl Node {
+impl TermNode {
     fn bytes(&self) -> usize {
         const COUNTS_AND_HEADER: usize = 3 * size_of::<usize>();
         let spilled = if self.children.spilled() { self.children.capacity() * size_of::<Term>() } else { 0 };
         let digits = if let Op::Num(number) = &self.op { number::heap_bytes(number) } else { 0 };
-        size_of::<Node>() + COUNTS_AND_HEADER + spilled + digits
+        size_of::<TermNode>() + COUNTS_AND_HEADER + spilled + digits
     }
 }
 
-impl Drop for Node {
+impl Drop for TermNode {
     // A deep term is freed by a loop: recursion would overflow the native stack.
     fn drop(&mut self) {
         memory::release(self.bytes());

@@ -1,6 +1,8 @@
 //! Persistent sets of names. Every term keeps its free variables in one, so that substitution
 //! skips whatever it would not change.
 
+use rustc_hash::FxHashMap;
+
 use std::rc::Rc;
 
 use super::Symbol;
@@ -86,6 +88,35 @@ impl Names {
         let side = below as usize % 2;
         halves[side] = halves[side].cleared(below / 2, mask);
         Names { word: self.word, rest: (!halves.iter().all(Names::is_empty)).then(|| Rc::new(halves)) }
+    }
+}
+
+/// Names, with how many binders hold each.
+#[derive(Default)]
+pub struct BoundNames(FxHashMap<Symbol, usize>);
+
+impl BoundNames {
+    pub fn contains(&self, name: Symbol) -> bool {
+        self.0.contains_key(&name)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Symbol> {
+        self.0.keys().copied()
+    }
+
+    pub fn enter(&mut self, name: Symbol) {
+        *self.0.entry(name).or_default() += 1;
+    }
+
+    pub fn leave(&mut self, name: Symbol) {
+        match self.0.get_mut(&name) {
+            Some(count) if *count > 1 => *count -= 1,
+            _ => drop(self.0.remove(&name)),
+        }
     }
 }
 

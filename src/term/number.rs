@@ -3,8 +3,8 @@
 use dashu_int::ops::BitTest;
 
 use super::Binary;
-use crate::error::{Code, Error, Result};
-use crate::limits::{Budget, NUMBER_BITS};
+use crate::base::error::{Code, Error, Result};
+use crate::base::limits::{Budget, NUMBER_BITS};
 
 pub type Number = dashu_int::IBig;
 

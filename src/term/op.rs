@@ -110,7 +110,7 @@ pub enum Op {
     Forall,
     /// `[Bind]`
     Mu,
-    /// A node of a `types::Store`, inside a running derivation.
+    /// A node of a `TypeStore`, inside a running derivation.
     Stored(u32),
 
     /// `[]`, or `[earlier entries, entry]`.

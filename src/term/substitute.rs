@@ -71,6 +71,6 @@ impl Substitution<'_> {
             name = bound.fresh(|candidate| is_captured(candidate) || body.free().contains(candidate));
             values.push((bound, Term::var(name)));
         }
-        term.rebound(name, crate::limits::deep(|| body.substitute_all(&values)))
+        term.rebound(name, crate::base::limits::deep(|| body.substitute_all(&values)))
     }
 }

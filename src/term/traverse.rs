@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Names, Op, Term};
-use crate::limits::deep;
+use crate::base::limits::deep;
 
 impl Term {
     /// The term with each outermost part that `replace` accepts replaced.

@@ -1,15 +1,15 @@
 //! The judgments of a derivation with ∀i and ∀e, read off a run of inference.
 
 use super::infer::{Inference, Observer};
-use super::store::{Store, Type};
-use super::{Goal, system};
-use crate::dialect::Construct;
-use crate::document::{Partial, Status};
-use crate::error::{Code, Error, Result};
-use crate::limits::Budget;
+use super::{TypingGoal, system};
+use crate::base::error::{Code, Error, Result};
+use crate::base::limits::Budget;
+use crate::base::wording::grouped;
+use crate::notation::dialect::Construct;
+use crate::notation::document::{Partial, Status};
+use crate::rules::World;
+use crate::term::store::{Type, TypeStore};
 use crate::term::{Op, Term};
-use crate::wording::grouped;
-use crate::world::World;
 
 /// A node of a typing derivation whose rule has no name yet.
 pub struct Typing {
@@ -27,7 +27,7 @@ pub struct Typing {
 /// Where numerals abbreviate `succ`, each has the one before it as its premise.
 ///
 /// After a type error, the terms around it have the type `…`, and the innermost of them has failed.
-pub fn elaboration(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Partial<Vec<(Typing, Status)>>> {
+pub fn elaboration(world: &World, goal: &TypingGoal, budget: &mut Budget) -> Result<Partial<Vec<(Typing, Status)>>> {
     let mut recorder = Recorder {
         subterms: Vec::new(),
         open: Vec::new(),
@@ -94,7 +94,7 @@ struct Subterm {
 }
 
 impl Recorder {
-    fn add(&mut self, store: &Store, found: Type) -> Result<()> {
+    fn add(&mut self, store: &TypeStore, found: Type) -> Result<()> {
         self.subterms[self.last].types.push(found);
         self.count += 1;
         self.budget.tick(store.bytes())?;
@@ -106,19 +106,19 @@ impl Recorder {
 }
 
 impl Observer for Recorder {
-    fn enter(&mut self, _: &mut Store, context: &Term, term: &Term) -> Result<()> {
+    fn enter(&mut self, _: &mut TypeStore, context: &Term, term: &Term) -> Result<()> {
         let parent = self.open.last().copied();
         self.open.push(self.subterms.len());
         self.subterms.push(Subterm { parent, context: context.clone(), term: term.clone(), types: Vec::new() });
         Ok(())
     }
 
-    fn conclude(&mut self, store: &mut Store, found: Type) -> Result<()> {
+    fn conclude(&mut self, store: &mut TypeStore, found: Type) -> Result<()> {
         self.last = self.open.pop().expect("a term is entered before it is concluded");
         self.add(store, found)
     }
 
-    fn instantiated(&mut self, store: &mut Store, mut scheme: Type, arguments: &[Type], _: Type) -> Result<()> {
+    fn instantiated(&mut self, store: &mut TypeStore, mut scheme: Type, arguments: &[Type], _: Type) -> Result<()> {
         for argument in arguments {
             scheme = store.open(scheme, &[*argument]);
             self.add(store, scheme)?;
@@ -126,7 +126,7 @@ impl Observer for Recorder {
         Ok(())
     }
 
-    fn generalised(&mut self, store: &mut Store, variables: &[Type], mut body: Type) -> Result<()> {
+    fn generalised(&mut self, store: &mut TypeStore, variables: &[Type], mut body: Type) -> Result<()> {
         for variable in variables.iter().rev() {
             body = store.quantify(&[*variable], body);
             self.add(store, body)?;

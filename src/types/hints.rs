@@ -1,15 +1,16 @@
 //! The likely cause of a type error.
 
 use super::mismatch::{Demand, Mismatch, Monomorphic, Role, head};
-use super::store::{Clash, Conflict, Shape, Store, Type};
-use crate::dialect::{Construct, TypeSystem};
+use crate::base::settings::TypeSystem;
+use crate::base::wording::{counted, did_you_mean, quoted, series};
+use crate::notation::dialect::Construct;
+use crate::term::store::{Clash, Conflict, Type, TypeShape, TypeStore};
 use crate::term::{Binary, Op, RowKind, Symbol, Term};
-use crate::wording::{counted, did_you_mean, quoted, series};
 
 /// How many of an abstract type's operations a hint lists.
 const LISTED_OPERATIONS: usize = 8;
 
-pub fn for_mismatch(mismatch: &Mismatch, store: &mut Store) -> Vec<String> {
+pub fn for_mismatch(mismatch: &Mismatch, store: &mut TypeStore) -> Vec<String> {
     let Clash { left, right, conflict } = mismatch.clash;
     let cause = match conflict {
         Conflict::LeftLacks(label) => missing_label(mismatch, store, left, label),
@@ -26,7 +27,7 @@ const NEEDS_ANNOTATION: &str =
     "inference does not guess where a `∀` goes: annotate a `λ` or `let`, or give an instance as `t [A]`";
 
 /// The rule that made the two types meet, where people tend to forget it.
-fn rule(mismatch: &Mismatch, store: &mut Store) -> Option<String> {
+fn rule(mismatch: &Mismatch, store: &mut TypeStore) -> Option<String> {
     let Demand { parent, role, .. } = mismatch.demand;
     match (role, parent.op(), mismatch.monomorphic) {
         (Role::Branch, ..) => Some("both branches must have the same type".to_owned()),
@@ -58,53 +59,54 @@ fn rule(mismatch: &Mismatch, store: &mut Store) -> Option<String> {
     }
 }
 
-fn shapes(mismatch: &Mismatch, store: &mut Store) -> Option<String> {
+fn shapes(mismatch: &Mismatch, store: &mut TypeStore) -> Option<String> {
     let Demand { term, parent, role } = mismatch.demand;
     let is_whole = mismatch.is_whole(store);
     let brief = |term| quoted(mismatch.world.printer().brief(term));
     let (function, arguments) = head(term);
     let is_before_minus = *parent.op() == Op::Binary(Binary::Sub) && parent.is_sugared() && parent[0].is(term);
     Some(match (store.shape(mismatch.clash.left), store.shape(mismatch.clash.right)) {
-        (Shape::Forall(_), _) | (_, Shape::Forall(_)) => NEEDS_ANNOTATION.to_owned(),
-        (Shape::Fixed(name), _) | (_, Shape::Fixed(name)) => {
+        (TypeShape::Forall(_), _) | (_, TypeShape::Forall(_)) => NEEDS_ANNOTATION.to_owned(),
+        (TypeShape::Fixed(name), _) | (_, TypeShape::Fixed(name)) => {
             format!("a written `{name}` is a fixed but arbitrary type, equal only to itself")
         }
-        (Shape::Row(RowKind::Object, _), Shape::Row(RowKind::Record, _)) => {
+        (TypeShape::Row(RowKind::Object, _), TypeShape::Row(RowKind::Record, _)) => {
             "an object's method is called with `o#l` and overridden with `o(l ← σs.d)`".to_owned()
         }
-        (Shape::Row(RowKind::Record, _), Shape::Row(RowKind::Object, _)) => {
+        (TypeShape::Row(RowKind::Record, _), TypeShape::Row(RowKind::Object, _)) => {
             "a record's field is read with `r.l` and updated with `r(l ← d)`; a literal with a `σ` is an object"
                 .to_owned()
         }
         _ if !is_whole => return None,
-        (Shape::Arrow, _) if is_before_minus => "a negative argument needs brackets: `f (-1)`".to_owned(),
+        (TypeShape::Arrow, _) if is_before_minus => "a negative argument needs brackets: `f (-1)`".to_owned(),
         _ if role == Role::Function && arguments > 0 => {
             format!("{} takes {} here, and is given more", brief(function), counted(arguments, "argument"))
         }
-        (Shape::Arrow, _) if role == Role::Argument && matches!(term.op(), Op::Var(_) | Op::Const(_)) => {
+        (TypeShape::Arrow, _) if role == Role::Argument && matches!(term.op(), Op::Var(_) | Op::Const(_)) => {
             format!("if {} is to be applied first, put brackets around it and its arguments", brief(term))
         }
-        (Shape::Arrow, _) if *term.op() != Op::Lam || term.is_sugared() => {
+        (TypeShape::Arrow, _) if *term.op() != Op::Lam || term.is_sugared() => {
             format!("{} is a function: an argument may be missing", brief(term))
         }
-        (Shape::Product | Shape::Row(RowKind::Tuple, _), _)
+        (TypeShape::Product | TypeShape::Row(RowKind::Tuple, _), _)
             if role == Role::Argument && matches!(term.op(), Op::Pair | Op::Tuple) =>
         {
             "a function of several arguments takes them one after another: `f a b`, not `f (a, b)`".to_owned()
         }
-        (Shape::Number, Shape::Bool) if role == Role::Operand => {
+        (TypeShape::Number, TypeShape::Bool) if role == Role::Operand => {
             let test = if mismatch.world.syntax.has(Construct::Peano) { "isZero(n)" } else { "n ≠ 0" };
             format!("a number is not a truth value: test it, as in `{test}`")
         }
-        (Shape::Sum, _) if role == Role::Operand => "a union is taken apart with `case`".to_owned(),
+        (TypeShape::Sum, _) if role == Role::Operand => "a union is taken apart with `case`".to_owned(),
         _ => return None,
     })
 }
 
 /// An abstract type against another type.
-fn abstraction(mismatch: &Mismatch, store: &Store) -> Option<String> {
+fn abstraction(mismatch: &Mismatch, store: &TypeStore) -> Option<String> {
     let globals = &mismatch.world.globals;
-    let declared = |side| if let Shape::Named(name) = store.shape(side) { globals.abstract_type(*name) } else { None };
+    let declared =
+        |side| if let TypeShape::Named(name) = store.shape(side) { globals.abstract_type(*name) } else { None };
     let stem = |name: Symbol| name.as_str().split('@').next();
     let (declared, coercion, effect) = match (declared(mismatch.clash.left), declared(mismatch.clash.right)) {
         (Some(found), Some(expected)) if stem(found.name) == stem(expected.name) => {
@@ -128,20 +130,20 @@ fn abstraction(mismatch: &Mismatch, store: &Store) -> Option<String> {
     Some(format!("`{name}` is abstract: inside its `with`, `{coercion}({name})` {effect}{elsewhere}"))
 }
 
-fn is_represented_by(representation: &Term, shape: &Shape) -> bool {
+fn is_represented_by(representation: &Term, shape: &TypeShape) -> bool {
     match (representation.op(), shape) {
-        (Op::Named, Shape::Named(name)) => representation[0].name() == Some(*name),
-        (Op::Row(written), Shape::Row(kind, _)) => written == kind,
-        (Op::Var(_), _) | (Op::Mu, Shape::Row(..)) => true,
-        (Op::UnitType, Shape::Unit) | (Op::BoolType, Shape::Bool) | (Op::NumberType, Shape::Number) => true,
-        (Op::Arrow, Shape::Arrow) | (Op::Product, Shape::Product) | (Op::Sum, Shape::Sum) => true,
+        (Op::Named, TypeShape::Named(name)) => representation[0].name() == Some(*name),
+        (Op::Row(written), TypeShape::Row(kind, _)) => written == kind,
+        (Op::Var(_), _) | (Op::Mu, TypeShape::Row(..)) => true,
+        (Op::UnitType, TypeShape::Unit) | (Op::BoolType, TypeShape::Bool) | (Op::NumberType, TypeShape::Number) => true,
+        (Op::Arrow, TypeShape::Arrow) | (Op::Product, TypeShape::Product) | (Op::Sum, TypeShape::Sum) => true,
         _ => false,
     }
 }
 
-fn missing_label(mismatch: &Mismatch, store: &Store, row: Type, label: Symbol) -> Option<String> {
+fn missing_label(mismatch: &Mismatch, store: &TypeStore, row: Type, label: Symbol) -> Option<String> {
     let (fields, _) = store.fields(row);
-    if matches!(store.shape(row), Shape::Row(RowKind::Tuple, _)) {
+    if matches!(store.shape(row), TypeShape::Row(RowKind::Tuple, _)) {
         return (*mismatch.demand.parent.op() == Op::Project).then(|| "components count from 0".to_owned());
     }
     did_you_mean(label.as_str(), fields.iter().map(|(label, _)| label.as_str())).or_else(|| {

@@ -1,13 +1,13 @@
 //! Type errors: both types, the parts in which they differ, and where each part came from.
 
 use super::hints;
-use super::store::{Clash, Conflict, Shape, Store, Type};
-use crate::dialect::TypeSystem;
-use crate::error::{Code, Error};
-use crate::source::Span;
+use crate::base::error::{Code, Error};
+use crate::base::settings::TypeSystem;
+use crate::base::source::Span;
+use crate::base::wording::{quoted, shortened};
+use crate::rules::World;
+use crate::term::store::{Clash, Conflict, Type, TypeShape, TypeStore};
 use crate::term::{Op, RowKind, Symbol, Term};
-use crate::wording::{quoted, shortened};
-use crate::world::World;
 
 /// How many nodes of a type a message shows.
 const QUOTED_NODES: usize = 60;
@@ -56,7 +56,7 @@ pub struct Mismatch<'a> {
 }
 
 impl Mismatch<'_> {
-    pub fn error(&self, store: &mut Store) -> Error {
+    pub fn error(&self, store: &mut TypeStore) -> Error {
         let Clash { left, right, conflict } = self.clash;
         let [expected, found, needed, given] =
             [self.expected, self.found, right, left].map(|shown| quote(self.world, store, shown));
@@ -64,7 +64,7 @@ impl Mismatch<'_> {
         let detail = match conflict {
             Conflict::Shapes if is_whole || given == needed => String::new(),
             Conflict::Shapes => format!(": {given} is not {needed}"),
-            Conflict::Occurs if *store.shape(left) == Shape::Unknown => {
+            Conflict::Occurs if *store.shape(left) == TypeShape::Unknown => {
                 format!(": {given} would have to contain itself")
             }
             Conflict::Occurs => format!(": {needed} would have to contain itself"),
@@ -96,7 +96,7 @@ impl Mismatch<'_> {
     }
 
     /// Whether the two types differ at their roots.
-    pub fn is_whole(&self, store: &mut Store) -> bool {
+    pub fn is_whole(&self, store: &mut TypeStore) -> bool {
         store.find(self.found) == store.find(self.clash.left)
             && store.find(self.expected) == store.find(self.clash.right)
     }
@@ -117,7 +117,7 @@ impl Mismatch<'_> {
 }
 
 /// A term that has only an instance of the `∀` type that is expected of it.
-pub fn not_general(world: &World, store: &mut Store, demand: Demand, found: Type, expected: Type) -> Error {
+pub fn not_general(world: &World, store: &mut TypeStore, demand: Demand, found: Type, expected: Type) -> Error {
     let origin = store.origin(expected);
     let (expected, found) = (quote(world, store, expected), quote(world, store, found));
     let hint = match demand.term.op() {
@@ -135,7 +135,7 @@ pub fn not_general(world: &World, store: &mut Store, demand: Demand, found: Type
 }
 
 /// A type as a message shows it.
-pub fn quote(world: &World, store: &mut Store, shown: Type) -> String {
+pub fn quote(world: &World, store: &mut TypeStore, shown: Type) -> String {
     quoted(shortened(&world.printer().cut_after(200).print(&store.export_start(shown, QUOTED_NODES)), 200))
 }
 
@@ -148,10 +148,10 @@ pub fn head(mut term: &Term) -> (&Term, usize) {
     (term, count)
 }
 
-fn member(store: &Store, row: Type, label: Symbol) -> String {
+fn member(store: &TypeStore, row: Type, label: Symbol) -> String {
     match store.shape(row) {
-        Shape::Row(RowKind::Object, _) => format!("method `{label}`"),
-        Shape::Row(RowKind::Tuple, _) => format!("component {label}"),
+        TypeShape::Row(RowKind::Object, _) => format!("method `{label}`"),
+        TypeShape::Row(RowKind::Tuple, _) => format!("component {label}"),
         _ => format!("field `{label}`"),
     }
 }

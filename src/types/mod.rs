@@ -1,37 +1,36 @@
 //! Type inference.
 //!
-//! `store` holds types and unifies them, and `infer` walks a term. `elaborate` and `explain` watch that walk,
+//! `infer` walks a term, and unifies in a `TypeStore`. `elaborate` and `explain` watch that walk,
 //! the one to build a derivation with ∀i and ∀e, the other to show the equations and how they are solved.
 
+pub mod dispatch;
 mod elaborate;
 mod explain;
 mod hints;
 mod infer;
 mod mismatch;
-mod store;
 mod written;
 
 pub use elaborate::{Typing, elaboration};
 pub use explain::{explain_inference, explain_unification};
 use infer::Inference;
-pub use store::{Snapshot, Store};
 pub use written::check_header;
 
-use crate::dialect::TypeSystem;
-use crate::error::{Code, Result};
-use crate::limits::Budget;
+use crate::base::error::{Code, Result};
+use crate::base::limits::Budget;
+use crate::base::settings::TypeSystem;
+use crate::rules::World;
 use crate::term::{ConstId, Term};
-use crate::world::World;
 
 /// `Γ ⊢ t` or `Γ ⊢ t : A`, resolved. The context is an `Op::Context`, perhaps empty.
-pub struct Goal {
+pub struct TypingGoal {
     pub context: Term,
     pub term: Term,
     pub expected: Option<Term>,
 }
 
 /// The principal type, with variables named X, Y, Z, X4, …. With types off, the dialect's own system is used.
-pub fn infer(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Term> {
+pub fn infer(world: &World, goal: &TypingGoal, budget: &mut Budget) -> Result<Term> {
     under_selected_system(world, budget, |inference| {
         let found = inference.goal(goal)?;
         inference.store.export_type(found).map_err(|error| error.at(goal.term.span()))

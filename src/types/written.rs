@@ -5,14 +5,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::store::{Store, Variables};
-use crate::dialect::TypeSystem;
-use crate::error::{Code, Error, Result};
-use crate::globals::AbstractType;
-use crate::limits::deep;
-use crate::source::Span;
+use crate::base::error::{Code, Error, Result};
+use crate::base::limits::deep;
+use crate::base::settings::TypeSystem;
+use crate::base::source::Span;
+use crate::rules::World;
+use crate::term::globals::AbstractType;
+use crate::term::store::{TypeStore, Variables};
 use crate::term::{Op, RowKind, Symbol, Term};
-use crate::world::World;
 
 /// How many abstract types deep a parameter is followed to see whether it is the rest of a row.
 /// The bound keeps a long chain of declarations linear; unification is sound without the check.
@@ -55,7 +55,7 @@ pub fn check(world: &World, written: &Term, allowed: Quantifiers) -> Result<()> 
 pub fn check_header(world: &World, declared: &AbstractType) -> Result<()> {
     let is_free = matches!(world.settings.types, TypeSystem::Off | TypeSystem::SystemF);
     check(world, &declared.representation, if is_free { Quantifiers::Anywhere } else { Quantifiers::Nowhere })?;
-    Store::default().import(&declared.representation, Variables::Fixed, declared.span).map(drop)
+    TypeStore::default().import(&declared.representation, Variables::Fixed, declared.span).map(drop)
 }
 
 pub fn below_quantifiers(mut scheme: &Term) -> &Term {

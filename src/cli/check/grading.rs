@@ -8,16 +8,16 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use serde::Serialize;
 
 use super::{Complaints, format, json};
-use crate::check::{Fault, Grade, Standing, Task};
+use crate::base::error::{Code, Error};
+use crate::base::limits::Watch;
+use crate::base::source::{Diagnostic, printable};
+use crate::base::wording::{counted, grouped, shortened};
 use crate::cli::console::{self, Insisting};
 use crate::cli::gather::{deliver, unplaced};
 use crate::cli::{Ending, Options, STACK_BYTES, Verdict};
-use crate::document::{Document, Table};
-use crate::error::{Code, Error};
-use crate::limits::Watch;
+use crate::notation::document::{Document, Table};
 use crate::session::{Flags, Session};
-use crate::source::{Diagnostic, printable};
-use crate::wording::{counted, grouped, shortened};
+use crate::tools::check::{Fault, Grade, Standing, Task};
 
 const WIDEST_REMARK: usize = 100;
 

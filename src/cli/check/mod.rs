@@ -11,13 +11,13 @@ use serde::Serialize;
 use super::console::{self, Insisting};
 use super::gather::{deliver, unplaced};
 use super::{Ending, Options, Verdict, run, test};
-use crate::check::{self, Checked, Fault, Finding, Standing};
-use crate::error::{Code, Error};
+use crate::base::error::{Code, Error};
+use crate::base::settings::Format;
+use crate::base::source::{Diagnostic, printable};
+use crate::base::wording::counted;
+use crate::notation::to_ascii;
 use crate::session::{Session, export};
-use crate::settings::Format;
-use crate::source::{Diagnostic, printable};
-use crate::syntax::to_ascii;
-use crate::wording::counted;
+use crate::tools::check::{self, Checked, Fault, Finding, Standing};
 
 const MOST_PRINTED: usize = 50;
 
@@ -75,7 +75,7 @@ fn files(places: &[PathBuf]) -> Result<Vec<PathBuf>, Box<Diagnostic>> {
         // A folder may also hold the rule files that its derivations use.
         let is_rule_file = |path: &Path| {
             path.extension().is_some_and(|extension| extension == "ron")
-                && crate::source::read(path).is_ok_and(|text| !text.contains("documents"))
+                && crate::base::source::read(path).is_ok_and(|text| !text.contains("documents"))
         };
         files.extend(found.into_iter().filter(|path| path == place || !is_rule_file(path)));
     }

@@ -6,20 +6,20 @@
 use rustc_hash::FxHashMap;
 
 use super::Notation;
-use super::solver::{Equation, Solver};
-use crate::document::{Document, Proof, ProofNode, Status};
-use crate::error::Result;
-use crate::source::Span;
+use super::solver::{Equation, EquationSolver};
+use crate::base::error::Result;
+use crate::base::source::Span;
+use crate::notation::document::{Document, Proof, ProofNode, Status};
+use crate::term::store::{Type, TypeStore};
 use crate::term::{Op, Symbol, Term, context};
 use crate::types::infer::Observer;
-use crate::types::store::{Store, Type};
 
 /// The most characters that a set of equations may take before it gets a name.
 const WIDEST_UNNAMED: usize = 60;
 
 pub struct Generation<'a> {
     pub notation: Notation<'a>,
-    pub solver: Solver,
+    pub solver: EquationSolver,
     /// The definitions solved, and each generalisation and instantiation, in order.
     pub events: Vec<Document>,
     /// The equations not yet solved, in the order in which the derivation lists them.
@@ -59,7 +59,7 @@ enum Piece {
 }
 
 impl<'a> Generation<'a> {
-    pub fn new(notation: Notation<'a>, solver: Solver) -> Self {
+    pub fn new(notation: Notation<'a>, solver: EquationSolver) -> Self {
         let (events, equations, binders, nodes, open, legend) = Default::default();
         Generation {
             notation,
@@ -76,7 +76,7 @@ impl<'a> Generation<'a> {
     }
 
     /// The derivation as far as it got.
-    pub fn proof(&mut self, store: &mut Store) -> Result<Proof> {
+    pub fn proof(&mut self, store: &mut TypeStore) -> Result<Proof> {
         for frame in std::mem::take(&mut self.open) {
             self.nodes[frame.node].judgment = self.judgment(store, &frame, &self.notation.printer.sign("…"))?;
         }
@@ -84,27 +84,27 @@ impl<'a> Generation<'a> {
         Ok(Proof { legend, nodes: std::mem::take(&mut self.nodes), ..Proof::default() })
     }
 
-    fn judgment(&mut self, store: &mut Store, frame: &Frame, outcome: &str) -> Result<String> {
+    fn judgment(&mut self, store: &mut TypeStore, frame: &Frame, outcome: &str) -> Result<String> {
         let context = store.export(&frame.context)?;
         Ok(format!("{} {} {outcome}", self.notation.sequent(&context, &frame.term), self.notation.printer.sign("⇝")))
     }
 
     /// Writes the judgment of a frame that is concluded.
-    fn write(&mut self, store: &mut Store, frame: &Frame, found: Type) -> Result<()> {
+    fn write(&mut self, store: &mut TypeStore, frame: &Frame, found: Type) -> Result<()> {
         let outcome = format!("{}, {}", self.notation.type_text(store, found), frame.set.text(&self.notation));
         self.nodes[frame.node].judgment = self.judgment(store, frame, &outcome)?;
         self.nodes[frame.node].status = Status::Proved;
         Ok(())
     }
 
-    fn event(&mut self, store: &mut Store, verb: &str, name: &str, from: Type, to: Type) {
+    fn event(&mut self, store: &mut TypeStore, verb: &str, name: &str, from: Type, to: Type) {
         let [from, to] = [from, to].map(|side| self.notation.type_text(store, side));
         self.events.push(Document::Text(format!("{verb} {name} : {from} to {to}")));
     }
 }
 
 impl Observer for Generation<'_> {
-    fn enter(&mut self, store: &mut Store, context: &Term, term: &Term) -> Result<()> {
+    fn enter(&mut self, store: &mut TypeStore, context: &Term, term: &Term) -> Result<()> {
         // Unknowns are named in the order in which the rules make them.
         store.export(context)?;
         if self.nodes.is_empty() {
@@ -117,7 +117,7 @@ impl Observer for Generation<'_> {
         Ok(())
     }
 
-    fn conclude(&mut self, store: &mut Store, found: Type) -> Result<()> {
+    fn conclude(&mut self, store: &mut TypeStore, found: Type) -> Result<()> {
         let mut frame = self.open.pop().expect("a term is entered before it is concluded");
         frame.set.add(Piece::Listed(frame.own.iter().map(|own| self.notation.equation(store, *own)).collect()));
         self.equations.append(&mut frame.own);
@@ -138,7 +138,7 @@ impl Observer for Generation<'_> {
         Ok(())
     }
 
-    fn instantiated(&mut self, store: &mut Store, scheme: Type, _: &[Type], instance: Type) -> Result<()> {
+    fn instantiated(&mut self, store: &mut TypeStore, scheme: Type, _: &[Type], instance: Type) -> Result<()> {
         let frame = self.last.take().expect("a term is concluded before it is instantiated");
         let name = self.notation.printer.brief(&Term::leaf(frame.term.op().clone()));
         self.write(store, &frame, instance)?;
@@ -148,7 +148,7 @@ impl Observer for Generation<'_> {
         Ok(())
     }
 
-    fn defined(&mut self, store: &mut Store, name: Symbol, body: Type, scheme: Type) -> Result<()> {
+    fn defined(&mut self, store: &mut TypeStore, name: Symbol, body: Type, scheme: Type) -> Result<()> {
         if body == scheme {
             let body = self.notation.type_text(store, body);
             self.events.push(Document::Text(format!("Nothing to generalise in {name} : {body}")));
@@ -171,7 +171,7 @@ impl Observer for Generation<'_> {
         self.open.last_mut().map_or(&mut self.equations, |frame| &mut frame.own).push(Equation { left, right, place });
     }
 
-    fn solve_definitions(&mut self, store: &mut Store) -> Result<()> {
+    fn solve_definitions(&mut self, store: &mut TypeStore) -> Result<()> {
         let frame = self.open.last_mut().expect("a definition is a part of a term");
         let mut equations = self.equations.split_off(frame.first_equation);
         equations.append(&mut frame.own);

@@ -5,20 +5,20 @@ mod solver;
 
 use equations::Generation;
 use rustc_hash::FxHashMap;
-use solver::{Equation, Solver};
+use solver::{Equation, EquationSolver};
 
 use super::infer::Inference;
-use super::store::{Store, Type, Variables};
 use super::written::{self, Quantifiers};
-use super::{Goal, system};
-use crate::dialect::TypeSystem;
-use crate::document::{Document, Partial};
-use crate::error::{Code, Error, Result};
-use crate::limits::Budget;
-use crate::syntax::Printer;
+use super::{TypingGoal, system};
+use crate::base::error::{Code, Error, Result};
+use crate::base::limits::Budget;
+use crate::base::settings::TypeSystem;
+use crate::base::wording::grouped;
+use crate::notation::Printer;
+use crate::notation::document::{Document, Partial};
+use crate::rules::World;
+use crate::term::store::{Type, TypeStore, Variables};
 use crate::term::{Op, Term, context};
-use crate::wording::grouped;
-use crate::world::World;
 
 /// A term or type in a step is cut after this many nodes.
 const SHOWN_NODES: usize = 500;
@@ -26,10 +26,10 @@ const SHOWN_NODES: usize = 500;
 const NODES_PER_STEP: usize = 10;
 
 /// `:infer`. The term may be open.
-pub fn explain_inference(world: &World, goal: &Goal, budget: &mut Budget) -> Result<Partial<Document>> {
+pub fn explain_inference(world: &World, goal: &TypingGoal, budget: &mut Budget) -> Result<Partial<Document>> {
     check_explicable(world, goal)?;
     let system = if system(world) == TypeSystem::Simple { TypeSystem::Simple } else { TypeSystem::Hm };
-    let mut generation = Generation::new(Notation::new(world), Solver::new(world.settings.shown, budget));
+    let mut generation = Generation::new(Notation::new(world), EquationSolver::new(world.settings.shown, budget));
     let mut inference = Inference::new(world, system, budget).observed_by(&mut generation);
     for annotation in goal.term.nodes().filter(|node| *node.op() == Op::Annotation).chain(&goal.expected) {
         inference.store.reserve_names(annotation);
@@ -51,7 +51,7 @@ pub fn explain_unification(
 ) -> Result<Partial<Document>> {
     let sides = Term::new(Op::Seq, equations.iter().flat_map(|(left, right)| [left.clone(), right.clone()]));
     written::check(world, &sides, Quantifiers::Anywhere)?;
-    let (mut store, mut unknowns) = (Store::default(), FxHashMap::default());
+    let (mut store, mut unknowns) = (TypeStore::default(), FxHashMap::default());
     let mut import = |side: &Term| store.import(side, Variables::Unknown(&mut unknowns), side.span());
     let equation = |(left, right): &(Term, Term)| {
         Ok(Equation { left: import(left)?, right: import(right)?, place: left.span().to(right.span()) })
@@ -61,7 +61,7 @@ pub fn explain_unification(
         store.prefer_name(unknown, name);
         store.export_type(unknown)?;
     }
-    let (mut shown, mut solver) = (Vec::new(), Solver::new(world.settings.shown, budget));
+    let (mut shown, mut solver) = (Vec::new(), EquationSolver::new(world.settings.shown, budget));
     let error = solver.solve(&mut store, &mut Notation::new(world), equations, &mut shown).err();
     Ok(Partial { shown: Document::Parts(shown), error })
 }
@@ -81,11 +81,11 @@ impl<'a> Notation<'a> {
         Notation { printer, is_ascii: world.settings.ascii, assigns }
     }
 
-    fn type_text(&mut self, store: &mut Store, shown: Type) -> String {
+    fn type_text(&mut self, store: &mut TypeStore, shown: Type) -> String {
         self.printer.print(&store.export_start(shown, SHOWN_NODES))
     }
 
-    fn equation(&mut self, store: &mut Store, equation: Equation) -> String {
+    fn equation(&mut self, store: &mut TypeStore, equation: Equation) -> String {
         format!("{} = {}", self.type_text(store, equation.left), self.type_text(store, equation.right))
     }
 
@@ -111,9 +111,9 @@ impl<'a> Notation<'a> {
 /// Solves the equations of the root, and states what that proves.
 fn conclude(
     world: &World,
-    goal: &Goal,
+    goal: &TypingGoal,
     generation: Generation,
-    store: &mut Store,
+    store: &mut TypeStore,
     found: Type,
     shown: &mut Vec<Document>,
 ) -> Result<()> {
@@ -151,7 +151,7 @@ fn annotated(term: &Term, binders: &FxHashMap<usize, Type>) -> Term {
     }
 }
 
-fn check_explicable(world: &World, goal: &Goal) -> Result<()> {
+fn check_explicable(world: &World, goal: &TypingGoal) -> Result<()> {
     let limit = world.settings.shown.saturating_mul(NODES_PER_STEP);
     if goal.term.size() > limit {
         let message = format!("`:infer` shows terms of up to {} nodes; `--shown` raises the limit", grouped(limit));

@@ -5,12 +5,12 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Notation;
-use crate::document::{Document, Table};
-use crate::error::{Code, Error, Result};
-use crate::limits::Budget;
-use crate::source::Span;
-use crate::types::store::{Clash, Conflict, Shape, Store, Type};
-use crate::wording::{grouped, quoted};
+use crate::base::error::{Code, Error, Result};
+use crate::base::limits::Budget;
+use crate::base::source::Span;
+use crate::base::wording::{grouped, quoted};
+use crate::notation::document::{Document, Table};
+use crate::term::store::{Clash, Conflict, Type, TypeShape, TypeStore};
 
 /// A step lists the equations left until they take this many characters, and counts the others.
 const LISTED_WIDTH: usize = 70;
@@ -23,7 +23,7 @@ pub struct Equation {
     pub place: Span,
 }
 
-pub struct Solver {
+pub struct EquationSolver {
     budget: Budget,
     limit: usize,
     steps: usize,
@@ -31,7 +31,7 @@ pub struct Solver {
 
 /// One system of equations on its way to a solution.
 struct System<'a> {
-    store: &'a mut Store,
+    store: &'a mut TypeStore,
     pending: VecDeque<Equation>,
     /// Each unknown that was eliminated, by name.
     solved: Vec<(String, Type)>,
@@ -39,15 +39,15 @@ struct System<'a> {
     assumed: FxHashSet<(Type, Type)>,
 }
 
-impl Solver {
-    pub fn new(limit: usize, budget: &Budget) -> Solver {
-        Solver { budget: budget.without_fuel(), limit, steps: 0 }
+impl EquationSolver {
+    pub fn new(limit: usize, budget: &Budget) -> EquationSolver {
+        EquationSolver { budget: budget.without_fuel(), limit, steps: 0 }
     }
 
     /// Adds the table of steps to `shown`, and then the solution if there is one.
     pub fn solve(
         &mut self,
-        store: &mut Store,
+        store: &mut TypeStore,
         notation: &mut Notation,
         equations: Vec<Equation>,
         shown: &mut Vec<Document>,
@@ -94,18 +94,18 @@ impl System<'_> {
     fn step(&mut self, equation: Equation, notation: &mut Notation) -> Result<&'static str, Clash> {
         let (left, right) = (self.store.find(equation.left), self.store.find(equation.right));
         match (self.store.shape(left), self.store.shape(right)) {
-            (Shape::Unknown, _) if left == right => Ok("Delete"),
-            (Shape::Unknown, _) => {
+            (TypeShape::Unknown, _) if left == right => Ok("Delete"),
+            (TypeShape::Unknown, _) => {
                 let name = notation.type_text(self.store, left);
                 self.store.equate(left, right)?;
                 self.solved.push((name, left));
                 Ok("Elim")
             }
-            (_, Shape::Unknown) => {
+            (_, TypeShape::Unknown) => {
                 self.pending.push_front(Equation { left: right, right: left, ..equation });
                 Ok("Swap")
             }
-            (Shape::Forall(_), Shape::Forall(_)) => self.store.equate(left, right).map(|()| "Decompose"),
+            (TypeShape::Forall(_), TypeShape::Forall(_)) => self.store.equate(left, right).map(|()| "Decompose"),
             (shape, _) if shape.guards_cycles() && (left == right || !self.assumed.insert((left, right))) => {
                 Ok("Delete")
             }
@@ -133,7 +133,7 @@ impl System<'_> {
     }
 }
 
-fn unsolvable(store: &mut Store, notation: &mut Notation, clash: Clash, place: Span) -> Error {
+fn unsolvable(store: &mut TypeStore, notation: &mut Notation, clash: Clash, place: Span) -> Error {
     let [left, right] = [clash.left, clash.right].map(|side| quoted(notation.type_text(store, side)));
     let reason = match clash.conflict {
         Conflict::Occurs => format!("{left} occurs in {right}"),

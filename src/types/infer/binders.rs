@@ -2,22 +2,22 @@
 
 use super::forms::untypable;
 use super::{Inference, Kind};
-use crate::dialect::TypeSystem;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::settings::TypeSystem;
+use crate::term::store::{Type, TypeShape};
 use crate::term::{Group, Op, RowKind, Symbol, Term};
 use crate::types::mismatch::{Demand, Role};
-use crate::types::store::{Shape, Type};
 use crate::types::written::Quantifiers;
 
 impl Inference<'_> {
     pub(super) fn abstraction(&mut self, term: &Term, hint: Option<Type>) -> Result<Type> {
-        let (parameter, result) = hint.and_then(|hint| self.store.halves(hint, &Shape::Arrow)).unzip();
+        let (parameter, result) = hint.and_then(|hint| self.store.halves(hint, &TypeShape::Arrow)).unzip();
         let assumed = self.assumption(&term[0], parameter)?;
         // An unknown that the annotation shares with the result is settled before the body relies on it.
         let fits = parameter.is_none_or(|parameter| self.store.equate(assumed, parameter).is_ok());
         let body = self
             .under(&term[0], assumed, Kind::Parameter, |this, body| this.part(body, term, result.filter(|_| fits)))?;
-        Ok(self.store.make(Shape::Arrow, [assumed, body], term.span()))
+        Ok(self.store.make(TypeShape::Arrow, [assumed, body], term.span()))
     }
 
     pub(super) fn fixed_point(&mut self, term: &Term, hint: Option<Type>) -> Result<Type> {
@@ -38,13 +38,15 @@ impl Inference<'_> {
     pub(super) fn recursive(&mut self, name: Symbol, definition: &Term, parent: &Term, own: Type) -> Result<()> {
         let demand = Demand { term: definition, parent, role: Role::Definition(name) };
         // Under `systemf` an unknown result would cost the body its `∀`.
-        if self.system != TypeSystem::SystemF && !self.collects_equations() && *self.store.shape(own) == Shape::Unknown
+        if self.system != TypeSystem::SystemF
+            && !self.collects_equations()
+            && *self.store.shape(own) == TypeShape::Unknown
         {
             let mut outline = self.store.unknown();
             let mut inner = definition;
             while *inner.op() == Op::Lam {
                 let parameter = self.store.unknown();
-                outline = self.store.make(Shape::Arrow, [parameter, outline], definition.span());
+                outline = self.store.make(TypeShape::Arrow, [parameter, outline], definition.span());
                 inner = &inner[0][0];
             }
             self.require(demand, outline, own)?;
@@ -97,7 +99,7 @@ impl Inference<'_> {
     }
 
     pub(super) fn case(&mut self, term: &Term, hint: Option<Type>) -> Result<Type> {
-        let (left, right) = self.taken_apart(term, Shape::Sum)?;
+        let (left, right) = self.taken_apart(term, TypeShape::Sum)?;
         let left = self.annotated(&term[1], left, term)?;
         let first = self.under(&term[1], left, Kind::Stated, |this, arm| this.component(arm, term, hint))?;
         let right = self.annotated(&term[2], right, term)?;

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::term::store::Type;
 use crate::term::{Op, Symbol, Term, context};
-use crate::types::store::Type;
 
 #[derive(Default)]
 pub struct Environment {

@@ -3,28 +3,30 @@
 use rustc_hash::FxHashMap;
 
 use super::Inference;
-use crate::dialect::Strategy;
-use crate::error::{Code, Error, Result};
+use crate::base::error::{Code, Error, Result};
+use crate::base::settings::Strategy;
+use crate::term::store::{Type, TypeShape, Variables};
 use crate::term::{Op, RowKind, Symbol, Term, context};
 use crate::types::mismatch::{Demand, Role};
-use crate::types::store::{Shape, Type, Variables};
 
 impl Inference<'_> {
     pub(super) fn form(&mut self, term: &Term, hint: Option<Type>) -> Result<Type> {
         match term.op() {
             Op::Var(name) => self.environment.get(*name).ok_or_else(|| untypable(term)),
             Op::Const(id) => self.constant_scheme(*id, term),
-            Op::Num(_) => self.primitive(term, Shape::Number, Shape::Number),
-            Op::True | Op::False => self.primitive(term, Shape::Bool, Shape::Bool),
-            Op::Unit => self.primitive(term, Shape::Unit, Shape::Unit),
+            Op::Num(_) => self.primitive(term, TypeShape::Number, TypeShape::Number),
+            Op::True | Op::False => self.primitive(term, TypeShape::Bool, TypeShape::Bool),
+            Op::Unit => self.primitive(term, TypeShape::Unit, TypeShape::Unit),
             Op::Fail | Op::TypeError => Ok(self.store.unknown()),
-            Op::Binary(operator) if operator.is_logical() => self.primitive(term, Shape::Bool, Shape::Bool),
-            Op::Binary(operator) if operator.is_arithmetic() => self.primitive(term, Shape::Number, Shape::Number),
-            Op::Binary(_) | Op::IsZero => self.primitive(term, Shape::Number, Shape::Bool),
-            Op::Neg | Op::Succ | Op::Pred => self.primitive(term, Shape::Number, Shape::Number),
-            Op::Not => self.primitive(term, Shape::Bool, Shape::Bool),
-            Op::If => self.conditional(term, Shape::Bool, hint),
-            Op::Ifz => self.conditional(term, Shape::Number, hint),
+            Op::Binary(operator) if operator.is_logical() => self.primitive(term, TypeShape::Bool, TypeShape::Bool),
+            Op::Binary(operator) if operator.is_arithmetic() => {
+                self.primitive(term, TypeShape::Number, TypeShape::Number)
+            }
+            Op::Binary(_) | Op::IsZero => self.primitive(term, TypeShape::Number, TypeShape::Bool),
+            Op::Neg | Op::Succ | Op::Pred => self.primitive(term, TypeShape::Number, TypeShape::Number),
+            Op::Not => self.primitive(term, TypeShape::Bool, TypeShape::Bool),
+            Op::If => self.conditional(term, TypeShape::Bool, hint),
+            Op::Ifz => self.conditional(term, TypeShape::Number, hint),
             Op::Lam => self.abstraction(term, hint),
             Op::App if term.is_sugared() && self.observer.is_none() => self.list(term),
             Op::App => self.application(term),
@@ -34,8 +36,8 @@ impl Inference<'_> {
             Op::Let => self.let_in(term, hint),
             Op::Local | Op::Letrec => self.local(term, hint),
             Op::Pair => self.pair(term, hint),
-            Op::Fst => self.taken_apart(term, Shape::Product).map(|(first, _)| first),
-            Op::Snd => self.taken_apart(term, Shape::Product).map(|(_, second)| second),
+            Op::Fst => self.taken_apart(term, TypeShape::Product).map(|(first, _)| first),
+            Op::Snd => self.taken_apart(term, TypeShape::Product).map(|(_, second)| second),
             Op::Inl | Op::Inr => self.injection(term, hint),
             Op::Case => self.case(term, hint),
             Op::Abs | Op::Rep => self.coercion(term),
@@ -52,7 +54,7 @@ impl Inference<'_> {
     }
 
     /// The two parts of the product or sum that is `term`'s first operand.
-    pub(super) fn taken_apart(&mut self, term: &Term, shape: Shape) -> Result<(Type, Type)> {
+    pub(super) fn taken_apart(&mut self, term: &Term, shape: TypeShape) -> Result<(Type, Type)> {
         let found = self.monotype(&term[0], None)?;
         if let Some(halves) = self.store.halves(found, &shape).filter(|_| !self.collects_equations()) {
             return Ok(halves);
@@ -75,7 +77,7 @@ impl Inference<'_> {
         self.require(operand(term, 0), found, expected).map(|()| (found, field))
     }
 
-    fn primitive(&mut self, term: &Term, operands: Shape, result: Shape) -> Result<Type> {
+    fn primitive(&mut self, term: &Term, operands: TypeShape, result: TypeShape) -> Result<Type> {
         for index in 0..term.children().len() {
             let expected = self.store.make(operands.clone(), [], term.span());
             self.check(operand(term, index), expected)?;
@@ -83,7 +85,7 @@ impl Inference<'_> {
         Ok(self.store.make(result, [], term.span()))
     }
 
-    fn conditional(&mut self, term: &Term, condition: Shape, hint: Option<Type>) -> Result<Type> {
+    fn conditional(&mut self, term: &Term, condition: TypeShape, hint: Option<Type>) -> Result<Type> {
         let condition = self.store.make(condition, [], term.span());
         self.check(operand(term, 0), condition)?;
         let first = self.component(&term[1], term, hint)?;
@@ -98,7 +100,7 @@ impl Inference<'_> {
     fn application(&mut self, term: &Term) -> Result<Type> {
         let function = self.monotype(&term[0], None)?;
         let applied = Demand { term: &term[0], parent: term, role: Role::Function };
-        if let Some((parameter, result)) = self.store.halves(function, &Shape::Arrow)
+        if let Some((parameter, result)) = self.store.halves(function, &TypeShape::Arrow)
             && !self.collects_equations()
         {
             return self
@@ -106,7 +108,7 @@ impl Inference<'_> {
                 .map(|()| result);
         }
         let (argument, result) = (self.monotype(&term[1], None)?, self.store.unknown());
-        let expected = self.store.make(Shape::Arrow, [argument, result], term.span());
+        let expected = self.store.make(TypeShape::Arrow, [argument, result], term.span());
         self.require(applied, function, expected).map(|()| result)
     }
 
@@ -116,8 +118,8 @@ impl Inference<'_> {
         let (mut link, mut list, mut expected) = (whole, None, None);
         while *link.op() == Op::App && link.is_sugared() && *link[0].op() == Op::App && link.span() == whole.span() {
             let cons = self.monotype(&link[0][0], None)?;
-            let Some((item, partial)) = self.store.halves(cons, &Shape::Arrow) else { break };
-            let Some((rest, result)) = self.store.halves(partial, &Shape::Arrow) else { break };
+            let Some((item, partial)) = self.store.halves(cons, &TypeShape::Arrow) else { break };
+            let Some((rest, result)) = self.store.halves(partial, &TypeShape::Arrow) else { break };
             if let Some(expected) = expected.replace(rest) {
                 self.require(Demand { term: link, parent: whole, role: Role::Argument }, result, expected)?;
             }
@@ -134,23 +136,23 @@ impl Inference<'_> {
         let mut result = self.store.unknown();
         if self.world.settings.strategy == Strategy::Value {
             let output = self.store.unknown();
-            result = self.store.make(Shape::Arrow, [result, output], term.span());
+            result = self.store.make(TypeShape::Arrow, [result, output], term.span());
         }
-        let expected = self.store.make(Shape::Arrow, [result, result], term.span());
+        let expected = self.store.make(TypeShape::Arrow, [result, result], term.span());
         self.check(operand(term, 0), expected).map(|()| result)
     }
 
     fn pair(&mut self, term: &Term, hint: Option<Type>) -> Result<Type> {
-        let (first, second) = hint.and_then(|hint| self.store.halves(hint, &Shape::Product)).unzip();
+        let (first, second) = hint.and_then(|hint| self.store.halves(hint, &TypeShape::Product)).unzip();
         let parts = [self.component(&term[0], term, first)?, self.component(&term[1], term, second)?];
-        Ok(self.store.make(Shape::Product, parts, term.span()))
+        Ok(self.store.make(TypeShape::Product, parts, term.span()))
     }
 
     fn injection(&mut self, term: &Term, hint: Option<Type>) -> Result<Type> {
-        let (left, right) = hint.and_then(|hint| self.store.halves(hint, &Shape::Sum)).unzip();
+        let (left, right) = hint.and_then(|hint| self.store.halves(hint, &TypeShape::Sum)).unzip();
         let is_left = *term.op() == Op::Inl;
         let (own, other) = (self.component(&term[0], term, if is_left { left } else { right })?, self.store.unknown());
-        Ok(self.store.make(Shape::Sum, if is_left { [own, other] } else { [other, own] }, term.span()))
+        Ok(self.store.make(TypeShape::Sum, if is_left { [own, other] } else { [other, own] }, term.span()))
     }
 
     fn coercion(&mut self, term: &Term) -> Result<Type> {
@@ -166,7 +168,7 @@ impl Inference<'_> {
         let arguments = header.children()[1..].iter().filter_map(Term::name);
         let arguments: Vec<Type> =
             arguments.map(|name| *parameters.entry(name).or_insert(self.store.unknown())).collect();
-        let outside = self.store.make(Shape::Named(name), arguments, term.span());
+        let outside = self.store.make(TypeShape::Named(name), arguments, term.span());
         let inside = self.store.import(representation, Variables::Unknown(&mut parameters), term.span())?;
         let (from, to) = if *term.op() == Op::Abs { (inside, outside) } else { (outside, inside) };
         self.check(operand(term, 1), from).map(|()| to)

@@ -11,19 +11,19 @@ mod polymorphism;
 use environment::{Environment, Kind};
 use rustc_hash::FxHashMap;
 
-use super::Goal;
+use super::TypingGoal;
 use super::mismatch::{Demand, Mismatch, Role};
-use super::store::{Store, Type, Variables};
 use super::written::{self, Quantifiers};
-use crate::dialect::TypeSystem;
-use crate::error::Result;
-use crate::limits::{Budget, deep};
-use crate::source::Span;
+use crate::base::error::Result;
+use crate::base::limits::{Budget, deep};
+use crate::base::settings::TypeSystem;
+use crate::base::source::Span;
+use crate::rules::World;
+use crate::term::store::{Type, TypeStore, Variables};
 use crate::term::{ConstId, Op, Symbol, Term, context};
-use crate::world::World;
 
 pub struct Inference<'a> {
-    pub store: Store,
+    pub store: TypeStore,
     world: &'a World,
     system: TypeSystem,
     budget: Budget,
@@ -38,20 +38,20 @@ pub struct Inference<'a> {
 /// Follows the walk. Each `enter` is matched by a `conclude`, unless an error comes first.
 pub trait Observer {
     /// The types in `context` are `Op::Stored`.
-    fn enter(&mut self, store: &mut Store, context: &Term, term: &Term) -> Result<()>;
+    fn enter(&mut self, store: &mut TypeStore, context: &Term, term: &Term) -> Result<()>;
 
-    fn conclude(&mut self, store: &mut Store, found: Type) -> Result<()>;
+    fn conclude(&mut self, store: &mut TypeStore, found: Type) -> Result<()>;
 
     /// The term concluded last goes from `scheme` to `instance`, its body at `arguments`.
-    fn instantiated(&mut self, store: &mut Store, scheme: Type, arguments: &[Type], instance: Type) -> Result<()>;
+    fn instantiated(&mut self, store: &mut TypeStore, scheme: Type, arguments: &[Type], instance: Type) -> Result<()>;
 
     /// The term concluded last goes from `body` to `∀variables.body`.
-    fn generalised(&mut self, _store: &mut Store, _variables: &[Type], _body: Type) -> Result<()> {
+    fn generalised(&mut self, _store: &mut TypeStore, _variables: &[Type], _body: Type) -> Result<()> {
         Ok(())
     }
 
     /// A definition's name gets its scheme.
-    fn defined(&mut self, _store: &mut Store, _name: Symbol, _body: Type, _scheme: Type) -> Result<()> {
+    fn defined(&mut self, _store: &mut TypeStore, _name: Symbol, _body: Type, _scheme: Type) -> Result<()> {
         Ok(())
     }
 
@@ -66,7 +66,7 @@ pub trait Observer {
     fn postpone(&mut self, _left: Type, _right: Type, _place: Span) {}
 
     /// Solves the equations collected so far within the current term, whose definitions are to be generalised.
-    fn solve_definitions(&mut self, _store: &mut Store) -> Result<()> {
+    fn solve_definitions(&mut self, _store: &mut TypeStore) -> Result<()> {
         Ok(())
     }
 }
@@ -74,7 +74,7 @@ pub trait Observer {
 impl<'a> Inference<'a> {
     pub fn new(world: &'a World, system: TypeSystem, budget: &Budget) -> Self {
         Inference {
-            store: Store::default(),
+            store: TypeStore::default(),
             world,
             system,
             budget: budget.without_fuel(),
@@ -90,7 +90,7 @@ impl<'a> Inference<'a> {
     }
 
     /// The type of a goal's term. A variable that its context lacks gets an unknown.
-    pub fn goal(&mut self, goal: &Goal) -> Result<Type> {
+    pub fn goal(&mut self, goal: &TypingGoal) -> Result<Type> {
         self.given = goal.context.clone();
         let allowed = match self.system {
             TypeSystem::SystemF => Quantifiers::Anywhere,

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::{Inference, Kind};
-use crate::dialect::TypeSystem;
-use crate::error::{Code, Error, Result};
+use crate::base::error::{Code, Error, Result};
+use crate::base::settings::TypeSystem;
+use crate::term::store::{Namesake, Type, TypeShape, Variables};
 use crate::term::{ConstId, Op, Symbol, Term};
 use crate::types::mismatch::{self, Demand, Monomorphic, Role};
-use crate::types::store::{Namesake, Shape, Type, Variables};
 use crate::types::written::needs_system_f;
 
 impl<'a> Inference<'a> {
@@ -127,7 +127,7 @@ impl<'a> Inference<'a> {
         }
         if let Some(observer) = &mut self.observer {
             for (variable, bound) in variables.iter().zip(bound) {
-                if let Shape::Bound(Namesake::Written(name)) = *self.store.shape(bound) {
+                if let TypeShape::Bound(Namesake::Written(name)) = *self.store.shape(bound) {
                     self.store.prefer_name(*variable, name);
                 }
             }

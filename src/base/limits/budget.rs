@@ -1,0 +1,125 @@
+//! What one message may spend: fuel, time and memory. Ctrl-C arrives here too.
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::memory;
+use crate::base::error::{Error, Result};
+use crate::base::wording::grouped;
+
+/// Steps between two looks at the clock and the interrupt flag.
+const POLL_INTERVAL: u64 = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Allowance {
+    pub fuel: Option<u64>,
+    pub timeout: Option<Duration>,
+    pub memory: usize,
+}
+
+impl Default for Allowance {
+    fn default() -> Self {
+        Allowance { fuel: None, timeout: None, memory: 2 << 30 }
+    }
+}
+
+/// How the host follows and stops a running message.
+#[derive(Clone, Default)]
+pub struct Watch {
+    pub interrupt: Arc<AtomicBool>,
+    /// Called often, with the steps made and the time that they took.
+    pub progress: Option<Rc<dyn Fn(u64, Duration)>>,
+}
+
+pub struct Budget {
+    allowance: Allowance,
+    watch: Watch,
+    started: Instant,
+    steps: u64,
+    next_poll: u64,
+    /// The most that `memory::held` may reach: what earlier messages hold is not charged.
+    ceiling: usize,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Budget::new(Allowance::default(), Watch::default())
+    }
+}
+
+impl Budget {
+    pub fn new(allowance: Allowance, watch: Watch) -> Self {
+        let ceiling = memory::held().saturating_add(allowance.memory);
+        Budget { allowance, watch, started: Instant::now(), steps: 0, next_poll: 0, ceiling }
+    }
+
+    /// The same clock, memory and interrupt, with no fuel counted: for work that is not evaluation.
+    pub fn without_fuel(&self) -> Budget {
+        let allowance = Allowance { fuel: None, ..self.allowance };
+        Budget { allowance, watch: self.watch.clone(), steps: 0, next_poll: 0, ..*self }
+    }
+
+    /// Sets the fuel, unless the user has.
+    pub fn or_fuel(&mut self, fuel: u64) {
+        self.allowance.fuel.get_or_insert(fuel);
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    pub fn allowance(&self) -> Allowance {
+        self.allowance
+    }
+
+    /// Counts one step of an engine whose own stacks take `stack_bytes`.
+    #[inline]
+    pub fn tick(&mut self, stack_bytes: usize) -> Result<()> {
+        self.check_memory(stack_bytes)?;
+        self.spend(1)
+    }
+
+    #[inline]
+    pub fn spend(&mut self, steps: u64) -> Result<()> {
+        self.steps += steps;
+        if self.steps >= self.next_poll { self.poll() } else { Ok(()) }
+    }
+
+    #[inline]
+    pub fn check_memory(&self, extra_bytes: usize) -> Result<()> {
+        if memory::held().saturating_add(extra_bytes) > self.ceiling { Err(self.out_of_memory()) } else { Ok(()) }
+    }
+
+    /// Looks at the fuel, the clock and the interrupt flag now. Slow steps call this themselves.
+    #[cold]
+    pub fn poll(&mut self) -> Result<()> {
+        let fuel = self.allowance.fuel.unwrap_or(u64::MAX);
+        if self.steps > fuel {
+            return Err(Error::limit(format!("out of fuel after {} steps; `--fuel` raises the limit", grouped(fuel))));
+        }
+        if self.watch.interrupt.load(Ordering::Relaxed) {
+            return Err(Error::limit(format!("interrupted after {} steps", grouped(self.steps))));
+        }
+        let elapsed = self.started.elapsed();
+        if let Some(timeout) = self.allowance.timeout.filter(|timeout| elapsed > *timeout) {
+            let seconds = timeout.as_secs_f64();
+            return Err(Error::limit(format!("out of time after {seconds} s; `--timeout` raises the limit")));
+        }
+        if let Some(progress) = &self.watch.progress {
+            progress(self.steps, elapsed);
+        }
+        self.next_poll = (self.steps + POLL_INTERVAL).min(fuel.saturating_add(1));
+        Ok(())
+    }
+
+    #[cold]
+    pub fn out_of_memory(&self) -> Error {
+        let size = match self.allowance.memory {
+            bytes if bytes >= 1 << 20 => format!("{} MiB", grouped(bytes >> 20)),
+            bytes => format!("{} bytes", grouped(bytes)),
+        };
+        Error::limit(format!("out of memory at {size}; `--memory` raises the limit"))
+    }
+}

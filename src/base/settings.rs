@@ -1,0 +1,104 @@
+//! The settings of a session. Each is both a flag and a directive.
+
+use serde::Deserialize;
+
+use super::limits::Allowance;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub engine: Engine,
+    pub strategy: Strategy,
+    pub strong: bool,
+    pub types: TypeSystem,
+    pub values: Values,
+    /// With none, a document gets its usual form.
+    pub format: Option<Format>,
+    pub allowance: Allowance,
+    pub trace: bool,
+    /// Whether a typing derivation opens each global constant.
+    pub expand: bool,
+    /// Whether `pred(zero)` is `zero`.
+    pub pred_zero: bool,
+    pub ascii: bool,
+    /// Whether a file's messages and comments are shown among their results.
+    pub echo: bool,
+    /// The depth below which a derivation is folded.
+    pub depth: Option<usize>,
+    /// The most steps, states or graph nodes to show.
+    pub shown: usize,
+    /// The most nodes in a derivation.
+    pub nodes: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    Fast,
+    Natural,
+    Env,
+    Steps,
+    Machine,
+    Denote,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Values {
+    Full,
+    Canonical,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Tree,
+    Outline,
+    Summary,
+    /// A fragment.
+    Latex,
+    LatexDocument,
+    Html,
+    Ron,
+    Dot,
+    Svg,
+}
+
+impl Format {
+    pub fn is_plain_text(self) -> bool {
+        matches!(self, Format::Tree | Format::Outline | Format::Summary)
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            engine: Engine::Fast,
+            strategy: Strategy::Name,
+            strong: false,
+            types: TypeSystem::Hm,
+            values: Values::Full,
+            format: None,
+            allowance: Allowance::default(),
+            trace: false,
+            expand: false,
+            pred_zero: false,
+            ascii: false,
+            echo: false,
+            depth: None,
+            shown: 1_000,
+            nodes: 1_000_000,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+pub enum Strategy {
+    Name,
+    Value,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+pub enum TypeSystem {
+    Off,
+    Simple,
+    Hm,
+    Poly,
+    SystemF,
+}

@@ -1,0 +1,113 @@
+//! Source text: reading it as people save it, and pointing into it.
+
+mod decode;
+mod diagnostic;
+mod files;
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+pub use decode::{clean, decode, printable};
+pub use diagnostic::Diagnostic;
+pub use files::{completed, is_same_file, read, write_atomically};
+
+use super::error::{Error, Result};
+
+/// A range of bytes in the [`Sources`] of a session, where the files stand end to end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// The span of what no one wrote.
+    pub const UNKNOWN: Span = Span { start: 0, end: 0 };
+
+    pub fn is_known(self) -> bool {
+        self.start != 0
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        if self.is_known() { Span { start: self.start, end: last.end.max(self.end) } } else { last }
+    }
+
+    pub fn contains(self, other: Span) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+}
+
+pub struct Source {
+    pub name: String,
+    /// Where the text was read from, if it is a file.
+    pub path: Option<PathBuf>,
+    pub text: String,
+    offset: u32,
+    line_starts: Vec<u32>,
+}
+
+impl Source {
+    pub fn is_file(&self, path: &Path) -> bool {
+        self.path.as_ref().is_some_and(|own| is_same_file(own, path))
+    }
+
+    /// The span of a range of bytes of `text`.
+    pub fn span(&self, start: usize, end: usize) -> Span {
+        Span { start: self.offset + start as u32, end: self.offset + end as u32 }
+    }
+
+    pub fn range(&self, span: Span) -> std::ops::Range<usize> {
+        (span.start - self.offset) as usize..(span.end - self.offset) as usize
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text[self.range(span)]
+    }
+
+    pub fn contains(&self, span: Span) -> bool {
+        self.span(0, self.text.len()).contains(span)
+    }
+
+    /// The line on which `span` starts, counting from 1.
+    pub fn line(&self, span: Span) -> usize {
+        self.line_starts.partition_point(|start| *start <= span.start - self.offset)
+    }
+
+    /// The bytes of a line, without its newline.
+    pub fn line_range(&self, line: usize) -> std::ops::Range<usize> {
+        let end = self.line_starts.get(line).map_or(self.text.len(), |next| *next as usize - 1);
+        self.line_starts[line - 1] as usize..end
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Sources {
+    sources: Vec<Rc<Source>>,
+}
+
+impl Sources {
+    /// Takes in `text`, [`clean`]ed.
+    pub fn add(&mut self, name: &str, path: Option<PathBuf>, text: &str) -> Result<Rc<Source>> {
+        files::check_size(name, text.len())?;
+        let text = clean(text);
+        let offset = self.sources.last().map_or(1, |last| last.offset + last.text.len() as u32 + 1);
+        if u32::try_from(offset as usize + text.len() + 1).is_err() {
+            return Err(Error::limit("this session has read 4 GiB of text; start a new one"));
+        }
+        let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
+        let source = Rc::new(Source { name: printable(name), path, text, offset, line_starts });
+        self.sources.push(source.clone());
+        Ok(source)
+    }
+
+    /// Whether the file at `path` is one of those that were read.
+    pub fn has_file(&self, path: &Path) -> bool {
+        self.sources.iter().any(|source| source.is_file(path))
+    }
+
+    pub fn containing(&self, span: Span) -> Option<&Rc<Source>> {
+        let index = self.sources.partition_point(|source| source.offset <= span.start).checked_sub(1)?;
+        Some(&self.sources[index]).filter(|source| source.contains(span))
+    }
+}

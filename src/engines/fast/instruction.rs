@@ -1,0 +1,293 @@
+//! The instruction set.
+//!
+//! A frame is a row of registers: the link, the arguments, the captured values, then temporaries. An instruction that
+//! finds a thunk in an operand evaluates it into that register and runs again, so most code never asks for evaluation.
+
+use std::fmt;
+
+use smallvec::SmallVec;
+
+use crate::base::source::Span;
+use crate::term::Binary;
+
+/// Registers are `u16`. The rest of the range is left for the words that a call writes above a frame.
+pub const MAX_REGISTERS: usize = 65_000;
+
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Instruction {
+    pub op: Opcode,
+    /// A small operand: a count, a `Kind`, what `Expect` expects, an operator, or see `Opcode::leads_into`.
+    pub n: u8,
+    pub a: u16,
+    pub dst: u16,
+    /// The first register above those that must outlast a call from here.
+    pub top: u16,
+    pub b: u16,
+    pub c: u16,
+    /// An address, or a large operand.
+    pub x: u32,
+}
+
+/// In the comments `k` is the constant that `b` and `c` make together, and `list` the registers listed at `k`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Opcode {
+    /// dst ← a
+    Move,
+    /// dst ← the word with tag k and payload x
+    Load,
+    /// dst ← global constant k
+    Global,
+    /// dst ← the big number k
+    Numeral,
+    /// Evaluates a.
+    Force,
+    /// Evaluates a, and is stuck unless it is what n expects.
+    Expect,
+
+    // dst ← a ⊕ b, or a ⊕ k/2. `Monus` stops at zero.
+    Add,
+    Sub,
+    Monus,
+    Mul,
+    Div,
+    Rem,
+    AddConstant,
+    MonusConstant,
+    MulConstant,
+    DivConstant,
+    RemConstant,
+    /// dst ← a − 1, failing at zero
+    Pred,
+
+    // Jump to x…
+    Jump,
+    IfTrue,
+    IfFalse,
+    IfEq,
+    IfNe,
+    IfLt,
+    IfLe,
+    IfGt,
+    IfGe,
+    IfEqConstant,
+    IfNeConstant,
+    IfLtConstant,
+    IfLeConstant,
+    IfGtConstant,
+    IfGeConstant,
+    /// …if the caller will check that this routine's result is a boolean.
+    IfTested,
+    /// …if a has the wrapping k, and not if it has the other side. Either way dst ← its content.
+    Case,
+
+    /// dst ← (a, b), with tag x
+    Pair,
+    /// dst ← a in the wrapping k
+    Wrap,
+    /// dst ← a out of the wrapping k
+    Unwrap,
+    /// dst ← part n of the pair a
+    Half,
+    /// dst ← item k of the tuple a
+    Item,
+    /// dst ← the field of the record a that selection k names
+    Select,
+    /// The same, from an object or a record.
+    Method,
+    /// dst ← a, of kind n, with b in the field that selection x names
+    Replace,
+    // dst ← an object of kind n whose header has payload x, holding nothing, a, …, or the `a` registers of the list
+    Make0,
+    Make1,
+    Make2,
+    Make3,
+    MakeMany,
+    /// dst ← an object as `Make` builds, holding the items of the tuples a and b
+    Join,
+    /// word x of the object a ← b
+    Patch,
+
+    // Attempts: if the operands are ready and nothing goes wrong, set dst and jump to x; else dst ← `NOTHING`.
+    /// With operator n.
+    TryOperator,
+    TryAddConstant,
+    TryUnwrap,
+    TryHalf,
+    TryItem,
+    TrySelect,
+
+    // dst ← the routine at x, on a, …, or the list
+    Call1,
+    Call2,
+    Call3,
+    CallMany,
+    TailCall1,
+    TailCall2,
+    TailCall3,
+    TailCallMany,
+    // dst ← the function a, on n arguments: b, c, or the list
+    Apply1,
+    Apply2,
+    ApplyMany,
+    TailApply1,
+    TailApply2,
+    TailApplyMany,
+    /// Returns a, which is evaluated.
+    Return,
+    /// Returns the word that `Load` would make.
+    ReturnConstant,
+    /// Returns the value of a.
+    Enter,
+    /// Stores register 2 in the thunk in register 1, and returns it.
+    Update,
+    Fail,
+    TypeError,
+    Halt,
+}
+
+/// `TryOperator`'s number for subtraction that stops at zero. The others are numbered as in `Binary`.
+pub const MONUS: u8 = u8::MAX;
+
+/// What `Expect` checks for.
+pub mod expected {
+    pub const NUMBER: u8 = 0;
+    pub const BOOLEAN: u8 = 1;
+    pub const FUNCTION: u8 = 2;
+}
+
+/// What is known about an instruction, apart from what it does.
+#[derive(Clone)]
+pub struct Site {
+    pub span: Span,
+    /// The registers whose values are used from here on.
+    pub live: Registers,
+}
+
+#[derive(Clone, Default)]
+pub struct Registers(SmallVec<[u64; 2]>);
+
+impl Instruction {
+    #[inline(always)]
+    pub fn constant(&self) -> u32 {
+        u32::from(self.b) | u32::from(self.c) << 16
+    }
+
+    /// The constant as a doubled number.
+    #[inline(always)]
+    pub fn doubled(&self) -> i64 {
+        i64::from(self.constant() as i32)
+    }
+}
+
+impl fmt::Display for Instruction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Instruction { op, n, a, dst, b, c, x, .. } = self;
+        write!(f, "{:15} dst={dst} a={a} b={b} c={c} n={n} x={x}", format!("{op:?}"))
+    }
+}
+
+impl Opcode {
+    /// Each comparison, with its jumps on two registers and on a register and a constant.
+    pub const COMPARISONS: [(Binary, Opcode, Opcode); 6] = [
+        (Binary::Eq, Opcode::IfEq, Opcode::IfEqConstant),
+        (Binary::Ne, Opcode::IfNe, Opcode::IfNeConstant),
+        (Binary::Lt, Opcode::IfLt, Opcode::IfLtConstant),
+        (Binary::Ge, Opcode::IfGe, Opcode::IfGeConstant),
+        (Binary::Gt, Opcode::IfGt, Opcode::IfGtConstant),
+        (Binary::Le, Opcode::IfLe, Opcode::IfLeConstant),
+    ];
+
+    /// The jump that is taken exactly when this one is not.
+    pub fn negated(self) -> Option<Opcode> {
+        let opposite = |index: usize| Opcode::COMPARISONS[index ^ 1];
+        match self {
+            Opcode::IfTrue => Some(Opcode::IfFalse),
+            Opcode::IfFalse => Some(Opcode::IfTrue),
+            _ => Opcode::COMPARISONS.iter().enumerate().find_map(|(index, (_, registers, constant))| {
+                (self == *registers).then(|| opposite(index).1).or((self == *constant).then(|| opposite(index).2))
+            }),
+        }
+    }
+
+    /// Whether this instruction can carry out `next` too, which saves a dispatch. Then its `n` is 1.
+    pub fn leads_into(self, next: Opcode) -> bool {
+        use Opcode::*;
+        let is_comparison =
+            Opcode::COMPARISONS.iter().any(|(_, registers, constant)| [registers, constant].contains(&&self));
+        match next {
+            Call1 | Call2 | Call3 => matches!(self, AddConstant | MonusConstant | Item),
+            Return | ReturnConstant => is_comparison || matches!(self, Add | Mul | Pair | Case),
+            _ => false,
+        }
+    }
+
+    /// Whether control never passes to the next instruction.
+    pub fn ends_block(self) -> bool {
+        use Opcode::*;
+        self.is_tail_call() || matches!(self, Jump | Return | ReturnConstant | Enter | Update | Fail | TypeError | Halt)
+    }
+
+    pub fn is_tail_call(self) -> bool {
+        use Opcode::*;
+        matches!(self, TailCall1 | TailCall2 | TailCall3 | TailCallMany | TailApply1 | TailApply2 | TailApplyMany)
+    }
+
+    pub fn is_attempt(self) -> bool {
+        use Opcode::*;
+        matches!(self, TryOperator | TryAddConstant | TryUnwrap | TryHalf | TryItem | TrySelect)
+    }
+
+    /// Whether it does nothing but set its destination.
+    pub fn is_pure(self) -> bool {
+        use Opcode::*;
+        matches!(self, Move | Load | Global | Numeral | Pair | Wrap | Make0 | Make1 | Make2 | Make3 | MakeMany | Join)
+    }
+}
+
+impl Registers {
+    pub fn insert(&mut self, register: u16) {
+        let word = usize::from(register / 64);
+        if self.0.len() <= word {
+            self.0.resize(word + 1, 0);
+        }
+        self.0[word] |= 1 << (register % 64);
+    }
+
+    pub fn remove(&mut self, register: u16) {
+        if let Some(word) = self.0.get_mut(usize::from(register / 64)) {
+            *word &= !(1 << (register % 64));
+        }
+        while self.0.last() == Some(&0) {
+            self.0.pop();
+        }
+    }
+
+    pub fn include(&mut self, other: &Registers) {
+        if self.0.len() < other.0.len() {
+            self.0.resize(other.0.len(), 0);
+        }
+        self.0.iter_mut().zip(&other.0).for_each(|(mine, theirs)| *mine |= theirs);
+    }
+
+    /// The first register above all of these and the link.
+    pub fn top(&self) -> u16 {
+        self.0.last().map_or(1, |word| (self.0.len() * 64 - word.leading_zeros() as usize) as u16)
+    }
+
+    #[inline(always)]
+    pub fn for_each(&self, mut visit: impl FnMut(usize)) {
+        for index in 0..self.0.len() {
+            let mut word = self.0[index];
+            while word != 0 {
+                visit(index * 64 + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.len() * size_of::<u64>()
+    }
+}

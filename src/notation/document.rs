@@ -1,0 +1,132 @@
+//! What a directive shows, with its terms already printed. `render` gives it a format, and knows no terms.
+
+use std::ops::Range;
+
+use crate::base::error::Error;
+
+/// What could be shown, and the error that cut it short.
+pub struct Partial<T> {
+    pub shown: T,
+    pub error: Option<Error>,
+}
+
+impl<T> Partial<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Partial<U> {
+        Partial { shown: change(self.shown), error: self.error }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Document {
+    Proof(Proof),
+    Tally(Tally),
+    Sequence(Sequence),
+    Graph(Graph),
+    Table(Table),
+    Rules(Vec<RuleSection>),
+    /// Lines of plain words.
+    Text(String),
+    /// One after another.
+    Parts(Vec<Document>),
+}
+
+/// A derivation.
+#[derive(Clone, Debug, Default)]
+pub struct Proof {
+    /// The messages after which `check` reads it as it was meant: settings and definitions.
+    pub preamble: Vec<String>,
+    /// Each name of a long context, with what it stands for.
+    pub legend: Vec<(String, String)>,
+    /// In pre-order. The root has depth 0.
+    pub nodes: Vec<ProofNode>,
+    /// The rules that it uses.
+    pub rules: Vec<RuleText>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ProofNode {
+    pub depth: usize,
+    pub judgment: String,
+    /// Empty where no rule was applied.
+    pub rule: String,
+    pub status: Status,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Status {
+    #[default]
+    Proved,
+    /// The search stopped inside this node.
+    Unfinished,
+    /// The goal that failed, or a wrong step, with the reason.
+    Failed(String),
+    /// Left for the reader to fill in.
+    Hole,
+}
+
+/// The size of a derivation.
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    /// The number of nodes on the longest branch.
+    pub depth: usize,
+    /// Each rule with its number of uses, the commonest first.
+    pub uses: Vec<(String, usize)>,
+}
+
+/// A reduction sequence.
+#[derive(Clone, Debug, Default)]
+pub struct Sequence {
+    pub preamble: Vec<String>,
+    /// The first is the term itself.
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Step {
+    pub term: String,
+    /// The bytes of `term` that the next step rewrites.
+    pub redex: Option<Range<usize>>,
+    /// The rules that led here, outermost first.
+    pub rules: Vec<String>,
+    /// Whether any number of steps led here: `→*`.
+    pub is_many: bool,
+    pub status: Status,
+}
+
+/// Every reduction path from the first node.
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    pub nodes: Vec<GraphNode>,
+}
+
+#[derive(Clone, Debug)]
+pub struct GraphNode {
+    pub term: String,
+    /// Each successor with the rule that contracts the redex; `None` if the limit came first.
+    pub edges: Option<Vec<(usize, String)>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+/// The rules of one judgment.
+#[derive(Clone, Debug)]
+pub struct RuleSection {
+    pub name: String,
+    /// `ρ ⊢ e ⇒ v`
+    pub notation: String,
+    /// What the judgment says, in words.
+    pub about: String,
+    pub rules: Vec<RuleText>,
+}
+
+#[derive(Clone, Debug)]
+pub struct RuleText {
+    pub name: String,
+    pub premises: Vec<String>,
+    pub conclusion: String,
+    pub conditions: Vec<String>,
+}

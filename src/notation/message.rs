@@ -1,0 +1,95 @@
+//! The messages of a session, as they were written: no name in them is resolved yet.
+
+use crate::base::source::Span;
+use crate::term::{Group, Op, Symbol, Term};
+
+#[derive(Clone)]
+pub enum Message {
+    Term(Term),
+    /// Several definitions are mutually recursive.
+    Define(Vec<Definition>),
+    Abstype(Abstype),
+    Directive(Directive),
+}
+
+#[derive(Clone)]
+pub struct Definition {
+    pub name: Symbol,
+    /// Where the name stands.
+    pub span: Span,
+    pub body: Term,
+}
+
+#[derive(Clone)]
+pub struct Abstype {
+    /// `T(X, …)`, a `Named` type.
+    pub header: Term,
+    pub representation: Term,
+    pub operations: Vec<Vec<Definition>>,
+}
+
+#[derive(Clone)]
+pub struct Directive {
+    /// Without the colon; `derive eval` is one name.
+    pub name: String,
+    pub span: Span,
+    pub argument: Argument,
+}
+
+#[derive(Clone)]
+pub enum Argument {
+    Text(String, Span),
+    Query(Query),
+    /// `t == u`
+    Terms(Term, Term),
+    Equations(Vec<(Term, Term)>),
+    /// `Γ = x:bool`
+    Abbreviation(Symbol, Term),
+}
+
+/// `[Γ ⊢] t [: A]`. The context is a `Seq` of entries and names.
+#[derive(Clone)]
+pub struct Query {
+    pub context: Option<Term>,
+    pub term: Term,
+    pub expected: Option<Term>,
+}
+
+/// Whether a directive's argument is in the language, and so follows the layout rule.
+/// Any other directive takes the rest of its line as it stands.
+pub fn takes_tokens(directive: &str) -> bool {
+    matches!(
+        directive,
+        "type" | "derive" | "steps" | "graph" | "infer" | "unify" | "compile" | "states" | "chain" | "compare"
+    ) || matches!(directive, "free" | "subst" | "alpha" | "brackets" | "walk" | "let")
+}
+
+impl Message {
+    /// The messages as a `Session` term that goes on with `rest`. Directives are no part of one.
+    pub fn session(messages: &[Message], rest: Term) -> Term {
+        let terms: Vec<Term> = messages.iter().flat_map(Message::terms).collect();
+        terms.into_iter().rfold(rest, |rest, message| Term::new(Op::Session, [message, rest]))
+    }
+
+    fn terms(&self) -> Vec<Term> {
+        let define = |name, body| Term::new(Op::Define, [Term::var(name), body]);
+        match self {
+            Message::Term(term) => vec![term.clone()],
+            Message::Define(definitions) => match &definitions[..] {
+                [only] => vec![define(only.name, only.body.clone())],
+                // The session rules define one constant at a time, so each gets the whole group.
+                group => {
+                    let group: Vec<_> = group.iter().map(|member| (member.name, member.body.clone())).collect();
+                    let member = |name| Term::new(Op::Local, [Group::scope(&group, Term::var(name))]);
+                    group.iter().map(|(name, _)| define(*name, member(*name))).collect()
+                }
+            },
+            Message::Abstype(abstype) => {
+                let operations: Vec<Message> = abstype.operations.iter().cloned().map(Message::Define).collect();
+                let operations = Message::session(&operations, Term::leaf(Op::Session));
+                vec![Term::new(Op::Abstype, [abstype.header.clone(), abstype.representation.clone(), operations])]
+            }
+            Message::Directive(_) => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! From text to terms and back.
+//!
+//! ```text
+//! text ─lexer→ tokens ─layout→ one message ─classify→ terminals ─grammar.pest→ pairs ─build→ terms ─print→ text
+//! ```
+//!
+//! Nothing here knows what a name refers to: that is `scope`.
+
+pub mod dialect;
+pub mod document;
+mod keywords;
+mod lexer;
+mod message;
+mod parse;
+mod print;
+mod reader;
+pub mod scope;
+#[cfg(test)]
+mod tests;
+
+pub use lexer::{Lexeme, Token, span_of, tokenize};
+pub use message::{Abstype, Argument, Definition, Directive, Message, Query};
+pub use parse::{ParseMode, Parser, foreign_word};
+pub use print::{Printer, to_ascii};
+pub use reader::{MessageReader, ReadMessage};
+
+use self::dialect::{Construct, Dialect};
+use crate::term::{Binary, Op, Symbol};
+
+/// In a rule, this stands for each operator of a family.
+pub const ANY_OPERATOR: &str = "⊕";
+/// The name of the type constructor that is written `[A]`, if a rule file adds one.
+pub const BRACKETED_TYPE: &str = "[_]";
+
+/// A dialect's notation, with whatever rule files have added to it.
+#[derive(Clone)]
+pub struct Syntax {
+    pub dialect: &'static Dialect,
+    pub constructors: Vec<Constructor>,
+    pub types: Vec<TypeConstructor>,
+}
+
+/// A term constructor of a rule file: `foldr(M, N, h.r.O)`, `nil` or `M :: N`.
+#[derive(Clone, Debug)]
+pub struct Constructor {
+    pub name: Symbol,
+    pub places: Vec<Place>,
+    pub infix: Option<Fixity>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Term { binders: usize },
+    Type,
+}
+
+/// A type constructor of a rule file: `List(A)`, or an infix one such as `A × B`.
+#[derive(Clone, Debug)]
+pub struct TypeConstructor {
+    pub name: Symbol,
+    pub arity: usize,
+    pub infix: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fixity {
+    /// From 1, the loosest, to 9.
+    pub precedence: u8,
+    pub associates: Associates,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+pub enum Associates {
+    #[default]
+    Left,
+    Right,
+    Neither,
+}
+
+/// How tightly each kind of term binds. An infix operator's level is twice its precedence.
+mod level {
+    pub const OPEN: u8 = 0;
+    pub const NOT: u8 = 7;
+    pub const NEGATION: u8 = 19;
+    pub const APPLICATION: u8 = 20;
+    pub const ATOM: u8 = 21;
+    /// An operand of a prefix form.
+    pub const OPERAND: u8 = 22;
+}
+
+impl Fixity {
+    pub fn of(operator: Binary) -> Fixity {
+        let (precedence, associates) = match operator {
+            Binary::Implies => (1, Associates::Right),
+            Binary::Or => (2, Associates::Left),
+            Binary::And => (3, Associates::Left),
+            Binary::Eq | Binary::Ne | Binary::Lt | Binary::Le | Binary::Gt | Binary::Ge => (4, Associates::Neither),
+            Binary::Add | Binary::Sub => (6, Associates::Left),
+            Binary::Mul | Binary::Div | Binary::Rem => (7, Associates::Left),
+        };
+        Fixity { precedence, associates }
+    }
+
+    fn level(self) -> u8 {
+        self.precedence * 2
+    }
+}
+
+impl Syntax {
+    pub fn new(dialect: &'static Dialect) -> Syntax {
+        Syntax { dialect, constructors: Vec::new(), types: Vec::new() }
+    }
+
+    pub fn has(&self, construct: Construct) -> bool {
+        self.dialect.has(construct)
+    }
+
+    pub fn has_operator(&self, operator: Binary) -> bool {
+        self.has(construct_of(operator))
+    }
+
+    pub fn constructor(&self, name: &str) -> Option<&Constructor> {
+        self.constructors.iter().find(|constructor| constructor.name.as_str() == name)
+    }
+
+    pub fn type_constructor(&self, name: &str) -> Option<&TypeConstructor> {
+        self.types.iter().find(|constructor| constructor.name.as_str() == name)
+    }
+
+    pub fn is_reserved(&self, word: &str) -> bool {
+        keywords::find(word, self.dialect).is_some() || self.constructor(word).is_some()
+    }
+
+    pub fn reserved_words(&self) -> impl Iterator<Item = &'static str> {
+        keywords::of(self.dialect).chain(self.constructors.iter().map(|constructor| constructor.name.as_str()))
+    }
+}
+
+fn construct_of(operator: Binary) -> Construct {
+    match operator {
+        Binary::Add | Binary::Sub | Binary::Div => Construct::Arithmetic,
+        Binary::Mul => Construct::Multiplication,
+        Binary::And | Binary::Or => Construct::Logic,
+        Binary::Implies => Construct::Implication,
+        _ => Construct::Integers,
+    }
+}
+
+/// Whether a name is one that contexts go by: `Γ`, `Δ'`, `ρ1`.
+pub fn is_context_name(name: &str) -> bool {
+    name.starts_with(['Γ', 'Δ', 'Θ', 'Φ', 'ρ'])
+}
+
+pub fn built_in_type(name: &str) -> Option<Op> {
+    match name {
+        "bool" | "Bool" => Some(Op::BoolType),
+        "number" | "nat" | "Nat" | "int" | "Int" => Some(Op::NumberType),
+        _ => None,
+    }
+}

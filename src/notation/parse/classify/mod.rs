@@ -1,0 +1,261 @@
+//! Turns tokens into the terminals of `grammar.pest`.
+//!
+//! Here a dialect reserves its words, and each sign with two readings gets one: `<` as a bracket or a
+//! comparison, `-` as a sign or an operator, `if` with or without `then`.
+
+mod brackets;
+mod conditionals;
+mod words;
+
+pub use conditionals::{ThenOwner, pair_conditionals};
+pub use words::is_type_variable;
+
+use crate::base::error::{Error, Result};
+use crate::base::limits::NESTING;
+use crate::base::source::Span;
+use crate::notation::dialect::Construct;
+use crate::notation::{Lexeme, Parser, Place, Token};
+use crate::term::{Binary, Op, Symbol};
+
+pub struct Terminal {
+    pub kind: &'static str,
+    pub span: Span,
+    pub op: Option<Op>,
+}
+
+impl Terminal {
+    pub fn opens(&self) -> bool {
+        self.kind.ends_with(['(', '[', '{', '⟨'])
+    }
+
+    pub fn closes(&self) -> bool {
+        matches!(self.kind, ")" | "]" | "}" | "⟩")
+    }
+
+    pub fn ends_operand(&self) -> bool {
+        matches!(self.kind, "name" | "U" | "number" | "literal") || self.closes()
+    }
+}
+
+/// An open bracket.
+#[derive(Default)]
+struct Level<'a> {
+    /// Its terminal.
+    opener: usize,
+    /// Whether it is a `<`, which `>` closes.
+    is_less: bool,
+    has_comma: bool,
+    /// How many `let`s wait for their `in`: a comma belongs to them.
+    open_lets: usize,
+    /// For a constructor's arguments: the places to come, and the binders left in this one.
+    places: &'a [Place],
+    binders: usize,
+}
+
+struct Classifier<'a> {
+    parser: &'a Parser<'a>,
+    tokens: &'a [Token],
+    terminals: Vec<Terminal>,
+    level: Level<'a>,
+    outer: Vec<Level<'a>>,
+    /// Where the last `>` stands: no `<` after it is a bracket.
+    last_greater: usize,
+    /// The terminal that follows the latest `[u/x]` of a `[u/x]t`.
+    after_prefix_substitution: usize,
+}
+
+pub fn classify(parser: &Parser, tokens: &[Token]) -> Result<Vec<Terminal>> {
+    let terminals = Vec::with_capacity(tokens.len());
+    let last_greater = tokens.iter().rposition(|token| token.kind == Lexeme::greater).unwrap_or(0);
+    let mut classifier = Classifier {
+        parser,
+        tokens,
+        terminals,
+        level: Level::default(),
+        outer: Vec::new(),
+        last_greater,
+        after_prefix_substitution: 0,
+    };
+    let mut at = 0;
+    while at < tokens.len() {
+        at += classifier.token(at);
+        if classifier.outer.len() > NESTING {
+            return Err(too_deep(tokens[at - 1].span));
+        }
+    }
+    Ok(classifier.terminals)
+}
+
+pub fn too_deep(span: Span) -> Error {
+    Error::limit("this nests more than 10,000 deep, the most that a term or type may")
+        .at(span)
+        .hint("give some of its parts names, with `define`")
+}
+
+impl<'a> Classifier<'a> {
+    fn has(&self, construct: Construct) -> bool {
+        self.parser.syntax.has(construct)
+    }
+
+    fn kind(&self, at: usize) -> Option<Lexeme> {
+        self.tokens.get(at).map(|token| token.kind)
+    }
+
+    fn text(&self, at: usize) -> &'a str {
+        self.tokens.get(at).map_or("", |token| self.parser.source.slice(token.span))
+    }
+
+    fn push(&mut self, kind: &'static str, span: Span, op: Option<Op>) {
+        self.terminals.push(Terminal { kind, span, op });
+    }
+
+    fn previous(&self) -> &'static str {
+        self.terminals.last().map_or("", |terminal| terminal.kind)
+    }
+
+    fn after_operand(&self) -> bool {
+        self.terminals.last().is_some_and(Terminal::ends_operand)
+    }
+
+    fn starts_operand(&self, at: usize) -> bool {
+        self.tokens.get(at).is_some_and(|token| match token.kind {
+            Lexeme::word => !matches!(self.text(at), "then" | "else" | "in" | "and" | "or" | "rem"),
+            kind => token.opens() || matches!(kind, Lexeme::number | Lexeme::lambda),
+        })
+    }
+
+    fn touches_next(&self, at: usize) -> bool {
+        self.tokens.get(at + 1).is_some_and(|next| self.tokens[at].touches(next))
+    }
+
+    /// Classifies the token at `at`, and says how many tokens that took.
+    fn token(&mut self, at: usize) -> usize {
+        use Lexeme as L;
+        if let Some(length) = self.added_operator(at) {
+            return length;
+        }
+        let Token { kind, span, .. } = self.tokens[at];
+        let mut operator = |kind, operator| self.push(kind, span, Some(Op::Binary(operator)));
+        match kind {
+            L::plus => operator("+", Binary::Add),
+            L::times => operator("×", Binary::Mul),
+            L::equals => operator("=", Binary::Eq),
+            L::double_arrow => operator("⇒", Binary::Implies),
+            L::unequal => operator("operator", Binary::Ne),
+            L::at_most => operator("operator", Binary::Le),
+            L::at_least => operator("operator", Binary::Ge),
+            L::and => operator("operator", Binary::And),
+            L::or => operator("operator", Binary::Or),
+            L::word => self.word(at),
+            L::minus => self.minus(at, span),
+            L::slash => self.slash(at),
+            L::less => self.less(at, span),
+            L::greater => self.greater(at),
+            // With no records to update, `<-1, 2>` and `x<-1` start with `<`.
+            L::left_arrow if self.has(Construct::Tuples) && self.text(at) == "<-" => {
+                self.less(at, Span { end: span.start + 1, ..span });
+                self.minus(at, Span { start: span.start + 1, ..span });
+            }
+            L::not => self.push("¬", span, Some(Op::Not)),
+            L::l_paren | L::l_square | L::l_brace | L::l_angle => self.open(at),
+            L::r_paren | L::r_square | L::r_brace | L::r_angle => self.close(punctuation(kind), span),
+            L::comma => self.comma(at),
+            L::dot if self.level.binders > 0 => {
+                self.level.binders -= 1;
+                self.push("binds", span, None);
+            }
+            _ => self.push(punctuation(kind), span, None),
+        }
+        1
+    }
+
+    /// The longest operator of a rule file that the touching signs from `at` on spell.
+    fn added_operator(&mut self, at: usize) -> Option<usize> {
+        let syntax = self.parser.syntax;
+        if syntax.constructors.is_empty() && syntax.types.is_empty() {
+            return None;
+        }
+        let is_sign = |at: &usize| self.kind(*at).is_some_and(|kind| !matches!(kind, Lexeme::word | Lexeme::number));
+        let run = (at..at + 4).take_while(|last| is_sign(last) && (*last == at || self.touches_next(last - 1))).count();
+        let (length, span) = (1..=run).rev().find_map(|length| {
+            let span = self.tokens[at].span.to(self.tokens[at + length - 1].span);
+            let text = self.parser.source.slice(span);
+            let is_built_in = length == 1 && self.tokens[at].kind != Lexeme::other;
+            let is_added = syntax.constructor(text).is_some() || syntax.type_constructor(text).is_some();
+            (is_added && !is_built_in).then_some((length, span))
+        })?;
+        let name = self.parser.source.slice(span);
+        let is_constant = syntax.constructor(name).is_some_and(|constructor| constructor.places.is_empty());
+        self.push(if is_constant { "literal" } else { "operator" }, span, Some(Op::User(Symbol::new(name))));
+        Some(length)
+    }
+
+    fn minus(&mut self, at: usize, span: Span) {
+        let touches = self.touches_next(at);
+        let is_numeral = touches && self.kind(at + 1) == Some(Lexeme::number);
+        let kind = match self.has(Construct::PrefixForms) {
+            _ if is_numeral && self.after_operand() => "sign?",
+            _ if is_numeral => "sign",
+            true if touches && self.starts_operand(at + 1) => "tight−",
+            true => "−",
+            false => "negation",
+        };
+        self.push(kind, span, Some(Op::Binary(Binary::Sub)));
+    }
+
+    /// In a rule or an exercise, `[u/x]` is a substitution.
+    fn slash(&mut self, at: usize) {
+        let (span, opener) = (self.tokens[at].span, self.level.opener);
+        let ends_square = self.kind(at + 1) == Some(Lexeme::word) && self.kind(at + 2) == Some(Lexeme::r_square);
+        if !(self.parser.mode.reads_substitutions() && ends_square && !self.outer.is_empty()) {
+            return self.push("operator", span, Some(Op::Binary(Binary::Div)));
+        }
+        let before = opener.checked_sub(1).map(|before| &self.terminals[before]);
+        let operand = before.filter(|before| before.ends_operand() && self.after_prefix_substitution != opener);
+        // `t[u/x][v/y]` and `f t[u/x] y` substitute in what comes before, and `f [u/x]t` in what comes after.
+        let is_postfix = operand.is_some_and(|operand| {
+            operand.span.end == self.terminals[opener].span.start
+                || !(self.starts_operand(at + 3) && self.touches_next(at + 2))
+        });
+        if !is_postfix {
+            self.after_prefix_substitution = self.terminals.len() + 3;
+        }
+        self.terminals[opener].kind = if is_postfix { "postfix[" } else { "prefix[" };
+        self.push("for", span, None);
+    }
+}
+
+fn punctuation(kind: Lexeme) -> &'static str {
+    use Lexeme as L;
+    match kind {
+        L::number => "number",
+        L::l_paren => "(",
+        L::r_paren => ")",
+        L::l_square => "[",
+        L::r_square => "]",
+        L::l_brace => "{",
+        L::r_brace => "}",
+        L::l_angle => "⟨",
+        L::r_angle => "⟩",
+        L::ellipsis => "…",
+        L::dot => ".",
+        L::middle_dot => "·",
+        L::hash => "#",
+        L::colon => ":",
+        L::semicolon => ";",
+        L::assign => ":=",
+        L::bar => "|",
+        L::empty => "∅",
+        L::lambda => "λ",
+        L::mu => "µ",
+        L::forall => "∀",
+        L::arrow => "→",
+        L::left_arrow => "←",
+        L::maps_to => "↦",
+        L::turnstile => "⊢",
+        L::same => "==",
+        L::identical => "≡",
+        L::union => "∪",
+        _ => "unknown",
+    }
+}

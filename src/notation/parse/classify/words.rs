@@ -1,0 +1,90 @@
+//! Words: reserved by the dialect, added by a rule file, special in one place only, or names.
+
+use super::Classifier;
+use crate::base::source::Span;
+use crate::notation::dialect::Construct;
+use crate::notation::{Lexeme, ParseMode, keywords};
+use crate::term::{Op, Symbol};
+
+impl Classifier<'_> {
+    pub(super) fn word(&mut self, at: usize) {
+        let (word, span, mode) = (self.text(at), self.tokens[at].span, self.parser.mode);
+        if let Some(constructor) = self.parser.syntax.constructor(word) {
+            let kind = match (constructor.infix, constructor.places.len()) {
+                (Some(_), _) => "operator",
+                (None, 0) => "literal",
+                (None, _) => "call",
+            };
+            return self.push(kind, span, Some(Op::User(constructor.name)));
+        }
+        if let Some(keyword) = keywords::find(word, self.parser.syntax.dialect) {
+            return self.keyword(keyword.terminal, span, keyword.op.clone());
+        }
+        let is_dot = |offset| self.kind(at + offset) == Some(Lexeme::dot);
+        match word {
+            "U" => self.push("U", span, None),
+            "σ" if is_dot(2) && self.may_start_method() => self.push("σ", span, None),
+            _ if word.len() > "σ".len() && word.starts_with('σ') && is_dot(1) && self.may_start_method() => {
+                let middle = span.start + "σ".len() as u32;
+                self.push("σ", Span { end: middle, ..span }, None);
+                self.push("name", Span { start: middle, ..span }, None);
+            }
+            "obj" if self.starts_row(at + 1) => self.push("obj", span, None),
+            "mu" if is_dot(2)
+                && self.is_before_name(at)
+                && (is_type_variable(self.text(at + 1)) || mode.reads_judgments()) =>
+            {
+                self.push("µ", span, None);
+            }
+            // In every dialect, a judgment closes a constant off with `local`.
+            "local" if mode == ParseMode::Judgment && self.is_before_name(at) => self.keyword("local", span, None),
+            "in" if self.level.open_lets > 0 => self.keyword("in", span, None),
+            "fix" if self.starts_fixed_point(at) => self.push("µ", span, None),
+            "γ" if mode == ParseMode::Judgment
+                && self.kind(at + 1) == Some(Lexeme::l_paren)
+                && self.touches_next(at) =>
+            {
+                self.push("call", span, Some(Op::User(Symbol::new(word))));
+            }
+            _ => self.push("name", span, None),
+        }
+    }
+
+    fn keyword(&mut self, terminal: &'static str, span: Span, op: Option<Op>) {
+        match terminal {
+            "let" | "letrec" | "local" => self.level.open_lets += 1,
+            "in" => self.level.open_lets = self.level.open_lets.saturating_sub(1),
+            _ => {}
+        }
+        self.push(terminal, span, op);
+    }
+
+    fn may_start_method(&self) -> bool {
+        let stands_alone = self.parser.mode.reads_judgments() && self.terminals.is_empty();
+        self.has(Construct::Records) && (stands_alone || matches!(self.previous(), "=" | "≡" | "←" | "closure⟨"))
+    }
+
+    fn starts_row(&self, at: usize) -> bool {
+        self.kind(at) == Some(Lexeme::l_brace)
+            && (self.kind(at + 1) == Some(Lexeme::bar) || self.kind(at + 2) == Some(Lexeme::colon))
+    }
+
+    /// A judgment has `fix x e` even where a program does not, and where `fix` may so be a variable.
+    fn starts_fixed_point(&self, at: usize) -> bool {
+        let is_wanted = self.has(Construct::Local) || self.parser.mode == ParseMode::Rule;
+        is_wanted && self.parser.mode.reads_judgments() && !self.parser.fix_is_a_name && self.is_before_name(at)
+    }
+
+    /// Whether the word at `at` is not itself a new name or a label, and a name follows it.
+    fn is_before_name(&self, at: usize) -> bool {
+        !matches!(self.previous(), "define" | "local" | "also" | "let" | "letrec" | "λ" | "µ" | "·" | "#")
+            && self.kind(at + 1) == Some(Lexeme::word)
+            && !self.parser.syntax.is_reserved(self.text(at + 1))
+            && self.text(at + 1) != "in"
+    }
+}
+
+/// A capital or Greek letter, or an unknown such as `?1`, starts a type variable.
+pub fn is_type_variable(name: &str) -> bool {
+    name.starts_with(|first: char| first.is_uppercase() || first == '?' || ('α'..='ω').contains(&first))
+}

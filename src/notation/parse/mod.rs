@@ -1,0 +1,185 @@
+//! Reads a run of tokens as a message, a term, a type, a context or a session.
+
+mod build;
+mod classify;
+mod complaints;
+
+pub use complaints::{foreign_word, lacks_keyword};
+use pest::Parser as _;
+use pest::error::{ErrorVariant, InputLocation};
+use pest::iterators::Pairs;
+
+use self::build::Builder;
+use self::classify::{Terminal, ThenOwner, classify, pair_conditionals, too_deep};
+use super::dialect::Construct;
+use super::{Argument, Directive, Lexeme, Message, Query, Syntax, Token};
+use crate::base::error::{Code, Error, Result};
+use crate::base::limits::NESTING;
+use crate::base::source::{Source, Span};
+use crate::term::Term;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "notation/parse/grammar.pest"]
+struct Grammar;
+
+/// The native stack that pest may need for one level of nesting, with room to spare.
+const STACK_PER_LEVEL: usize = if cfg!(debug_assertions) { 16 << 10 } else { 4 << 10 };
+
+/// pest holds some hundreds of bytes for each token of a message.
+const MOST_TOKENS: usize = 2_000_000;
+
+/// What the text is, which decides the forms that it may hold beyond its dialect's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ParseMode {
+    Program,
+    /// An exercise, with `t[u/x]`.
+    Substitution,
+    /// A line of a derivation, with `fix`, `γ(c)` and closures.
+    Judgment,
+    /// A part of a rule, with all of these and `…`.
+    Rule,
+}
+
+impl ParseMode {
+    pub(super) fn reads_judgments(self) -> bool {
+        matches!(self, ParseMode::Judgment | ParseMode::Rule)
+    }
+
+    pub(super) fn reads_substitutions(self) -> bool {
+        matches!(self, ParseMode::Substitution | ParseMode::Rule)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Parser<'a> {
+    pub syntax: &'a Syntax,
+    pub source: &'a Source,
+    pub mode: ParseMode,
+    /// Whether the session has a constant called `fix`, so that judgments must write `µ`.
+    pub fix_is_a_name: bool,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(syntax: &'a Syntax, source: &'a Source, mode: ParseMode) -> Self {
+        Parser { syntax, source, mode, fix_is_a_name: false }
+    }
+
+    pub fn term(&self, tokens: &[Token]) -> Result<Term> {
+        self.parse(Rule::only_term, tokens, |builder, pairs| builder.only(pairs))
+    }
+
+    pub fn type_term(&self, tokens: &[Token]) -> Result<Term> {
+        self.parse(Rule::only_type, tokens, |builder, pairs| builder.only(pairs))
+    }
+
+    /// A `Seq` of entries and of names that stand for contexts.
+    pub fn context(&self, tokens: &[Token]) -> Result<Term> {
+        self.parse(Rule::only_context, tokens, |builder, pairs| builder.only(pairs))
+    }
+
+    pub fn session(&self, tokens: &[Token]) -> Result<Term> {
+        self.parse(Rule::only_session, tokens, |builder, pairs| builder.only(pairs))
+    }
+
+    /// `[Γ ⊢] t [: A]`
+    pub fn query(&self, tokens: &[Token]) -> Result<Query> {
+        self.parse(Rule::query, tokens, |builder, pairs| builder.query(pairs))
+    }
+
+    pub fn message(&self, tokens: &[Token]) -> Result<Message> {
+        match tokens.first() {
+            Some(first) if first.kind == Lexeme::directive => {
+                self.directive(first, &tokens[1..]).map(Message::Directive)
+            }
+            Some(first) if first.kind == Lexeme::open_comment => {
+                Err(Error::syntax("this comment is never closed: expected `-}`").at(first.span))
+            }
+            _ => self.parse(Rule::message, tokens, |builder, pairs| builder.message(pairs)),
+        }
+    }
+
+    fn directive(&self, head: &Token, mut tokens: &[Token]) -> Result<Directive> {
+        let (mut name, mut span) = (self.source.slice(head.span)[1..].to_owned(), head.span);
+        if name == "derive" {
+            let judgment = tokens.split_off_first().map(|token| (self.source.slice(token.span), token.span));
+            let Some((judgment @ ("eval" | "type" | "session"), place)) = judgment else {
+                let error = Error::syntax("expected `eval`, `type` or `session` after `:derive`");
+                return Err(error.at(judgment.map_or(span, |(_, place)| place)));
+            };
+            (name, span) = (format!("derive {judgment}"), span.to(place));
+        }
+        let judgments = Parser { mode: ParseMode::Judgment, ..*self };
+        let argument = match (name.as_str(), tokens) {
+            (_, [text]) if text.kind == Lexeme::argument => {
+                Argument::Text(self.source.slice(text.span).trim_matches('"').to_owned(), text.span)
+            }
+            ("derive session", []) => Argument::Text(String::new(), span),
+            ("derive session", [extra, ..]) => {
+                return Err(Error::syntax("`:derive session` takes no argument").at(extra.span));
+            }
+            (_, []) => {
+                let after = Span { start: span.end, end: span.end };
+                return Err(Error::syntax(format!("`:{name}` needs an argument"))
+                    .at(after)
+                    .hint("`:help` has examples"));
+            }
+            ("unify", _) => self.parse(Rule::equations, tokens, |builder, pairs| builder.equations(pairs))?,
+            ("let", _) => judgments.parse(Rule::abbreviation, tokens, |builder, pairs| builder.abbreviation(pairs))?,
+            ("alpha", _) => self.parse(Rule::two_terms, tokens, |builder, pairs| builder.two_terms(pairs))?,
+            ("subst", _) => Argument::Query(Parser { mode: ParseMode::Substitution, ..*self }.query(tokens)?),
+            _ => Argument::Query(self.query(tokens)?),
+        };
+        Ok(Directive { name, span, argument })
+    }
+
+    fn parse<T>(&self, start: Rule, tokens: &[Token], build: impl Fn(&Builder, Pairs<Rule>) -> Result<T>) -> Result<T> {
+        if let Some(extra) = tokens.get(MOST_TOKENS) {
+            // Of the two limits, this is the more telling.
+            classify(self, &tokens[..MOST_TOKENS])?;
+            let error = Error::limit("this has more than 2,000,000 words and signs, the most that one message may");
+            return Err(error.at(extra.span).hint("give some of its parts names, with `define`"));
+        }
+        let mut terminals = classify(self, tokens)?;
+        let had_choice =
+            self.syntax.has(Construct::PrefixForms) && pair_conditionals(&mut terminals, ThenOwner::Nearest);
+        self.parse_terminals(start, &terminals, &build).or_else(|error| {
+            if !had_choice || error.code != Code::Syntax {
+                return Err(error);
+            }
+            pair_conditionals(&mut terminals, ThenOwner::Outermost);
+            self.parse_terminals(start, &terminals, &build).map_err(|other| {
+                let place = |error: &Error| error.labels.first().map(|(span, _)| span.start);
+                if place(&other) > place(&error) { other } else { error }
+            })
+        })
+    }
+
+    fn parse_terminals<T>(
+        &self,
+        start: Rule,
+        terminals: &[Terminal],
+        build: &impl Fn(&Builder, Pairs<Rule>) -> Result<T>,
+    ) -> Result<T> {
+        let (mut text, mut offsets) = (String::new(), Vec::with_capacity(terminals.len()));
+        for terminal in terminals {
+            offsets.push(text.len());
+            text.extend([terminal.kind, " "]);
+        }
+        // Brackets and the other phrases may each nest to the limit. Far past it, pest's own guard stops it.
+        let levels = terminals.iter().filter(|terminal| !terminal.ends_operand() && terminal.kind != ",").count();
+        let stack = (levels.min(2 * NESTING) + 32) * STACK_PER_LEVEL;
+        let error = match stacker::maybe_grow(stack, stack, || Grammar::parse(start, &text)) {
+            Ok(pairs) => {
+                return build(&Builder::new(self, terminals, &offsets), pairs)
+                    .map_err(|error| complaints::refused(error, self, terminals));
+            }
+            Err(error) => error,
+        };
+        let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+        let at = offsets.partition_point(|start| *start < offset);
+        Err(match error.variant {
+            ErrorVariant::ParsingError { positives, .. } => complaints::unexpected(self, terminals, at, &positives),
+            ErrorVariant::CustomError { .. } => too_deep(terminals.first().map_or(Span::UNKNOWN, |first| first.span)),
+        })
+    }
+}

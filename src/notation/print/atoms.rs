@@ -1,0 +1,170 @@
+//! The terms that need no brackets around them: names, constants, selections and whatever has brackets of its own.
+
+use super::Printer;
+use super::sugar::plain_field;
+use crate::notation::dialect::Construct;
+use crate::term::{ConstId, Op, Symbol, Term, context};
+
+/// A numeral written `succ(succ(zero))` prints so up to this size.
+const LONGEST_UNARY: u8 = 20;
+
+impl Printer<'_> {
+    pub(super) fn atom(&mut self, term: &Term) {
+        let children = term.children();
+        match term.op() {
+            Op::Var(name) => self.name(&self.variable(*name)),
+            Op::Label(name) => self.name(name.as_str()),
+            Op::Const(id) => self.name(&self.constant(*id)),
+            Op::Num(number) => match u8::try_from(number) {
+                Ok(count) if term.is_sugared() && self.has(Construct::Peano) && count <= LONGEST_UNARY => {
+                    self.write(&format!("{}zero{}", "succ(".repeat(count.into()), ")".repeat(count.into())));
+                }
+                _ => self.name(&number.to_string()),
+            },
+            Op::Bind(_) => self.binder(term, ".", Self::whole),
+            Op::Pair => self.enclosed("(", children, ")"),
+            Op::Tuple => {
+                let (open, close) = self.tuple_brackets(children.len());
+                self.enclosed(open, children, close);
+            }
+            Op::Record | Op::Object => {
+                // An object needs one `σ` to be read as an object.
+                let has_method = term.fields().any(|(_, content)| plain_field(content).is_none());
+                self.write("{");
+                self.separated(children, |printer, field| match field.children().get(1).and_then(plain_field) {
+                    Some(body) if has_method => printer.field(&field[0], body),
+                    _ => printer.whole(field),
+                });
+                self.write("}");
+            }
+            Op::Seq => self.separated(children, Self::whole),
+            Op::Field => self.field(&term[0], &term[1]),
+            Op::Select | Op::Project | Op::Invoke => {
+                self.operand(&term[0]);
+                let is_dot = term.is_sugared() || *term.op() == Op::Project;
+                self.write(if *term.op() == Op::Invoke {
+                    "#"
+                } else if is_dot {
+                    "."
+                } else {
+                    "·"
+                });
+                self.whole(&term[1]);
+            }
+            Op::Update | Op::Override => {
+                self.operand(&term[0]);
+                self.enclosed("(", [&term[1]], " ← ");
+                self.enclosed("", [&term[2]], ")");
+            }
+            Op::Subst => {
+                self.operand(&term[0]);
+                let (first, signs, second) = match self.substitution_style() {
+                    "d{x := e}" => (&term[1], ["{", " := ", "}"], &term[2]),
+                    _ => (&term[2], ["[", "/", "]"], &term[1]),
+                };
+                self.enclosed(signs[0], [first], signs[1]);
+                self.enclosed("", [second], signs[2]);
+            }
+            Op::Succ | Op::Pred | Op::IsZero | Op::User(_) if !children.is_empty() => {
+                self.primitive(term);
+                self.enclosed("(", children, ")");
+            }
+            Op::True | Op::False | Op::Unit | Op::Fail | Op::TypeError | Op::User(_) | Op::Ellipsis => {
+                self.primitive(term)
+            }
+            Op::Closure | Op::Context | Op::HasType | Op::Holds | Op::Defines | Op::Represents => {
+                self.context_part(term)
+            }
+            Op::Session | Op::Define | Op::Abstype => self.session_part(term),
+            _ => self.type_term(term),
+        }
+    }
+
+    pub(super) fn primitive(&mut self, term: &Term) {
+        let canonical = match term.op() {
+            Op::User(name) => return self.name(name.as_str()),
+            Op::Binary(operator) => operator.symbol(),
+            Op::True => "true",
+            Op::False => "false",
+            Op::Unit => "()",
+            Op::Fail => "fail",
+            Op::TypeError => "typeerror",
+            Op::Not => "not",
+            Op::If => "if",
+            Op::Ifz => "ifz",
+            Op::Rec => "rec",
+            Op::Succ => "succ",
+            Op::Pred => "pred",
+            Op::IsZero => "isZero",
+            Op::Pair => "pair",
+            Op::Fst => "fst",
+            Op::Snd => "snd",
+            Op::Inl => "inl",
+            Op::Inr => "inr",
+            Op::Case => "case",
+            Op::Abs => "abs",
+            Op::Rep => "rep",
+            _ => "…",
+        };
+        self.spell(canonical);
+    }
+
+    /// The name of a local constant of the context, or `γ(c)` for the definition of a global one.
+    pub(super) fn abbreviation(&self, term: &Term) -> Option<String> {
+        if let Some((name, _)) = term.as_local_constant() {
+            context::definition_of(&self.scope, term)?;
+            // A binder between here and the context may have taken the name, or one in its definition.
+            let mut names = term.free_variables().into_iter().filter_map(|variable| variable.name()).chain([name]);
+            return names.all(|name| !self.bound.contains(name)).then(|| self.variable(name));
+        }
+        let name =
+            term.children().first().filter(|_| self.in_judgment && !self.ascii && *term.op() == Op::Fix)?.name()?;
+        let constant = self.globals.find_constant(name).filter(|_| !self.bound.contains(name))?;
+        let is_free_of_scope = context::lookup(&self.scope, name).is_none();
+        (is_free_of_scope && constant.fixed() == term).then(|| format!("γ({name})"))
+    }
+
+    /// In a judgment `fix x e`, `mu x.e` and `local c e in d` are forms of their own, so such a name gets brackets.
+    fn variable(&self, name: Symbol) -> String {
+        let is_misread = match name.as_str() {
+            "fix" | "mu" => self.has(Construct::Numerals),
+            other => other == "local",
+        };
+        if self.in_judgment && is_misread { format!("({name})") } else { name.to_string() }
+    }
+
+    /// Whether a constant's bare name stands for it: neither a later definition nor the context hides it.
+    pub(super) fn is_plain(&self, id: ConstId) -> bool {
+        self.globals.is_visible(id) && context::lookup(&self.scope, id.name).is_none()
+    }
+
+    fn constant(&self, id: ConstId) -> String {
+        if self.is_plain(id) {
+            // With a constant called `fix`, judgments write `µ`.
+            return if id.name.as_str() == "fix" { id.name.to_string() } else { self.variable(id.name) };
+        }
+        if !self.globals.is_visible(id) {
+            return self.globals.constant_name(id);
+        }
+        let versions = (1..).map(|version| format!("{}@{version}", id.name));
+        versions.take_while(|name| self.globals.find_constant(Symbol::new(name)).is_some()).last().unwrap_or_default()
+    }
+
+    /// In ASCII, `<` and `>` could be taken for comparisons.
+    pub(super) fn tuple_brackets(&self, width: usize) -> (&'static str, &'static str) {
+        match (self.ascii, width) {
+            (false, _) => ("⟨", "⟩"),
+            (true, 1) => ("(", ",)"),
+            (true, _) => ("(", ")"),
+        }
+    }
+
+    fn field(&mut self, label: &Term, content: &Term) {
+        self.enclosed("", [label], " = ");
+        self.whole(content);
+    }
+
+    pub(super) fn substitution_style(&self) -> &str {
+        self.syntax.dialect.spellings.get("[e/x]d").map_or("[e/x]d", String::as_str)
+    }
+}

@@ -1,0 +1,257 @@
+//! Prints terms so that they read back as the same terms, in their dialect's notation and with no needless brackets.
+
+mod atoms;
+mod binders;
+mod contexts;
+mod sugar;
+mod terms;
+mod types;
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::dialect::Construct;
+use super::{Syntax, level};
+use crate::base::limits::{SHOWN_NODES, deep};
+use crate::term::globals::Globals;
+use crate::term::{BoundNames, Op, Symbol, Term, context};
+
+/// One printer serves all the judgments of a derivation, so that they share names for their contexts.
+pub struct Printer<'a> {
+    syntax: &'a Syntax,
+    globals: &'a Globals,
+    ascii: bool,
+    /// Whether every compound part gets brackets.
+    explicit: bool,
+    /// Whether a global constant's fixed point, inside a larger term, prints as `γ(c)`.
+    in_judgment: bool,
+    node_limit: usize,
+    text: String,
+    nodes_left: usize,
+    was_cut: bool,
+    mark: Option<Range<usize>>,
+    /// The context whose local constants are written by name.
+    scope: Term,
+    /// The names bound around the place being printed.
+    bound: BoundNames,
+    /// Whether this is the condition of an `if … then`, with no brackets between.
+    in_condition: bool,
+    /// The addresses of list literals that no longer end in `[]`, so that none is searched twice.
+    broken_lists: FxHashSet<usize>,
+    /// The names of the global constants in the term, which a binder must not capture.
+    constants: FxHashSet<Symbol>,
+    legend: contexts::Legend,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(syntax: &'a Syntax, globals: &'a Globals) -> Self {
+        Printer {
+            syntax,
+            globals,
+            ascii: false,
+            explicit: false,
+            in_judgment: false,
+            node_limit: 100 * SHOWN_NODES,
+            text: String::new(),
+            nodes_left: 0,
+            was_cut: false,
+            mark: None,
+            scope: context::empty(),
+            bound: BoundNames::default(),
+            in_condition: false,
+            broken_lists: FxHashSet::default(),
+            constants: FxHashSet::default(),
+            legend: contexts::Legend::default(),
+        }
+    }
+
+    pub fn ascii(self, ascii: bool) -> Self {
+        Printer { ascii, ..self }
+    }
+
+    pub fn fully_bracketed(self) -> Self {
+        Printer { explicit: true, ..self }
+    }
+
+    pub fn for_judgments(self) -> Self {
+        Printer { in_judgment: true, ..self }
+    }
+
+    /// Cuts each term with `…` after this many nodes.
+    pub fn cut_after(self, node_limit: usize) -> Self {
+        Printer { node_limit, ..self }
+    }
+
+    /// Prints a term, a type, a context or a session: their operators tell them apart.
+    pub fn print(&mut self, term: &Term) -> String {
+        self.print_in(&context::empty(), term)
+    }
+
+    /// Prints a term in a judgment whose context is `scope`.
+    pub fn print_in(&mut self, scope: &Term, term: &Term) -> String {
+        (self.nodes_left, self.mark) = (self.node_limit, None);
+        self.broken_lists = FxHashSet::default();
+        if *term.op() == Op::Context {
+            return self.context(term);
+        }
+        self.apart(scope, term, |printer| match term.op() {
+            Op::Fix => printer.fixed_point(term),
+            _ => printer.term(term, level::OPEN, true),
+        })
+    }
+
+    /// A term short enough for a sentence.
+    pub fn brief(&mut self, term: &Term) -> String {
+        let limit = std::mem::replace(&mut self.node_limit, 80);
+        let text = crate::base::wording::shortened(&self.print(term), 100);
+        self.node_limit = limit;
+        text
+    }
+
+    /// Where the `Mark` of the last term stands in its text.
+    pub fn mark(&self) -> Option<Range<usize>> {
+        self.mark.clone()
+    }
+
+    /// Whether any term so far had to be cut.
+    pub fn was_cut(&self) -> bool {
+        self.was_cut
+    }
+
+    /// A sign of the notation, in ASCII if that was asked for.
+    pub fn sign(&self, sign: &str) -> String {
+        if self.ascii { to_ascii(sign) } else { sign.to_owned() }
+    }
+
+    /// The text that `print` writes for `term`, which stands on its own in `scope`.
+    fn apart(&mut self, scope: &Term, term: &Term, print: impl FnOnce(&mut Self)) -> String {
+        let (mut pending, mut constants, mut visited) = (vec![term], FxHashSet::default(), 0);
+        while let Some(node) = pending.pop().filter(|_| visited < self.node_limit) {
+            match node.op() {
+                Op::Const(id) => drop(constants.insert(id.name)),
+                Op::Context => {}
+                _ if context::definition_of(scope, node).is_some() => {}
+                _ => pending.extend(node.children().iter().rev()),
+            }
+            visited += 1;
+        }
+        let text = std::mem::take(&mut self.text);
+        let scope = std::mem::replace(&mut self.scope, scope.clone());
+        let bound = std::mem::take(&mut self.bound);
+        let constants = std::mem::replace(&mut self.constants, constants);
+        deep(|| print(self));
+        (self.scope, self.bound, self.constants) = (scope, bound, constants);
+        std::mem::replace(&mut self.text, text)
+    }
+
+    fn has(&self, construct: Construct) -> bool {
+        self.syntax.has(construct)
+    }
+
+    /// Counts a node, or writes `…` if there is no room for it.
+    fn has_room(&mut self) -> bool {
+        if self.nodes_left == 0 {
+            self.was_cut = true;
+            self.write("…");
+            return false;
+        }
+        self.nodes_left -= 1;
+        true
+    }
+
+    /// Writes notation.
+    fn write(&mut self, notation: &str) {
+        if self.ascii && !notation.is_ascii() { self.text += &to_ascii(notation) } else { self.text += notation }
+    }
+
+    /// Writes a user's name, which is never transliterated.
+    fn name(&mut self, name: &str) {
+        self.text += name;
+    }
+
+    /// Writes the dialect's spelling of a canonical word or sign.
+    fn spell(&mut self, canonical: &str) {
+        let dialect = self.syntax.dialect;
+        self.write(dialect.spellings.get(canonical).map_or(canonical, String::as_str));
+    }
+
+    fn bracketed(&mut self, needed: bool, inner: impl FnOnce(&mut Self)) {
+        if !needed {
+            return deep(|| inner(self));
+        }
+        let outside = std::mem::take(&mut self.in_condition);
+        self.write("(");
+        deep(|| inner(self));
+        self.write(")");
+        self.in_condition = outside;
+    }
+
+    fn enclosed<'t>(&mut self, open: &str, items: impl IntoIterator<Item = &'t Term>, close: &str) {
+        self.write(open);
+        self.separated(items, Self::whole);
+        self.write(close);
+    }
+
+    fn separated<'t>(&mut self, items: impl IntoIterator<Item = &'t Term>, mut each: impl FnMut(&mut Self, &Term)) {
+        for (index, item) in items.into_iter().enumerate() {
+            if index > 0 {
+                self.write(", ");
+            }
+            let is_last = self.nodes_left == 0;
+            each(self, item);
+            if is_last {
+                return;
+            }
+        }
+    }
+}
+
+/// Notation with each sign in its ASCII spelling.
+pub fn to_ascii(notation: &str) -> String {
+    let mut text = String::with_capacity(notation.len());
+    for character in notation.chars() {
+        let spelling = match character {
+            'λ' => "\\",
+            'µ' => "mu ",
+            'σ' => "sigma ",
+            '∀' => "forall ",
+            'β' => "beta",
+            'γ' => "gamma",
+            'δ' => "delta",
+            'ε' => "eps",
+            'Γ' => "G",
+            'ρ' => "R",
+            '→' => "->",
+            '⇒' | '⇓' => "=>",
+            '←' => "<-",
+            '↪' => "~>",
+            '⇝' => "~~>",
+            '↦' => "|->",
+            '⊢' => "|-",
+            '≡' => "=",
+            '−' | '─' => "-",
+            '×' => "*",
+            '∪' => "+",
+            '≠' => "/=",
+            '≤' => "<=",
+            '≥' => ">=",
+            '∧' => "and",
+            '∨' => "or",
+            '¬' => "not ",
+            '⟨' => "<",
+            '⟩' => ">",
+            '·' => ".",
+            '…' | '⋮' => "...",
+            '∅' => "{}",
+            '⊥' => "_|_",
+            '✗' => "x",
+            _ => {
+                text.push(character);
+                continue;
+            }
+        };
+        text += spelling;
+    }
+    text
+}

@@ -1,0 +1,212 @@
+//! Terms, with brackets by precedence.
+
+use super::Printer;
+use super::sugar::{is_bare_word, section, simultaneous_let};
+use crate::notation::dialect::Construct;
+use crate::notation::{Associates, Fixity, level};
+use crate::term::{Number, Op, Term};
+
+/// How a term is written, as far as that decides its brackets.
+enum Form<'t> {
+    Atom,
+    /// A form that reaches as far right as it can.
+    Open,
+    Infix(Fixity),
+    /// An application, or a primitive with all its operands.
+    Applied,
+    /// `¬` or a minus sign, with its level.
+    Signed(u8),
+    /// A primitive with only these operands.
+    Section(&'t Term, &'t [Term]),
+    List(Vec<&'t Term>),
+    /// A `let` with patterns or several bindings: its first binder, and its values.
+    Let(&'t Term, Vec<&'t Term>),
+    /// A constant or its definition, written by name.
+    Abbreviated(String),
+}
+
+impl Printer<'_> {
+    /// Prints `term` where one of at least this `level` may stand bare. With `is_last`, nothing that an
+    /// open form could swallow follows it.
+    pub(super) fn term(&mut self, term: &Term, level: u8, is_last: bool) {
+        if !self.has_room() {
+            return;
+        }
+        if *term.op() == Op::Mark {
+            let start = self.text.len();
+            self.term(&term[0], level, is_last);
+            self.mark = Some(start..self.text.len());
+            return;
+        }
+        let form = self.form(term);
+        let needed = match &form {
+            // `abs(T) r(l ← u)` reads back, but to a reader it looks like an update of `abs(T) r`.
+            Form::Atom if level == level::OPERAND => matches!(term.op(), Op::Update | Op::Override),
+            Form::Atom | Form::List(_) | Form::Abbreviated(_) => false,
+            Form::Section(primitive, _) => level > level::OPEN || matches!(primitive.op(), Op::Binary(_)),
+            _ if self.explicit && *term.op() != Op::Method => true,
+            Form::Open | Form::Let(..) => !is_last || level >= level::APPLICATION,
+            Form::Infix(fixity) => fixity.level() < level,
+            // The `then` that follows would be taken for this `if`'s own.
+            Form::Applied if self.in_condition && *term.op() == Op::If => true,
+            Form::Applied => level::APPLICATION < level,
+            Form::Signed(own) => *own < level,
+        };
+        let is_last = is_last || needed;
+        self.bracketed(needed, |printer| match form {
+            Form::Abbreviated(name) => printer.name(&name),
+            Form::Infix(fixity) => printer.infix(term, fixity, is_last),
+            Form::Section(primitive, operands) => printer.prefix(primitive, operands),
+            Form::List(items) => printer.enclosed("[", items, "]"),
+            Form::Let(binder, values) => printer.let_in(binder, &values),
+            Form::Open => printer.open_form(term),
+            Form::Signed(own) => printer.signed(term, own, is_last),
+            Form::Applied => printer.applied(term),
+            Form::Atom => printer.atom(term),
+        });
+    }
+
+    pub(super) fn whole(&mut self, term: &Term) {
+        self.term(term, level::OPEN, true);
+    }
+
+    pub(super) fn operand(&mut self, term: &Term) {
+        self.term(term, level::ATOM, false);
+    }
+
+    fn form<'t>(&mut self, term: &'t Term) -> Form<'t> {
+        let is_prefix = self.has(Construct::PrefixForms) && !term.is_sugared();
+        if let Some(name) = self.abbreviation(term) {
+            return Form::Abbreviated(name);
+        }
+        match term.op() {
+            Op::Lam => section(term).map_or(Form::Open, |(primitive, operands)| Form::Section(primitive, operands)),
+            Op::App if self.has(Construct::Tuples) => {
+                simultaneous_let(term).map_or(Form::Applied, |(binder, values)| Form::Let(binder, values))
+            }
+            Op::App => self.list_items(term).map_or(Form::Applied, Form::List),
+            Op::Var(_) | Op::Const(_) if self.has(Construct::AbstractTypes) => {
+                self.list_items(term).map_or(Form::Atom, Form::List)
+            }
+            Op::ListValue => Form::List(term.children().iter().collect()),
+            Op::Binary(_) | Op::Not | Op::If | Op::Pair if is_prefix => Form::Applied,
+            Op::Binary(operator) => Form::Infix(Fixity::of(*operator)),
+            Op::User(name) => match self.syntax.constructor(name.as_str()).and_then(|constructor| constructor.infix) {
+                Some(_) if is_prefix && name.as_str() == crate::notation::ANY_OPERATOR => Form::Applied,
+                Some(fixity) => Form::Infix(fixity),
+                None => Form::Atom,
+            },
+            Op::Not => Form::Signed(level::NOT),
+            Op::Neg => Form::Signed(level::NEGATION),
+            Op::Num(number) if *number < Number::ZERO => Form::Signed(level::NEGATION),
+            Op::Fix | Op::Let | Op::Local | Op::Letrec | Op::If | Op::Ifz | Op::Method => Form::Open,
+            Op::TypeApp | Op::Rec | Op::Fst | Op::Snd | Op::Inl | Op::Inr | Op::Case | Op::Abs | Op::Rep => {
+                Form::Applied
+            }
+            Op::Subst if self.substitution_style() == "[e/x]d" => Form::Applied,
+            _ => Form::Atom,
+        }
+    }
+
+    fn infix(&mut self, term: &Term, fixity: Fixity, is_last: bool) {
+        let side = |associates| fixity.level() + u8::from(fixity.associates != associates);
+        self.term(&term[0], side(Associates::Left), false);
+        self.write(" ");
+        self.primitive(term);
+        self.write(" ");
+        self.term(&term[1], side(Associates::Right), is_last);
+    }
+
+    fn signed(&mut self, term: &Term, own: u8, is_last: bool) {
+        match term.op() {
+            Op::Num(number) => self.name(&number.to_string()),
+            // Where `not` is a prefix form, it binds tighter than the `¬` that it would stand for.
+            Op::Not if self.ascii && self.has(Construct::PrefixForms) => self.prefix(term, term.children()),
+            Op::Not => {
+                self.write("¬");
+                self.term(&term[0], own, is_last);
+            }
+            _ => {
+                self.write("-");
+                // `-7` would read back as a numeral, and `--` as a comment.
+                let mut leftmost = &term[0];
+                while matches!(
+                    leftmost.op(),
+                    Op::App
+                        | Op::TypeApp
+                        | Op::Select
+                        | Op::Project
+                        | Op::Invoke
+                        | Op::Update
+                        | Op::Override
+                        | Op::Mark
+                ) {
+                    leftmost = &leftmost[0];
+                }
+                let level = if self.has(Construct::PrefixForms) { level::ATOM } else { level::APPLICATION };
+                let is_numeral = leftmost.as_number().is_some();
+                self.bracketed(is_numeral, |printer| {
+                    printer.term(&term[0], if is_numeral { level::OPEN } else { level }, is_numeral)
+                });
+            }
+        }
+    }
+
+    fn applied(&mut self, term: &Term) {
+        match term.op() {
+            Op::App => {
+                self.term(&term[0], level::APPLICATION, false);
+                self.write(" ");
+                match section(&term[1]) {
+                    Some((primitive, given)) if is_bare_word(primitive, given) => self.prefix(primitive, given),
+                    _ => self.operand(&term[1]),
+                }
+            }
+            Op::TypeApp => {
+                self.term(&term[0], level::APPLICATION, false);
+                self.enclosed(" [", [&term[1]], "]");
+            }
+            Op::Subst => {
+                self.enclosed("[", [&term[2]], "/");
+                self.enclosed("", [&term[1]], "]");
+                self.operand(&term[0]);
+            }
+            _ => self.prefix(term, term.children()),
+        }
+    }
+
+    fn prefix(&mut self, primitive: &Term, operands: &[Term]) {
+        self.primitive(primitive);
+        for operand in operands {
+            match operand.op() {
+                Op::TypeName(_) => self.enclosed("(", [operand], ")"),
+                Op::Bind(_) => self.enclosed(" (", [operand], ")"),
+                _ => {
+                    self.write(" ");
+                    self.term(operand, level::OPERAND, false);
+                }
+            }
+        }
+    }
+
+    fn open_form(&mut self, term: &Term) {
+        match term.op() {
+            Op::Lam | Op::Method => {
+                self.write(if *term.op() == Op::Lam { "λ" } else { "σ" });
+                self.binder(&term[0], ".", Self::whole);
+            }
+            Op::Fix => self.fixed_point(term),
+            Op::Let => self.let_in(&term[1], &[&term[0]]),
+            Op::Local | Op::Letrec => self.group(term),
+            _ => {
+                self.primitive(term);
+                self.write(" ");
+                let outside = std::mem::replace(&mut self.in_condition, true);
+                self.whole(&term[0]);
+                self.in_condition = outside;
+                self.enclosed(" then ", [&term[1]], " else ");
+                self.whole(&term[2]);
+            }
+        }
+    }
+}

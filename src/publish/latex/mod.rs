@@ -1,0 +1,106 @@
+//! LaTeX for pdflatex, with ebproof's trees.
+//!
+//! TeX cannot break a tree or a table cell, so everything is measured here and cut to the page beforehand.
+//! Lengths are tenths of a point.
+
+mod glyphs;
+mod lines;
+mod lists;
+mod rules;
+mod split;
+mod tree;
+mod words;
+
+use self::words::Typesetter;
+use super::output::Output;
+use super::{RenderOptions, view};
+use crate::base::error::Result;
+use crate::notation::document::Document;
+
+const PACKAGES: &str = r"\usepackage{amsmath,amssymb,adjustbox,booktabs,ebproof,longtable,xcolor}";
+
+#[derive(Clone, Copy)]
+struct Paper {
+    width: usize,
+    /// More than `width` where trees may shrink a little rather than be cut.
+    tree_width: usize,
+    height: usize,
+    /// Its options for the geometry package.
+    geometry: &'static str,
+}
+
+/// The text of the standard classes.
+const COLUMN: Paper = Paper { width: 3450, tree_width: 4300, height: 5000, geometry: "" };
+const PORTRAIT: Paper = Paper { width: 4830, tree_width: 5400, height: 6900, geometry: "a4paper,margin=2cm" };
+const LANDSCAPE: Paper =
+    Paper { width: 7310, tree_width: 8100, height: 4500, geometry: "a4paper,landscape,margin=2cm" };
+
+struct Sheet<'a> {
+    out: Output,
+    paper: Paper,
+    depth: Option<usize>,
+    setter: Typesetter<'a>,
+    /// How many subderivations have a name so far.
+    named: usize,
+}
+
+pub fn fragment(documents: &[&Document], options: &RenderOptions) -> Result<String> {
+    let keywords = options.words_set_apart();
+    let mut sheet = Sheet::new(COLUMN, options.depth, &keywords);
+    sheet.out.line(&format!("% Needs {PACKAGES}"))?;
+    documents.iter().try_for_each(|document| sheet.document(document))?;
+    Ok(sheet.out.finish())
+}
+
+/// The pages lie on their side if anything is too wide for upright ones.
+pub fn whole(documents: &[&Document], options: &RenderOptions) -> Result<String> {
+    let keywords = options.words_set_apart();
+    let mut sheet = Sheet::new(Paper { height: usize::MAX, ..PORTRAIT }, options.depth, &keywords);
+    let is_upright = documents.iter().all(|document| match document {
+        Document::Proof(proof) => sheet.fits(proof),
+        Document::Table(table) => sheet.table_width(table) <= PORTRAIT.width,
+        _ => true,
+    });
+    sheet.paper = if is_upright { PORTRAIT } else { LANDSCAPE };
+    sheet.out.line(&format!("\\documentclass{{article}}\n\\usepackage[{}]{{geometry}}", sheet.paper.geometry))?;
+    sheet.out.line(&format!("{PACKAGES}\n\\setlength{{\\partopsep}}{{3ex}}\n\\begin{{document}}"))?;
+    if documents.is_empty() {
+        sheet.out.line(r"\null")?;
+    }
+    documents.iter().try_for_each(|document| sheet.document(document))?;
+    sheet.out.gap()?;
+    sheet.out.line(r"\end{document}")?;
+    Ok(sheet.out.finish())
+}
+
+impl<'a> Sheet<'a> {
+    fn new(paper: Paper, depth: Option<usize>, keywords: &'a [&'a str]) -> Self {
+        Sheet { out: Output::default(), paper, depth, named: 0, setter: Typesetter { keywords, is_for_rules: false } }
+    }
+
+    fn document(&mut self, document: &Document) -> Result<()> {
+        self.out.gap()?;
+        match document {
+            Document::Proof(proof) => self.proof(proof),
+            Document::Tally(tally) => self.table(&view::tally_table(tally)),
+            Document::Sequence(sequence) => self.sequence(sequence),
+            Document::Graph(graph) => self.table(&view::graph_table(graph)),
+            Document::Table(table) => self.table(table),
+            Document::Rules(sections) => sections.iter().try_for_each(|section| self.rules(section)),
+            Document::Text(text) => text
+                .lines()
+                .map(view::words_and_formula)
+                .try_for_each(|(words, formula)| self.paragraphs("", &format!("{words}`{formula}`"))),
+            Document::Parts(_) => unreachable!("parts were flattened"),
+        }
+    }
+
+    /// Lines of words, the first of them after `mark`.
+    fn paragraphs(&mut self, mut mark: &str, text: &str) -> Result<()> {
+        let room = self.paper.width - if mark.is_empty() { 0 } else { split::NAME };
+        for line in text.lines().flat_map(|line| self.setter.prose(line).lines(room)) {
+            self.out.line(&format!(r"\noindent {}{}\par", std::mem::take(&mut mark), line.tex))?;
+        }
+        Ok(())
+    }
+}

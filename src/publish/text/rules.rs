@@ -1,0 +1,71 @@
+//! Inference rules, each with its premises over a bar and its side conditions after its name.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{GAP, Ink, Page};
+use crate::base::error::Result;
+use crate::base::settings::Format;
+use crate::notation::document::{RuleSection, RuleText};
+
+impl Page<'_> {
+    pub(super) fn rules(&mut self, sections: &[RuleSection]) -> Result<()> {
+        for section in sections {
+            self.out.gap()?;
+            self.paint(Ink::Strong, &section.name)?;
+            self.out.put(&format!("{:GAP$}{}", "", section.notation))?;
+            if !section.about.is_empty() {
+                self.paint(Ink::Faint, &format!("{:GAP$}-- {}", "", section.about))?;
+            }
+            self.out.put("\n")?;
+            for rule in &section.rules {
+                self.out.gap()?;
+                match self.options.format {
+                    Some(Format::Outline) => self.rule_outline(rule)?,
+                    _ => self.rule_figure(rule)?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn rule_figure(&mut self, rule: &RuleText) -> Result<()> {
+        let name = self.sign(&rule.name);
+        let room = self.width().saturating_sub(name.width() + 3);
+        let mut lines: Vec<String> = Vec::new();
+        for premise in &rule.premises {
+            match lines.last_mut() {
+                Some(line) if line.width() + GAP + premise.width() <= room => *line += &format!("{:GAP$}{premise}", ""),
+                _ => lines.push(premise.clone()),
+            }
+        }
+        let bar = lines.iter().chain([&rule.conclusion]).map(|line| line.width()).max().unwrap_or(0);
+        let centred = |line: &String| " ".repeat(2 + (bar - line.width()) / 2) + line;
+        lines.iter().try_for_each(|line| self.out.line(&centred(line)))?;
+        self.out.put("  ")?;
+        self.paint(Ink::Faint, &self.sign("─").repeat(bar))?;
+        self.paint(Ink::Rule, &format!(" {name}"))?;
+        let conditions = rule.conditions.join(", ");
+        let is_beside = bar + conditions.width() + 6 <= room;
+        if !conditions.is_empty() && is_beside {
+            self.paint(Ink::Faint, "   if ")?;
+            self.out.put(&conditions)?;
+        }
+        self.out.put("\n")?;
+        self.out.line(&centred(&rule.conclusion))?;
+        if is_beside { Ok(()) } else { self.conditions(rule) }
+    }
+
+    fn rule_outline(&mut self, rule: &RuleText) -> Result<()> {
+        self.out.put(&format!("  {}", rule.conclusion))?;
+        self.end_line(0, 0, &rule.name, None)?;
+        rule.premises.iter().try_for_each(|premise| self.out.line(&format!("    {premise}")))?;
+        self.conditions(rule)
+    }
+
+    fn conditions(&mut self, rule: &RuleText) -> Result<()> {
+        rule.conditions.iter().try_for_each(|condition| {
+            self.paint(Ink::Faint, "    if ")?;
+            self.out.line(condition)
+        })
+    }
+}

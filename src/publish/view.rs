@@ -1,0 +1,222 @@
+//! A derivation as it is shown: folded, and with a way from each node to its premises.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::notation::document::{Graph, Proof, ProofNode, Status, Step, Table, Tally};
+
+/// A failed search with more nodes than this is abridged to the branch that failed.
+const LONGEST_FAILURE: usize = 200;
+/// How many nodes of that branch are kept at each end.
+const BRANCH_ENDS: usize = 12;
+
+/// The nodes are in pre-order, so every pass over them is a loop.
+pub struct View<'a> {
+    pub nodes: Vec<ShownNode<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct ShownNode<'a> {
+    pub depth: usize,
+    pub judgment: &'a str,
+    pub rule: &'a str,
+    pub fault: Option<&'a str>,
+    pub kind: NodeKind,
+    /// The number of nodes from here up, itself included.
+    pub size: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NodeKind {
+    Step,
+    Unfinished,
+    Hole,
+    /// Stands for this many nodes that are not shown.
+    Folded(usize),
+}
+
+impl<'a> View<'a> {
+    /// Shows at most `levels` levels.
+    pub fn new(proof: &'a Proof, levels: Option<usize>) -> Self {
+        let levels = levels.map_or(usize::MAX, |levels| levels.max(1));
+        let mut nodes: Vec<ShownNode> = Vec::new();
+        for node in &proof.nodes {
+            match nodes.last_mut() {
+                _ if node.depth < levels => nodes.push(ShownNode::of(node)),
+                Some(ShownNode { kind: NodeKind::Folded(count), .. }) => *count += 1,
+                _ => nodes.push(ShownNode::folded(levels, 1)),
+            }
+        }
+        View::measured(nodes)
+    }
+
+    /// A long failed search as the two ends of the branch that failed. Anything else is kept whole.
+    pub fn abridged(self) -> Self {
+        let nodes = &self.nodes;
+        if nodes.len() <= LONGEST_FAILURE || nodes[0].kind != NodeKind::Unfinished {
+            return self;
+        }
+        let is_open = |index: &usize| nodes[*index].kind == NodeKind::Unfinished || nodes[*index].fault.is_some();
+        let branch: Vec<usize> = std::iter::successors(Some(0), |index| self.premises(*index).find(is_open)).collect();
+        let skipped = BRANCH_ENDS..branch.len().saturating_sub(BRANCH_ENDS);
+        let (mut kept, mut depth) = (Vec::new(), 0);
+        for (place, &index) in branch.iter().enumerate() {
+            if skipped.contains(&place) {
+                if place == skipped.start {
+                    kept.push(ShownNode::folded(depth, nodes[index].size - nodes[branch[skipped.end]].size));
+                    depth += 1;
+                }
+                continue;
+            }
+            kept.push(ShownNode { depth, ..nodes[index] });
+            depth += 1;
+            for premise in self.premises(index).filter(|premise| branch.get(place + 1) != Some(premise)) {
+                kept.push(ShownNode { depth, ..nodes[premise] });
+                if nodes[premise].size > 1 {
+                    kept.push(ShownNode::folded(depth + 1, nodes[premise].size - 1));
+                }
+            }
+        }
+        View::measured(kept)
+    }
+
+    pub fn premises(&self, index: usize) -> impl Iterator<Item = usize> + '_ {
+        let end = index + self.nodes[index].size;
+        let within = move |next: usize| (next < end).then_some(next);
+        std::iter::successors(within(index + 1), move |premise| within(premise + self.nodes[*premise].size))
+    }
+
+    pub fn faults(&self) -> impl Iterator<Item = (usize, &'a str)> + '_ {
+        self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.fault?)))
+    }
+
+    /// The entries of the legend that the nodes shown need.
+    pub fn legend(&self, proof: &'a Proof) -> Vec<&'a (String, String)> {
+        if !self.nodes.iter().any(|node| matches!(node.kind, NodeKind::Folded(_) | NodeKind::Hole)) {
+            return proof.legend.iter().collect();
+        }
+        let words = |text: &'a str| text.split(|letter: char| !(letter.is_alphanumeric() || "_'".contains(letter)));
+        let mut mentioned: FxHashSet<&str> = self.nodes.iter().flat_map(|node| words(node.judgment)).collect();
+        let mut needed = Vec::new();
+        // An entry mentions earlier ones only.
+        for entry @ (name, meaning) in proof.legend.iter().rev() {
+            if mentioned.contains(name.as_str()) {
+                mentioned.extend(words(meaning));
+                needed.push(entry);
+            }
+        }
+        needed.reverse();
+        needed
+    }
+
+    fn measured(mut nodes: Vec<ShownNode<'a>>) -> Self {
+        let mut open: Vec<usize> = Vec::new();
+        for index in 0..=nodes.len() {
+            let depth = nodes.get(index).map_or(0, |node| node.depth);
+            while let Some(ended) = open.pop_if(|last| nodes[*last].depth >= depth) {
+                nodes[ended].size = index - ended;
+            }
+            open.push(index);
+        }
+        View { nodes }
+    }
+}
+
+impl<'a> ShownNode<'a> {
+    /// Whether a bar stands over it: a bare hole, a fold and a goal not yet tried have none.
+    pub fn has_bar(&self) -> bool {
+        !self.rule.is_empty() || self.fault.is_some() || self.size > 1 || self.kind == NodeKind::Step
+    }
+
+    /// A hole with a judgment leaves its rule to the reader; one without is `?` alone.
+    fn of(node: &'a ProofNode) -> Self {
+        let (depth, judgment, rule) = (node.depth, node.judgment.as_str(), node.rule.as_str());
+        let step = ShownNode { depth, judgment, rule, fault: None, kind: NodeKind::Step, size: 1 };
+        match &node.status {
+            Status::Proved => step,
+            Status::Unfinished => ShownNode { kind: NodeKind::Unfinished, ..step },
+            Status::Failed(reason) => ShownNode { fault: Some(reason), ..step },
+            Status::Hole if matches!(judgment, "" | "?") => {
+                ShownNode { judgment: "?", rule: "", kind: NodeKind::Hole, ..step }
+            }
+            Status::Hole => ShownNode { rule: "?", kind: NodeKind::Hole, ..step },
+        }
+    }
+
+    fn folded(depth: usize, count: usize) -> Self {
+        ShownNode { depth, judgment: "⋮", rule: "", fault: None, kind: NodeKind::Folded(count), size: 1 }
+    }
+}
+
+pub fn tally(proof: &Proof) -> Tally {
+    let depth = proof.nodes.iter().map(|node| node.depth + 1).max().unwrap_or(0);
+    Tally { depth, uses: commonest(proof.nodes.iter().map(|node| node.rule.as_str())) }
+}
+
+/// Each rule with its number of uses, the commonest first.
+pub fn commonest<'a>(rules: impl Iterator<Item = &'a str>) -> Vec<(String, usize)> {
+    let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
+    for rule in rules.filter(|rule| !rule.is_empty()) {
+        *counts.entry(rule).or_default() += 1;
+    }
+    let mut uses: Vec<_> = counts.into_iter().map(|(rule, count)| (rule.to_owned(), count)).collect();
+    uses.sort_by(|(first, m), (second, n)| n.cmp(m).then(first.cmp(second)));
+    uses
+}
+
+/// A step's term in three pieces, of which the second is the redex or is empty.
+pub fn around_redex(step: &Step) -> [&str; 3] {
+    let term = if step.status == Status::Hole && step.term.is_empty() { "?" } else { &step.term };
+    match &step.redex {
+        Some(redex) if term.get(redex.clone()).is_some() => {
+            [&term[..redex.start], &term[redex.clone()], &term[redex.end..]]
+        }
+        _ => [term, "", ""],
+    }
+}
+
+/// Parts a line such as `Principal type: X ⇒ X` into its opening words and the formula after them.
+pub fn words_and_formula(line: &str) -> (&str, &str) {
+    if line.contains('`') || (line.is_ascii() && line.ends_with('.')) {
+        return (line, "");
+    }
+    let mut end = 0;
+    if line.starts_with(|first: char| first.is_ascii_uppercase()) || line.starts_with("where ") {
+        for chunk in line.split_inclusive(' ') {
+            let word = chunk.trim_end_matches([' ', ':', ',']);
+            let is_name = line[end + chunk.len()..].starts_with([':', '=']);
+            if word.len() < 2 || !word.bytes().all(|byte| byte.is_ascii_alphabetic()) || is_name {
+                break;
+            }
+            end += chunk.len();
+            if chunk.contains(':') {
+                break;
+            }
+        }
+    }
+    line.split_at(end)
+}
+
+pub fn arrow(step: &Step) -> &'static str {
+    if step.is_many { "→*" } else { "→" }
+}
+
+pub fn fault(step: &Step) -> Option<&str> {
+    match &step.status {
+        Status::Failed(reason) => Some(reason),
+        _ => None,
+    }
+}
+
+pub fn tally_table(tally: &Tally) -> Table {
+    let rows = tally.uses.iter().map(|(rule, count)| vec![rule.clone(), count.to_string()]);
+    Table { columns: vec!["rule".to_owned(), "uses".to_owned()], rows: rows.collect() }
+}
+
+pub fn graph_table(graph: &Graph) -> Table {
+    let rows = graph.nodes.iter().zip(1_usize..).map(|(node, number)| {
+        let steps = node.edges.iter().flatten().map(|(target, rule)| format!("{} ({rule})", target + 1));
+        let steps = if node.edges.is_some() { steps.collect::<Vec<_>>().join(", ") } else { "…".to_owned() };
+        vec![number.to_string(), node.term.clone(), steps]
+    });
+    Table { columns: ["", "term", "steps to"].map(str::to_owned).into(), rows: rows.collect() }
+}

@@ -1,0 +1,48 @@
+//! The nodes that a search has made, abandoned ones among them, and the derivation that some of them form.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use crate::base::error::Result;
+use crate::notation::document::Status;
+use crate::rules::compile::rule::Rule;
+use crate::rules::judgment::Judgment;
+use crate::rules::{Derivation, DerivationNode};
+use crate::term::store::TypeStore;
+
+pub type Premises = SmallVec<[u32; 4]>;
+
+#[derive(Default)]
+pub struct Tree {
+    nodes: Vec<Option<(DerivationNode, Premises)>>,
+}
+
+impl Tree {
+    pub fn add(&mut self, rule: Option<&Rc<Rule>>, judgment: Judgment, status: Status, premises: Premises) -> u32 {
+        self.nodes.push(Some((DerivationNode { depth: 0, rule: rule.cloned(), judgment, status }, premises)));
+        self.nodes.len() as u32 - 1
+    }
+
+    pub fn set_status(&mut self, node: u32, status: Status) {
+        if let Some((node, _)) = &mut self.nodes[node as usize] {
+            node.status = status;
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.nodes.len() * size_of::<(DerivationNode, Premises)>()
+    }
+
+    /// The derivation that ends in the last node, with the types that `store` holds written out.
+    pub fn into_derivation(mut self, store: &mut TypeStore) -> Result<Derivation> {
+        let (mut nodes, mut pending) =
+            (Vec::new(), Vec::from_iter(self.nodes.len().checked_sub(1).map(|root| (root, 0))));
+        while let Some((index, depth)) = pending.pop() {
+            let Some((node, premises)) = self.nodes[index].take() else { continue };
+            pending.extend(premises.iter().rev().map(|premise| (*premise as usize, depth + 1)));
+            nodes.push(DerivationNode { depth, judgment: node.judgment.exported(store)?, ..node });
+        }
+        Ok(Derivation { nodes })
+    }
+}

@@ -1,0 +1,161 @@
+//! Checks each node of a derivation against the rule that it names, or against all of them.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::compare::renamings;
+use super::explain;
+use super::fit::{Fit, Fitting, Premise};
+use super::read::{Entry, RuleName, Work, is_side_condition};
+use super::report::{Judged, Part, Verdict};
+use super::resolve::{Claim, claim};
+use crate::base::error::{Error, Result};
+use crate::base::limits::Budget;
+use crate::base::wording::grouped;
+use crate::rules::{Judgment, JudgmentKind, Rule, Solver, World};
+use crate::session::Session;
+
+/// A conclusion with what was written above it.
+#[derive(Clone, Copy)]
+pub struct WrittenNode<'a> {
+    pub conclusion: &'a Judgment,
+    pub entry: &'a Entry,
+    pub premises: &'a [Premise<'a>],
+}
+
+/// Which of the rules in force each name stands for. Comparing names is slow, and a derivation repeats a few.
+type Namesakes = FxHashMap<(JudgmentKind, String), Vec<bool>>;
+
+pub fn check(session: &Session, work: &Work, budget: &mut Budget) -> Judged {
+    let is_remark = |(at, entry): &(usize, &Entry)| {
+        let is_leaf = work.entries.get(at + 1).is_none_or(|next| next.depth <= entry.depth);
+        *at > 0 && is_leaf && entry.rule.is_none() && is_side_condition(&work.source, &entry.tokens)
+    };
+    let entries: Vec<&Entry> =
+        work.entries.iter().enumerate().filter(|entry| !is_remark(entry)).map(|(_, entry)| entry).collect();
+    let part = |entry: &&Entry| Part {
+        depth: entry.depth,
+        is_many: false,
+        text: entry.text(&work.source),
+        place: entry.place,
+        name: entry.rule.as_ref().map_or_else(String::new, |name| name.text.clone()),
+        rule: None,
+        verdict: Verdict::Sound,
+    };
+    let mut parts: Vec<Part> = entries.iter().map(part).collect();
+    if let Err(error) = judge_all(session, work, &entries, &mut parts, budget) {
+        parts[0].verdict = Verdict::Fault(error);
+    }
+    Judged { is_sequence: false, parts }
+}
+
+/// Read backwards, a node comes right after its premises, so only the judgments along one branch are held at a time.
+fn judge_all(
+    session: &Session,
+    work: &Work,
+    entries: &[&Entry],
+    parts: &mut [Part],
+    budget: &mut Budget,
+) -> Result<()> {
+    let (world, most) = (session.world(), session.world().settings.nodes);
+    if entries.len() > most {
+        return Err(Error::limit(format!(
+            "the derivation has more than {} nodes; `--nodes` raises the limit",
+            grouped(most)
+        )));
+    }
+    let (mut waiting, mut namesakes) = (Vec::<(&Entry, Claim)>::new(), Namesakes::default());
+    for (entry, part) in entries.iter().zip(parts).rev() {
+        budget.poll()?;
+        let above: Vec<_> = std::iter::from_fn(|| waiting.pop_if(|(later, _)| later.depth > entry.depth)).collect();
+        let premises: Vec<Premise> = above.iter().map(|(entry, claim)| Premise { claim, place: entry.place }).collect();
+        let claim = claim(session, &work.source, &entry.tokens, entry.depth == 0);
+        match &claim {
+            Err(error) => part.verdict = Verdict::Fault(error.clone()),
+            Ok(Claim::Hole) => part.verdict = Verdict::Hole("a judgment is still to be written here"),
+            Ok(Claim::Question(_)) => part.verdict = Verdict::Hole("this judgment is still to be finished"),
+            Ok(Claim::Whole(_)) if entry.rule.as_ref().is_some_and(RuleName::is_hole) => {
+                part.verdict = Verdict::Hole("the rule is still to be named");
+            }
+            Ok(Claim::Whole(conclusion)) => {
+                judge(world, WrittenNode { conclusion, entry, premises: &premises }, part, &mut namesakes, budget)?;
+            }
+        }
+        waiting.push((entry, claim.unwrap_or(Claim::Hole)));
+    }
+    Ok(())
+}
+
+fn judge(
+    world: &World,
+    node: WrittenNode<'_>,
+    part: &mut Part,
+    namesakes: &mut Namesakes,
+    budget: &mut Budget,
+) -> Result<()> {
+    let (solver, kind) = (&mut Solver::new(world, budget), node.conclusion.kind);
+    let all = rules(solver, kind, world.settings.strong);
+    let named: Vec<&Rc<Rule>> = match &node.entry.rule {
+        Some(name) => {
+            let answers = || all.clone().map(|rule| rule.answers_to(&name.text)).collect();
+            let answers = namesakes.entry((kind, name.text.clone())).or_insert_with(answers);
+            all.clone().zip(answers).filter(|(_, answers)| **answers).map(|(rule, _)| rule).collect()
+        }
+        None => all.collect(),
+    };
+    match fitting(solver, node, &named)? {
+        Some((rule, is_sure)) if is_sure || node.entry.rule.is_some() => {
+            (part.name, part.rule) = (rule.name.to_string(), Some(rule.clone()));
+        }
+        Some(_) => {}
+        None => {
+            part.rule = named.first().filter(|_| node.entry.rule.is_some()).map(|rule| Rc::clone(rule));
+            part.verdict = Verdict::Fault(explain::fault(solver, node, &named)?);
+        }
+    }
+    Ok(())
+}
+
+/// The rules of a judgment. With `is_strong`, a step may be made by the rules of no strategy too.
+pub fn rules<'s>(
+    solver: &Solver<'s>,
+    kind: JudgmentKind,
+    is_strong: bool,
+) -> impl Iterator<Item = &'s Rc<Rule>> + Clone + use<'s> {
+    let unrestricted = if kind == JudgmentKind::Step && is_strong { solver.unrestricted_rules() } else { &[] };
+    solver.rules(kind).iter().chain(unrestricted)
+}
+
+/// The first of the rules that fits, and whether it does so whatever fills the holes.
+pub fn fitting<'s>(
+    solver: &mut Solver<'s>,
+    node: WrittenNode,
+    rules: &[&'s Rc<Rule>],
+) -> Result<Option<(&'s Rc<Rule>, bool)>> {
+    let mut first = |goal: &Judgment| {
+        for rule in rules {
+            match (Fitting { solver, goal, premises: node.premises, explains: false }).rule(rule)? {
+                Fit::Fails(_) => {}
+                fit => return Ok(Some((*rule, matches!(fit, Fit::Holds(_))))),
+            }
+        }
+        Ok(None)
+    };
+    if let Some(found) = first(node.conclusion)? {
+        return Ok(Some(found));
+    }
+    node.renamings().iter().find_map(|goal| first(goal).transpose()).transpose()
+}
+
+impl WrittenNode<'_> {
+    pub fn renamings(&self) -> Vec<Judgment> {
+        renamings(self.conclusion, &self.premises.iter().filter_map(Premise::judgment).collect::<Vec<_>>())
+    }
+}
+
+impl<'a> Premise<'a> {
+    pub fn judgment(&self) -> Option<&'a Judgment> {
+        if let Claim::Whole(judgment) | Claim::Question(judgment) = self.claim { Some(judgment) } else { None }
+    }
+}

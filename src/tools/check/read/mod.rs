@@ -1,0 +1,169 @@
+//! Cuts a file into messages, derivations and reduction sequences. It looks at layout and signs, and parses nothing.
+
+mod cells;
+mod lines;
+mod outline;
+mod saved;
+mod tree;
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use lines::{Line, LineKind};
+pub use saved::saved;
+
+use crate::base::error::{Error, Result};
+use crate::base::limits::Budget;
+use crate::base::source::{Source, Span};
+use crate::notation::{Lexeme, Token};
+
+pub enum Item {
+    /// Settings and definitions, in these bytes of the source.
+    Messages(Rc<Source>, Range<usize>),
+    Work(Work),
+    /// A derivation whose layout cannot be made out.
+    Unreadable(Error),
+}
+
+/// A derivation or a reduction sequence, as it was written.
+pub struct Work {
+    pub source: Rc<Source>,
+    pub is_sequence: bool,
+    /// The nodes in pre-order, or the lines of the sequence with their arrows. There is at least one.
+    pub entries: Vec<Entry>,
+}
+
+pub struct Entry {
+    pub depth: usize,
+    pub tokens: Vec<Token>,
+    /// Where it stands in the user's file. In a RON file its tokens lie elsewhere.
+    pub place: Span,
+    pub rule: Option<RuleName>,
+}
+
+#[derive(Clone)]
+pub struct RuleName {
+    pub text: String,
+}
+
+/// The items of a text file.
+pub fn items(source: &Rc<Source>, budget: &mut Budget) -> Result<Vec<Item>> {
+    let (lines, unclosed) = lines::of(source, budget)?;
+    let (mut items, mut outlined, mut at) = (Vec::new(), Vec::new(), 0);
+    while let Some(line) = lines.get(at) {
+        let length = match line.shape {
+            LineKind::Blank => 1,
+            LineKind::Message => {
+                items.extend(outline::items(source, &std::mem::take(&mut outlined)));
+                let length = lines::message_length(source, &lines[at..]);
+                items.push(Item::Messages(source.clone(), line.range.start..lines[at + length - 1].range.end));
+                length
+            }
+            _ => {
+                let ends = |line: &Line| matches!(line.shape, LineKind::Blank | LineKind::Message);
+                let paragraph = lines[at..].split(ends).next().unwrap_or_default();
+                if is_drawing(source, paragraph) {
+                    items.extend(outline::items(source, &std::mem::take(&mut outlined)));
+                    items.extend(tree::items(source, paragraph));
+                } else {
+                    outlined.extend(paragraph.iter().filter(|line| line.shape == LineKind::Text));
+                }
+                paragraph.len()
+            }
+        };
+        at += length;
+    }
+    items.extend(outline::items(source, &outlined));
+    items.extend(unclosed.map(Item::Unreadable));
+    Ok(items)
+}
+
+/// A row of dashes is also a comment, as under a redex. It is a bar if the paragraph is no outline or sequence.
+fn is_drawing(source: &Source, paragraph: &[Line]) -> bool {
+    let rows: Vec<&Line> = paragraph.iter().filter(|line| line.shape != LineKind::Comment).collect();
+    let is_outlined = |line: &&Line| {
+        line.shape == LineKind::Text
+            && (outline::by(source, &line.tokens).is_some() || is_arrow(source, &line.tokens[0]))
+    };
+    let is_drawn =
+        |line: &&Line| line.shape == LineKind::Bar && !source.text[line.range.clone()].trim_start().starts_with('-');
+    let has_bar = matches!(rows[..], [.., bar, last] if bar.shape == LineKind::Bar && last.shape == LineKind::Text)
+        || rows.windows(2).any(|pair| pair[0].shape == LineKind::Text && pair[1].shape == LineKind::Bar)
+            && rows.last().is_some_and(|last| last.shape == LineKind::Text)
+        || rows.iter().any(is_drawn) && rows.iter().any(|line| line.shape == LineKind::Text);
+    has_bar && !rows.iter().any(is_outlined)
+}
+
+/// `→`, or the `↠` that some write for `→*`.
+pub fn is_arrow(source: &Source, token: &Token) -> bool {
+    token.kind == Lexeme::arrow || source.slice(token.span) == "↠"
+}
+
+pub fn has(tokens: &[Token], kind: Lexeme) -> bool {
+    tokens.iter().any(|token| token.kind == kind)
+}
+
+/// Whether there is a `?` in them, or the dots that stand for a folded part.
+pub fn has_hole(source: &Source, tokens: &[Token]) -> bool {
+    let is_hole = |token: &Token| token.kind == Lexeme::other && matches!(source.slice(token.span), "?" | "⋮");
+    tokens.is_empty() || has(tokens, Lexeme::ellipsis) || tokens.iter().any(is_hole)
+}
+
+/// Whether they look like `x:bool ∈ Γ` or `3 = 2 + 1`, which people write among the premises.
+pub fn is_side_condition(source: &Source, tokens: &[Token]) -> bool {
+    let is_sign = |token: &Token| matches!(source.slice(token.span), "∈" | "∉" | "⪯");
+    let relates = |kind: &Lexeme| has(tokens, *kind);
+    !has(tokens, Lexeme::turnstile)
+        && (tokens.iter().any(is_sign)
+            || [Lexeme::equals, Lexeme::unequal].iter().any(relates)
+                && !RESULT_SIGNS.iter().chain([&Lexeme::colon]).any(relates))
+}
+
+/// What stands before the result of an evaluation or a step.
+const RESULT_SIGNS: [Lexeme; 4] = [Lexeme::arrow, Lexeme::double_arrow, Lexeme::down_arrow, Lexeme::hook_arrow];
+
+/// Whether a judgment cannot end with this token.
+fn needs_more(token: &Token) -> bool {
+    RESULT_SIGNS.contains(&token.kind)
+        || matches!(token.kind, Lexeme::turnstile | Lexeme::colon | Lexeme::comma | Lexeme::dot)
+}
+
+impl RuleName {
+    /// The name without the brackets or the mark of a fault that may go with it.
+    pub fn new(written: &str) -> Option<RuleName> {
+        let text = ["✗", "!!"].iter().fold(written, |text, mark| text.split(mark).next().unwrap_or_default()).trim();
+        let text = text.strip_prefix("by ").unwrap_or(text).trim();
+        let unwrapped = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
+        let text = [('(', ')'), ('[', ']')].into_iter().find_map(unwrapped).unwrap_or(text).trim();
+        (!text.is_empty()).then(|| RuleName { text: text.replace(['‐', '‑', '–', '−'], "-") })
+    }
+
+    pub fn is_hole(&self) -> bool {
+        self.text == "?"
+    }
+}
+
+impl Entry {
+    /// On one line, for showing.
+    pub fn text(&self, source: &Source) -> String {
+        text_of(source, &self.tokens)
+    }
+}
+
+pub fn text_of(source: &Source, tokens: &[Token]) -> String {
+    let mut text = String::new();
+    for (at, token) in tokens.iter().enumerate() {
+        text.extend((at > 0 && !tokens[at - 1].touches(token)).then_some(' '));
+        text += source.slice(token.span);
+    }
+    text
+}
+
+/// Editors disagree on tabs. A layout is read with each of these widths, and must not depend on which.
+const TAB_WIDTHS: [usize; 2] = [8, 4];
+
+fn depends_on_tabs(place: Span) -> Error {
+    Error::syntax("this derivation reads in two ways, depending on how wide a tab is")
+        .label(place, "what this is a premise of depends on it")
+        .hint("replace the tabs by spaces")
+}

@@ -1,0 +1,118 @@
+//! Outlines, with each premise indented under its conclusion, and reduction sequences.
+
+use std::rc::Rc;
+
+use super::lines::Line;
+use super::{Entry, Item, RuleName, TAB_WIDTHS, Work, depends_on_tabs, has, is_arrow, needs_more};
+use crate::base::source::Source;
+use crate::notation::{Lexeme, Token, span_of};
+
+/// A line with those that continue it.
+struct Sentence {
+    /// At each width of a tab.
+    indents: [usize; 2],
+    tokens: Vec<Token>,
+    open_brackets: i64,
+    has_turnstile: bool,
+    has_rule: bool,
+}
+
+pub fn items(source: &Rc<Source>, lines: &[&Line]) -> Vec<Item> {
+    let mut sentences: Vec<Sentence> = Vec::new();
+    for line in lines {
+        match sentences.last_mut() {
+            Some(last) if last.goes_on(source, line) => last.add(source, line),
+            _ => sentences.push(Sentence::new(source, line)),
+        }
+    }
+    let is_step = |sentence: &Sentence| is_arrow(source, &sentence.tokens[0]);
+    let (mut items, mut rest) = (Vec::new(), &mut sentences[..]);
+    while let [root, others @ ..] = &*rest {
+        let steps = others.iter().take_while(|sentence| is_step(sentence)).count();
+        let is_premise = |(at, sentence): &(usize, &Sentence)| {
+            (0..2).any(|tab| sentence.indents[tab] > root.indents[tab]) && !others.get(at + 1).is_some_and(is_step)
+        };
+        let is_sequence = steps > 0 || is_step(root);
+        let length = 1 + if is_sequence { steps } else { others.iter().enumerate().take_while(is_premise).count() };
+        let (own, later) = std::mem::take(&mut rest).split_at_mut(length);
+        items.push(item(source, own, is_sequence));
+        rest = later;
+    }
+    items
+}
+
+fn item(source: &Rc<Source>, sentences: &mut [Sentence], is_sequence: bool) -> Item {
+    let [depths, others] =
+        [0, 1].map(|tab| if is_sequence { vec![0; sentences.len()] } else { depths(sentences, tab) });
+    if let Some(at) = depths.iter().zip(&others).position(|(one, other)| one != other) {
+        return Item::Unreadable(depends_on_tabs(span_of(&sentences[at].tokens)));
+    }
+    let entry = |(sentence, depth): (&mut Sentence, usize)| {
+        let mut tokens = std::mem::take(&mut sentence.tokens);
+        let name = by(source, &tokens).map(|at| tokens.split_off(at));
+        let rule = name.and_then(|name| RuleName::new(source.slice(span_of(&name[1..]))));
+        Entry { depth, place: span_of(&tokens), tokens, rule }
+    };
+    let entries = sentences.iter_mut().zip(depths).map(entry).collect();
+    Item::Work(Work { source: source.clone(), is_sequence, entries })
+}
+
+/// A line is a premise of the nearest line before it that is indented less.
+fn depths(sentences: &[Sentence], tab: usize) -> Vec<usize> {
+    let mut open: Vec<usize> = Vec::new();
+    let depth = |sentence: &Sentence| {
+        while open.pop_if(|indent| *indent >= sentence.indents[tab]).is_some() {}
+        open.push(sentence.indents[tab]);
+        open.len() - 1
+    };
+    sentences.iter().map(depth).collect()
+}
+
+/// Where the `by` before the rule's name stands. A variable of that name has more of the judgment after it.
+pub fn by(source: &Source, tokens: &[Token]) -> Option<usize> {
+    let at = tokens.iter().rposition(|token| token.kind == Lexeme::word && source.slice(token.span) == "by")?;
+    let name = &tokens[at + 1..];
+    let brackets: i64 = name.iter().map(|token| i64::from(token.opens()) - i64::from(token.closes())).sum();
+    let is_apart = at > 0 && !tokens[at - 1].touches(&tokens[at]) && !tokens[at].touches(name.first()?);
+    let is_name = brackets == 0 && !has(name, Lexeme::colon) && !has(name, Lexeme::turnstile);
+    // In a name, such as `⇒i`, an arrow of evaluation is the first of two tokens.
+    let is_arrow = |token: &Token| matches!(token.kind, Lexeme::double_arrow | Lexeme::down_arrow | Lexeme::hook_arrow);
+    let evaluates = name.iter().skip(usize::from(name.len() == 2)).any(is_arrow);
+    (is_apart && is_name && !evaluates).then_some(at)
+}
+
+impl Sentence {
+    fn new(source: &Source, line: &Line) -> Sentence {
+        let indents = TAB_WIDTHS.map(|tab| line.indent(source, tab));
+        let mut sentence =
+            Sentence { indents, tokens: Vec::new(), open_brackets: 0, has_turnstile: false, has_rule: false };
+        sentence.add(source, line);
+        sentence
+    }
+
+    fn add(&mut self, source: &Source, line: &Line) {
+        let from = self.tokens.len().saturating_sub(1);
+        self.tokens.extend(&line.tokens);
+        self.open_brackets +=
+            line.tokens.iter().map(|token| i64::from(token.opens()) - i64::from(token.closes())).sum::<i64>();
+        self.has_turnstile |= has(&line.tokens, Lexeme::turnstile);
+        self.has_rule = by(source, &self.tokens[from..]).is_some();
+    }
+
+    fn goes_on(&self, source: &Source, line: &Line) -> bool {
+        let (last, next) = (&self.tokens[self.tokens.len() - 1], &line.tokens[0]);
+        let is_keyword = |token: &Token| matches!(source.slice(token.span), "then" | "else" | "in");
+        if self.has_rule || self.has_turnstile && has(&line.tokens, Lexeme::turnstile) {
+            return false;
+        }
+        if is_arrow(source, next) {
+            return self.has_turnstile;
+        }
+        needs_more(last)
+            || is_keyword(last)
+            || is_keyword(next)
+            || source.slice(next.span) == "by" && line.tokens.len() > 1
+            || matches!(next.kind, Lexeme::colon | Lexeme::double_arrow | Lexeme::down_arrow | Lexeme::hook_arrow)
+            || self.open_brackets > 0 && line.indent(source, TAB_WIDTHS[0]) > self.indents[0]
+    }
+}

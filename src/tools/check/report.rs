@@ -1,0 +1,176 @@
+//! What checking finds, for the terminal, for `--json` and as a document.
+
+use std::fmt;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+
+use crate::base::error::{Code, Error};
+use crate::base::source::{Diagnostic, Source, Span};
+use crate::base::wording::shortened;
+use crate::notation::document::{Document, Proof, ProofNode, RuleText, Sequence, Status, Step};
+use crate::rules::{Rule, World, rule_text};
+use crate::session::Session;
+
+/// The most characters of a conclusion that name its derivation.
+const WIDEST_TITLE: usize = 80;
+
+pub enum Finding {
+    Checked(Checked),
+    /// A setting or a definition failed, or the file cannot be read.
+    Problem(Diagnostic),
+}
+
+/// One derivation or sequence.
+#[derive(Clone)]
+pub struct Checked {
+    /// Where its conclusion or its first term stands.
+    pub line: usize,
+    pub title: String,
+    pub standing: Standing,
+    /// In the order of their lines.
+    pub faults: Vec<Fault>,
+    pub document: Option<Document>,
+}
+
+/// From the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Standing {
+    Correct,
+    /// It has holes, and nothing else is amiss.
+    Incomplete,
+    Wrong,
+    /// A task asks for it, and the submission does not have it.
+    Missing,
+}
+
+#[derive(Clone, Serialize)]
+pub struct Fault {
+    #[serde(flatten)]
+    pub diagnostic: Diagnostic,
+    pub hole: bool,
+}
+
+/// The nodes of a derivation in pre-order, or the terms of a sequence, each with its verdict.
+pub(super) struct Judged {
+    pub is_sequence: bool,
+    pub parts: Vec<Part>,
+}
+
+pub(super) struct Part {
+    pub depth: usize,
+    /// Whether it is a term that `→*` leads to.
+    pub is_many: bool,
+    pub text: String,
+    pub place: Span,
+    /// The rule's name as it was written, or else as it was found.
+    pub name: String,
+    pub rule: Option<Rc<Rule>>,
+    pub verdict: Verdict,
+}
+
+pub(super) enum Verdict {
+    /// Also where a hole or an unreadable line nearby leaves nothing to judge.
+    Sound,
+    Hole(&'static str),
+    Fault(Error),
+}
+
+impl Checked {
+    pub(super) fn new(session: &Session, file: &Source, judged: Judged) -> Checked {
+        let first = &judged.parts[0];
+        let title = match &judged.parts[..] {
+            [_, .., last] if judged.is_sequence => format!("{} →* {}", shortened(&first.text, 40), last.text),
+            _ => first.text.clone(),
+        };
+        let fault = |part: &Part| match &part.verdict {
+            Verdict::Sound => None,
+            Verdict::Hole(lack) => {
+                let error = Error::new(Code::Derivation, format!("incomplete: {lack}")).at(part.place);
+                Some(Fault { diagnostic: session.diagnostic(&error), hole: true })
+            }
+            Verdict::Fault(error) => {
+                let mut error = error.clone();
+                // The text of a RON file's node is read from a copy.
+                error.labels.retain(|(span, _)| file.contains(*span));
+                Some(Fault { diagnostic: session.diagnostic(&error.at(part.place)), hole: false })
+            }
+        };
+        let mut faults: Vec<Fault> = judged.parts.iter().filter_map(fault).collect();
+        faults.sort_by_key(|fault| (fault.diagnostic.line(), fault.diagnostic.column()));
+        let standing = faults.iter().map(|fault| if fault.hole { Standing::Incomplete } else { Standing::Wrong }).max();
+        Checked {
+            line: file.line(first.place),
+            title: shortened(&title, WIDEST_TITLE),
+            standing: standing.unwrap_or(Standing::Correct),
+            faults,
+            document: None,
+        }
+    }
+
+    pub(super) fn unreadable(session: &Session, error: &Error) -> Checked {
+        let diagnostic = session.diagnostic(error);
+        let (line, faults) = (diagnostic.line(), vec![Fault { diagnostic, hole: false }]);
+        Checked {
+            line,
+            title: "its layout cannot be read".to_owned(),
+            standing: Standing::Wrong,
+            faults,
+            document: None,
+        }
+    }
+}
+
+impl Judged {
+    pub fn document(&self, world: &World, preamble: &[String]) -> Document {
+        let preamble = preamble.iter().filter(|message| !message.is_empty()).cloned().collect();
+        if self.is_sequence {
+            let step = |part: &Part| Step {
+                term: part.text.clone(),
+                redex: None,
+                rules: part.name.split(", ").filter(|name| !name.is_empty()).map(str::to_owned).collect(),
+                is_many: part.is_many,
+                status: part.status(),
+            };
+            return Document::Sequence(Sequence { preamble, steps: self.parts.iter().map(step).collect() });
+        }
+        let node = |part: &Part| ProofNode {
+            depth: part.depth,
+            judgment: part.text.clone(),
+            rule: part.name.clone(),
+            status: part.status(),
+        };
+        let mut seen = FxHashSet::default();
+        let used = self.parts.iter().filter_map(|part| Some((part.rule.as_ref()?, &part.name)));
+        let rules = used
+            .filter(|(rule, name)| seen.insert((rule.conclusion.kind, *name)))
+            .map(|(rule, name)| RuleText { name: name.clone(), ..rule_text(world, rule) });
+        let nodes = self.parts.iter().map(node).collect();
+        Document::Proof(Proof { preamble, legend: Vec::new(), nodes, rules: rules.collect() })
+    }
+}
+
+impl Part {
+    fn status(&self) -> Status {
+        match &self.verdict {
+            Verdict::Sound => Status::Proved,
+            Verdict::Hole(_) => Status::Hole,
+            Verdict::Fault(error) => {
+                Status::Failed(error.hints.iter().fold(error.message.clone(), |reason, hint| reason + "\n" + hint))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Standing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Standing::Correct => "correct",
+            Standing::Incomplete => "incomplete",
+            Standing::Wrong => "wrong",
+            Standing::Missing => "missing",
+        })
+    }
+}

@@ -1,0 +1,47 @@
+//! Derivations, and asking the rules for one.
+
+mod polymorphic;
+mod print;
+mod session;
+
+pub use print::proof;
+
+pub use self::session::of_session;
+use crate::base::error::{Code, Result};
+use crate::base::limits::Budget;
+use crate::base::settings::{Engine, TypeSystem};
+use crate::notation::document::Partial;
+use crate::rules::{Derivation, Judgment, JudgmentKind, Solver, World};
+use crate::term::Term;
+use crate::types::{self, TypingGoal, dispatch};
+
+/// `:derive eval`. The term need not have a type.
+pub fn of_evaluation(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<Derivation>> {
+    let wanted = if world.settings.engine == Engine::Env { JudgmentKind::Interpret } else { JudgmentKind::TermEval };
+    let kind = crate::engines::judgment_for(world, term, wanted).unwrap_or(wanted);
+    if kind == JudgmentKind::Step {
+        return crate::tools::reduction::first_step(world, term, budget);
+    }
+    Solver::new(world, budget).derive(Judgment::goal(kind, term.clone()))
+}
+
+/// `:derive type`
+pub fn of_typing(world: &World, goal: &TypingGoal, budget: &mut Budget) -> Result<Partial<Derivation>> {
+    dispatch::check_system(world, &goal.term)?;
+    let is_inferred = !dispatch::needs_rules(world, &goal.term);
+    if is_inferred && matches!(world.settings.types, TypeSystem::Poly | TypeSystem::SystemF) {
+        return polymorphic::derive(world, goal, budget);
+    }
+    let unmetered = &mut budget.without_fuel();
+    let mut solver = Solver::new(world, budget);
+    let judgment = dispatch::typing_goal(&mut solver, goal);
+    let mut derived = solver.derive(judgment)?;
+    // Inference knows where both types came from, and which annotations its system allows.
+    if is_inferred && derived.error.as_ref().is_none_or(|error| error.code == Code::Type) {
+        derived.error = types::infer(world, goal, unmetered)
+            .err()
+            .filter(|error| derived.error.is_some() || error.code == Code::Type)
+            .or(derived.error);
+    }
+    Ok(derived)
+}

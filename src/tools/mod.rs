@@ -1,0 +1,8 @@
+//! What is done with rules and engines: derivations, reductions, checking written work and testing a language.
+//!
+//! Each tool gives a `Document`, and knows no format.
+
+pub mod check;
+pub mod derivation;
+pub mod reduction;
+pub mod ruletest;

@@ -1,0 +1,118 @@
+//! Reduction sequences and graphs.
+
+use rustc_hash::FxHashMap;
+
+use crate::base::error::{Code, Error, Result};
+use crate::base::limits::{Budget, SHOWN_NODES};
+use crate::base::wording::counted;
+use crate::notation::document::{Graph, GraphNode, Partial, Sequence, Status, Step};
+use crate::rules::{Derivation, DerivationNode, Relation, Solver, Stepper, World};
+use crate::term::Term;
+
+/// `:steps`. The term may be open, and need not have a type.
+pub fn steps(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<Sequence>> {
+    let mut sequence = Sequence::default();
+    let error = extend_sequence(&mut sequence, term.clone(), &mut Solver::new(world, budget)).err();
+    Ok(Partial { shown: sequence, error: error.map(|error| error.at(term.span())) })
+}
+
+fn extend_sequence(sequence: &mut Sequence, mut term: Term, solver: &mut Solver) -> Result<()> {
+    let (world, mut seen, mut rules) = (solver.world, FxHashMap::default(), Vec::new());
+    let mut printer = world.printer().cut_after(SHOWN_NODES);
+    loop {
+        let made = sequence.steps.len();
+        sequence.steps.push(Step { term: printer.print(&term), rules, ..Step::default() });
+        if let Some(earlier) = seen.insert(term.clone(), made) {
+            let message = format!(
+                "this never ends: the term comes back every {}",
+                counted(made - earlier, "step").trim_start_matches("1 ")
+            );
+            return Err(Error::new(Code::Loop, message));
+        }
+        let mut stepper = Stepper::new(&term, Relation::of(world), solver);
+        let Some(contraction) = stepper.find(solver)? else { return solver.check_normal_form(&term) };
+        if made == world.settings.shown {
+            return Err(Error::limit(format!("stopped after {}; `--shown` raises the limit", counted(made, "step"))));
+        }
+        if printer.was_cut() {
+            return Err(too_large());
+        }
+        solver.budget.tick(made * sequence.steps[made].term.len() / 2)?;
+        // Inside a form that is printed as sugar, a mark would change the text.
+        if stepper.marked(solver).is_some_and(|marked| printer.print(&marked) == sequence.steps[made].term) {
+            sequence.steps[made].redex = printer.mark();
+        }
+        rules = stepper.path().chain([contraction.rule]).map(|rule| rule.name.to_string()).collect();
+        term = stepper.after(&contraction, solver)?;
+    }
+}
+
+/// `:graph`: every step of the unrestricted relation, breadth first, with α-equivalent terms as one node.
+pub fn graph(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<Graph>> {
+    let mut explorer =
+        Explorer { terms: vec![term.clone()], numbers: FxHashMap::from_iter([(term.clone(), 0)]), edges: Vec::new() };
+    let error = explorer.explore(&mut Solver::new(world, budget)).err().map(|error| error.at(term.span()));
+    let (mut printer, mut edges) = (world.printer().cut_after(SHOWN_NODES), explorer.edges.into_iter());
+    let nodes =
+        explorer.terms.iter().map(|term| GraphNode { term: printer.print(term), edges: edges.next() }).collect();
+    Ok(Partial { shown: Graph { nodes }, error })
+}
+
+struct Explorer {
+    terms: Vec<Term>,
+    numbers: FxHashMap<Term, usize>,
+    /// Those of each term that has been explored.
+    edges: Vec<Vec<(usize, String)>>,
+}
+
+impl Explorer {
+    fn explore(&mut self, solver: &mut Solver) -> Result<()> {
+        let most = solver.world.settings.shown;
+        while let Some(term) = self.terms.get(self.edges.len()) {
+            let (mut stepper, mut edges) = (Stepper::new(term, Relation::Unrestricted, solver), Vec::new());
+            while let Some(contraction) = stepper.find(solver)? {
+                solver.budget.tick(0)?;
+                let next = stepper.after(&contraction, solver)?;
+                let number = *self.numbers.entry(next.clone()).or_insert(self.terms.len());
+                if number == most {
+                    return Err(Error::limit(format!(
+                        "stopped at {}; `--shown` raises the limit",
+                        counted(most, "term")
+                    )));
+                }
+                // A term that doubles at each step has more redexes than could ever be listed.
+                if next.size() > 2 * SHOWN_NODES {
+                    return Err(too_large());
+                }
+                self.terms.extend((number == self.terms.len()).then_some(next));
+                let edge = (number, contraction.rule.name.to_string());
+                edges.extend((!edges.contains(&edge)).then_some(edge));
+            }
+            self.edges.push(edges);
+        }
+        Ok(())
+    }
+}
+
+fn too_large() -> Error {
+    Error::limit(format!("a term has more than {}, the most that a step may show", counted(SHOWN_NODES, "node")))
+        .hint("`:engine steps` reduces it without showing the steps")
+}
+
+/// The derivation of a term's first step.
+pub fn first_step(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<Derivation>> {
+    let solver = &mut Solver::new(world, budget);
+    let mut stepper = Stepper::new(term, Relation::of(world), solver);
+    let Some(contraction) = stepper.find(solver)? else {
+        solver.check_normal_form(term)?;
+        return Err(Error::new(Code::Stuck, "this term is in normal form, so it has no step to derive").at(term.span()));
+    };
+    let steps = stepper.judgments(&contraction, solver)?.into_iter().zip(stepper.path().chain([contraction.rule]));
+    let nodes = steps.zip(0..).map(|((judgment, rule), depth)| DerivationNode {
+        depth,
+        rule: Some(rule.clone()),
+        judgment,
+        status: Status::Proved,
+    });
+    Ok(Partial { shown: Derivation { nodes: nodes.collect() }, error: None })
+}
