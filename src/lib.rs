@@ -17,14 +17,18 @@
 //! assert_eq!(replies[2].error().map(|error| error.code()), Some(Code::Type));
 //! ```
 //!
-//! The library prints nothing and writes no file. It reads those that `:load` and `:extend` name, and it runs a
-//! message for as long as that takes, so give text that may never end a `:fuel` or a `:timeout`, or keep
+//! The library prints nothing and writes no file. It reads those that `:load` and `:extend` name through a [`Host`]:
+//! the disk, unless it is given a [`MemoryHost`] or one of your own. It runs a message for as long as that takes,
+//! so give text that may never end a `:fuel` or a `:timeout`, or keep
 //! [`Session::interrupt_flag`] at hand. Under `:trace on`, each judgment is a [`tracing`] event at level `TRACE`
 //! with the target `abstype::rules` and the fields `depth` and `message`.
 
 #![warn(missing_docs)]
+// Some of the core, such as grading, has no caller but the program.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod base;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod engines;
@@ -43,3 +47,5 @@ pub use engines::stress_collector;
 #[doc(hidden)]
 pub use session::Confined;
 pub use session::{Reply, Session};
+
+pub use base::host::{Host, MemoryHost};

@@ -1,10 +1,11 @@
 //! `abstype check`: what it accepts, what it says about faults, how it reads drawings, and grading.
 //!
-//! `ABSTYPE_UPDATE=1 cargo test --test check` rewrites `tests/check/faults.txt`.
+//! `UPDATE_EXPECT=1 cargo test --test check` rewrites `tests/check/faults.txt`.
 
 pub mod support;
 
 use abstype::{Code, Reply, Session};
+use expect_test::expect_file;
 use serde_json::{Value, json};
 use support::{abstype, abstype_in, files_below, folder_with, root};
 
@@ -53,11 +54,8 @@ fn refused(text: &str, line: usize, words: &str) {
 
 #[test]
 fn each_kind_of_fault_is_explained() {
-    let (said, path) = (abstype(&["check", "tests/check/faults.deriv"]).stderr, root().join("tests/check/faults.txt"));
-    if std::env::var_os("ABSTYPE_UPDATE").is_some() {
-        std::fs::write(&path, &said).unwrap();
-    }
-    assert_eq!(said, std::fs::read_to_string(path).unwrap());
+    expect_file![root().join("tests/check/faults.txt")]
+        .assert_eq(&abstype(&["check", "tests/check/faults.deriv"]).stderr);
 }
 
 #[test]

@@ -1,12 +1,13 @@
 //! Rule files: what a user's rules give, how a faulty file is refused, and what `rules --test` finds.
 //!
-//! tests/extend/faults.txt holds files, each with what loading it prints; `ABSTYPE_UPDATE=1` writes those afresh.
+//! tests/extend/faults.txt holds files, each with what loading it prints; `UPDATE_EXPECT=1` writes those afresh.
 
 pub mod support;
 
 use std::fs;
 
 use abstype::{Code, Reply, Session};
+use expect_test::expect_file;
 use serde_json::Value;
 use support::{Run, abstype, abstype_in, files_below, folder_with, outcome, root};
 
@@ -182,10 +183,7 @@ fn faults_and_slips_read_as_recorded() {
         );
         found += &format!("=== {title}\n{text}\n---\n{}{}", run.stdout, run.stderr);
     }
-    if std::env::var_os("ABSTYPE_UPDATE").is_some() {
-        return fs::write(&path, found).unwrap();
-    }
-    found.split("=== ").zip(recorded.split("=== ")).for_each(|(found, wanted)| assert_eq!(found, wanted, "\n{found}"));
+    expect_file![path].assert_eq(&found);
 }
 
 #[test]

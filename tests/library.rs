@@ -97,7 +97,7 @@ fn a_setting_alone_is_shown_or_switched_on() {
 fn misused_directives_are_explained() {
     for (text, expected) in [
         (":engine natrual", "did you mean `natural`?"),
-        (":t 1", "did you mean `:type`?"),
+        (":tpye 1", "did you mean `:type`?"),
         (":load", "write `:load FILE | MODULE`"),
         (":reset all", "takes no argument"),
         (":steps x:bool ⊢ x", "no context or type"),

@@ -7,7 +7,7 @@
 //!
 //! An output whose last line is `…` matches any rest.
 //!
-//! `ABSTYPE_PAGE=types` runs only the pages with that in their names. `ABSTYPE_UPDATE=1` rewrites the outputs
+//! `ABSTYPE_PAGE=types` runs only the pages with that in their names. `UPDATE_EXPECT=1` rewrites the outputs
 //! that differ; read the result before you commit it.
 
 pub mod support;
@@ -18,6 +18,7 @@ use std::process::Stdio;
 use std::{env, fs};
 
 use abstype::Session;
+use expect_test::expect_file;
 use support::{command, files_below, root};
 
 const FENCE: &str = "```";
@@ -26,20 +27,15 @@ const ANY_REST: &str = "…";
 /// One test does it all, because a session loads files from the working folder, which the whole process shares.
 #[test]
 fn the_examples_print_what_the_manual_says() {
-    let (wanted, updates) = (env::var("ABSTYPE_PAGE").unwrap_or_default(), env::var_os("ABSTYPE_UPDATE").is_some());
+    let wanted = env::var("ABSTYPE_PAGE").unwrap_or_default();
     let pages = files_below(&root().join("spec"), "md").into_iter().chain([root().join("README.md")]);
     let name = |page: &PathBuf| page.strip_prefix(root()).unwrap().display().to_string();
-    let (mut complaints, mut examples) = (Vec::new(), 0);
+    let mut examples = 0;
     for path in pages.filter(|page| page.exists() && name(page).contains(&wanted)) {
         let page = Page::run(&fs::read_to_string(&path).unwrap());
         examples += page.examples;
-        if updates && !page.complaints.is_empty() {
-            fs::write(&path, page.corrected.join("\n") + "\n").unwrap();
-        } else {
-            complaints.extend(page.complaints.iter().map(|complaint| format!("{}:{complaint}", name(&path))));
-        }
+        expect_file![path].assert_eq(&(page.corrected.join("\n") + "\n"));
     }
-    assert!(complaints.is_empty(), "\n{}\n\nABSTYPE_UPDATE=1 rewrites these outputs", complaints.join("\n\n"));
     assert!(examples > 0, "no example was found");
 }
 
@@ -49,7 +45,6 @@ struct Page {
     examples: usize,
     /// The page's lines, with each output as it should be.
     corrected: Vec<String>,
-    complaints: Vec<String>,
 }
 
 impl Page {
@@ -106,10 +101,7 @@ impl Page {
             if shown.last() == Some(&ANY_REST) && actual.len() >= shown.len() - 1 {
                 actual.splice(shown.len() - 1.., [ANY_REST]);
             }
-            if !shown.iter().map(|line| line.trim_end()).eq(actual.iter().copied()) {
-                let [typed, shown, actual] = [typed, shown, &actual].map(|lines| lines.join("\n"));
-                self.complaints.push(format!("{number}\n{typed}\n--- the page says\n{shown}\n--- it prints\n{actual}"));
-            }
+
             self.corrected.extend([typed, &actual, gap].concat().into_iter().map(str::to_owned));
             self.examples += 1;
             number += example.len();

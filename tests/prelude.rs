@@ -7,6 +7,7 @@ use std::fmt::Display;
 use std::fs;
 
 use abstype::Session;
+use expect_test::expect_file;
 use fastrand::Rng;
 use support::{abstype, files_below, outcome, output, root};
 
@@ -213,7 +214,7 @@ fn rationals_calculate_exactly() {
     }
 }
 
-/// `ABSTYPE_UPDATE=1` writes the tables afresh.
+/// `UPDATE_EXPECT=1` writes the tables afresh.
 #[test]
 fn the_manual_has_each_name_with_its_type() {
     const HEADING: &str = "| name | type | meaning |\n|---|---|---|\n";
@@ -232,9 +233,5 @@ fn the_manual_has_each_name_with_its_type() {
         }
         expected.extend(sections.next().unwrap().split_inclusive('\n').skip_while(|line| line.starts_with('|')));
     }
-    if std::env::var_os("ABSTYPE_UPDATE").is_some() {
-        fs::write(&path, &expected).unwrap();
-    } else {
-        assert_eq!(page, expected, "spec/library.md is out of date; ABSTYPE_UPDATE=1 rewrites its tables");
-    }
+    expect_file![path].assert_eq(&expected);
 }

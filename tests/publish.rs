@@ -151,3 +151,27 @@ fn a_graph_that_never_ends_is_drawn_as_far_as_it_was_explored() {
     assert!(picture.contains("term unexplored") && picture.trim_end().ends_with("</svg>"));
     assert_eq!(picture.matches("<g class=\"term").count(), 1_000);
 }
+
+const OWN_SIGNS: &str = r#"(version: 1, dialect: "lambda-bn",
+    terms: [(form: "M <=> N", precedence: 3), (form: "M ⊓ N", precedence: 5), (form: "M ->> N", precedence: 2)],
+    rules: [
+        (name: "T-IFF", premises: ["Γ ⊢ M : bool", "Γ ⊢ N : bool"], conclusion: "Γ ⊢ M <=> N : bool"),
+        (name: "T-MEET", premises: ["Γ ⊢ M : nat", "Γ ⊢ N : nat"], conclusion: "Γ ⊢ M ⊓ N : nat"),
+        (name: "T-THEN", premises: ["Γ ⊢ N : nat"], conclusion: "Γ ⊢ M ->> N : nat"),
+    ],
+)"#;
+
+#[test]
+fn the_signs_of_a_rule_file_are_typeset_as_themselves() {
+    let written = "|- 1 ->> (1 ⊓ 2 <=> 3) : nat   by ?";
+    let folder = folder_with(&[("signs.ron", OWN_SIGNS), ("work.deriv", written)]);
+    for command in [&["rules"][..], &["check", "work.deriv"], &["derive", "type", "-e", "(true <=> true) ->> 1 ⊓ 2"]]
+    {
+        let arguments = [command, &["--extend", "signs.ron", "--format", "latex"]].concat();
+        let latex = abstype_in(folder.path(), &arguments, "").stdout;
+        for sign in [r"{<}{=}{>}", r"{\sqcap}", r"{-}{>}{>}", r"\vdash"] {
+            assert!(latex.contains(sign), "{sign} in\n{latex}");
+        }
+        assert!(!latex.contains(r"\leq") && !latex.contains("U+"), "{latex}");
+    }
+}

@@ -230,3 +230,53 @@ fn export_writes_the_last_thing_shown() {
         assert!(file.contains(expected) && file.contains("Arithmetic"), "{file}");
     }
 }
+
+#[test]
+fn a_paste_means_the_same_with_or_without_brackets() {
+    let (folder, lines) = (folder_with(&[]), "define f x = x\r\r  -- one more\r  + 1\rf 1");
+    for paste in [format!("\x1b[200~{lines}\x1b[201~\r"), format!("{lines}\r")] {
+        let mut terminal = Terminal::open(folder.path());
+        terminal.press(&paste);
+        assert!(terminal.until("2 : number").contains("f : number → number"));
+        terminal.until(READING);
+        assert_eq!(terminal.enter("f@1 5"), "6 : number");
+        terminal.quit("\x04");
+    }
+}
+
+#[test]
+fn a_typed_line_continues_a_message_only_if_it_cannot_stand_alone() {
+    let folder = folder_with(&[]);
+    let mut terminal = Terminal::open(folder.path());
+    let mut typed = |line: &str| {
+        std::thread::sleep(std::time::Duration::from_millis(200));
+        terminal.enter(line)
+    };
+    typed("define f x = x");
+    let answer = typed("  + 1");
+    assert!(answer.starts_with("note: this indented line is a message of its own"), "{answer}");
+    typed("define even n = n = 0 or odd (n - 1)");
+    assert!(typed("also odd n = not (even n)").ends_with("even : number → bool\nodd : number → bool"));
+    assert_eq!(typed("f 1\x0f  + 1"), "2 : number");
+}
+
+#[test]
+fn results_fit_the_terminal_and_read_back() {
+    let folder = folder_with(&[]);
+    let mut program = std::process::Command::new("sh");
+    program.args(["-c", "stty cols 50 rows 24; exec \"$0\"", support::PROGRAM]).current_dir(folder.path());
+    program.env("TERM", "xterm").env("NO_COLOR", "1").env("ABSTYPE_HISTORY", "");
+    let mut terminal = Terminal(spawn_command(program, Some(PATIENCE_MS)).unwrap());
+    terminal.until(READING);
+    let (info, value) = (terminal.enter(":info sort"), terminal.enter("range 1 40"));
+    let definition: Vec<&str> =
+        info.lines().filter(|line| line.starts_with(' ') && !line.starts_with("  --")).collect();
+    let definition = &definition[definition.iter().position(|line| line.contains("define")).unwrap()..];
+    assert!(definition.iter().copied().chain(value.lines()).all(|line| line.chars().count() <= 50), "{info}\n{value}");
+    let again = support::outcomes(&format!("{}\n:info sort", definition.join("\n")));
+    assert_eq!(
+        again[1].lines().nth(1).unwrap().replace("@1", ""),
+        support::output(":info sort").lines().nth(1).unwrap()
+    );
+    assert_eq!(support::output(&format!(":type {value}")), "list(number)");
+}

@@ -2,6 +2,7 @@
 
 pub mod embedded;
 pub mod error;
+pub mod host;
 pub mod limits;
 pub mod settings;
 pub mod source;

@@ -102,3 +102,27 @@ pub enum TypeSystem {
     Poly,
     SystemF,
 }
+
+impl Engine {
+    pub const NAMED: [(&str, Engine); 6] = [
+        ("fast", Engine::Fast),
+        ("natural", Engine::Natural),
+        ("env", Engine::Env),
+        ("steps", Engine::Steps),
+        ("machine", Engine::Machine),
+        ("denote", Engine::Denote),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Engine::NAMED[self as usize].0
+    }
+}
+
+impl Strategy {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Strategy::Name => "name",
+            Strategy::Value => "value",
+        }
+    }
+}

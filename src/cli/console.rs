@@ -1,8 +1,14 @@
 //! Standard output, standard error and Ctrl-C, for the commands and the prompt alike.
 
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use anstream::stream::{AsLockedWrite, RawStream};
+use anstream::{AutoStream, ColorChoice};
+use terminal_size::{Height, Width};
+use unicode_width::UnicodeWidthStr;
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Write};
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -17,6 +23,7 @@ const CLEAR_LINE: &str = "\r\x1b[K";
 /// The shells' status for a process that SIGINT ended.
 const INTERRUPTED: i32 = 130;
 
+static ROWS: AtomicUsize = AtomicUsize::new(0);
 static COUNTER: Mutex<Counter> = Mutex::new(Counter::Hidden);
 
 /// The running step count on the last line of the terminal.
@@ -43,11 +50,16 @@ pub fn screen() -> Screen {
 
 /// As by `> FILE`, and not into a pipe.
 pub fn is_redirected_to_a_file() -> bool {
-    std::fs::metadata("/dev/stdout").is_ok_and(|metadata| metadata.is_file())
+    #[cfg(unix)]
+    let output = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
+    #[cfg(windows)]
+    let output = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
+    output.and_then(|output| File::from(output).metadata()).is_ok_and(|metadata| metadata.is_file())
 }
 
-pub fn takes_colour(stream: &impl IsTerminal) -> bool {
-    is_capable(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+/// By `NO_COLOR`, `CLICOLOR`, `CLICOLOR_FORCE` and whether it is a terminal.
+pub fn takes_colour(stream: &impl RawStream) -> bool {
+    AutoStream::choice(stream) != ColorChoice::Never
 }
 
 /// Takes over Ctrl-C, and shows a step count on a terminal once a message has run for a second.
@@ -60,12 +72,25 @@ pub fn watch(insisting: Insisting) -> Watch {
             std::process::exit(INTERRUPTED);
         }
     });
-    Watch { interrupt, progress: is_capable(&io::stderr()).then(|| Rc::new(count) as _) }
+    Watch { interrupt, progress: is_capable(&io::stderr()).then(|| Rc::new(count) as _), clock: None }
 }
 
 pub fn show(reply: &Reply) {
+    print(&reply.echo);
     print(reply.output());
     show_remarks(reply);
+}
+
+/// How many rows of the terminal everything so far has taken, the line editor's aside.
+pub fn rows_written() -> usize {
+    ROWS.load(Ordering::Relaxed)
+}
+
+/// How many rows of the terminal `text` takes.
+pub fn rows_of(text: &str) -> usize {
+    let Some((Width(width), _)) = terminal_size::terminal_size_of(io::stdout()) else { return 0 };
+    let columns = |line| anstream::adapter::strip_str(line).map(UnicodeWidthStr::width).sum::<usize>();
+    text.split('\n').map(|line| columns(line).div_ceil(width.into()).max(1)).sum()
 }
 
 /// The part of a reply that goes to standard error.
@@ -81,7 +106,7 @@ pub fn show_remarks(reply: &Reply) {
 pub fn print(text: &str) {
     hide_counter(Counter::Hidden);
     if !text.is_empty() {
-        write_line(io::stdout().lock(), text);
+        write_line(io::stdout(), text);
     }
 }
 
@@ -89,7 +114,7 @@ pub fn print(text: &str) {
 pub fn remark(text: &str) {
     hide_counter(Counter::Hidden);
     if !text.is_empty() {
-        write_line(io::stderr().lock(), text);
+        write_line(io::stderr(), text);
     }
 }
 
@@ -97,25 +122,39 @@ pub fn complain(diagnostic: &Diagnostic) {
     remark(&diagnostic.render(takes_colour(&io::stderr())));
 }
 
-/// Takes back the line that was just entered, where the terminal can.
-pub fn erase_last_line() {
-    if is_capable(&io::stdout()) {
-        let _ = write!(io::stdout(), "\x1b[A{CLEAR_LINE}");
-    }
+/// Takes back the last rows of the terminal, and says whether it could.
+pub fn erase_rows(rows: usize) -> bool {
+    let is_in_sight =
+        terminal_size::terminal_size_of(io::stdout()).is_some_and(|(_, Height(height))| rows < height.into());
+    is_in_sight
+        && is_capable(&io::stdout())
+        && is_capable(&io::stderr())
+        && control(io::stdout(), &format!("\x1b[{rows}A\r\x1b[J"))
+}
+
+/// Moves the cursor, which is no colour and so is sent whatever `NO_COLOR` says.
+fn control(stream: impl RawStream + AsLockedWrite, sequence: &str) -> bool {
+    let mut stream = AutoStream::always_ansi(stream);
+    stream.write_all(sequence.as_bytes()).and_then(|()| stream.flush()).is_ok()
 }
 
 pub(super) fn trace(line: &str) {
     hide_counter(Counter::Silenced);
-    write_line(io::stderr().lock(), line);
+    write_line(io::stderr(), line);
 }
 
-fn is_capable(stream: &impl IsTerminal) -> bool {
+fn is_capable(stream: &impl RawStream) -> bool {
     stream.is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
 /// When no one is reading any more, there is nothing left to do.
-fn write_line(mut stream: impl Write, text: &str) {
-    match stream.write_all(format!("{text}\n").as_bytes()) {
+fn write_line(stream: impl RawStream + AsLockedWrite, text: &str) {
+    if stream.is_terminal() {
+        ROWS.fetch_add(rows_of(text), Ordering::Relaxed);
+    }
+    // The text has colour only if the stream takes it, so nothing needs stripping. An old Windows console gets calls.
+    let mut stream = AutoStream::always(stream);
+    match stream.write_all(format!("{text}\n").as_bytes()).and_then(|()| stream.flush()) {
         Ok(()) => {}
         Err(problem) if problem.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
         Err(problem) => {
@@ -137,7 +176,7 @@ fn count(steps: u64, elapsed: Duration) {
     };
     if is_due {
         let line = format!("{CLEAR_LINE}{} steps, {} s; Ctrl-C stops", grouped(steps), elapsed.as_secs());
-        let _ = io::stderr().write_all(line.as_bytes());
+        control(io::stderr(), &line);
         *counter = Counter::ShownAt(elapsed);
     }
 }
@@ -146,6 +185,6 @@ fn hide_counter(next: Counter) {
     if let Ok(mut counter) = COUNTER.lock()
         && let Counter::ShownAt(_) = std::mem::replace(&mut *counter, next)
     {
-        let _ = io::stderr().write_all(CLEAR_LINE.as_bytes());
+        control(io::stderr(), CLEAR_LINE);
     }
 }

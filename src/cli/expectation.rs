@@ -2,6 +2,7 @@
 
 use super::json::{NodeRecord, Record};
 use crate::base::error::Code;
+use crate::notation::signs::comparable_name;
 use crate::session::Reply;
 
 const ARROW: &str = "-->";
@@ -33,7 +34,7 @@ impl Expectation<'_> {
             (without(wanted, "()") == without(&found, "()"), found)
         } else if let Some(wanted) = self.text.strip_prefix(RULES) {
             let found = shape(&record.derivation);
-            (rule_names(wanted) == rule_names(&found), found)
+            (comparable_name(wanted) == comparable_name(&found), found)
         } else if self.text == "diverges" {
             (matches!(code, Some(Code::Loop | Code::Limit)), String::new())
         } else if self.text.starts_with("error[") {
@@ -93,10 +94,6 @@ fn shape(nodes: &[NodeRecord]) -> String {
         depth = node.depth;
     }
     text + &")".repeat(depth)
-}
-
-fn rule_names(text: &str) -> String {
-    without(&text.replace("->", "→").replace("=>", "→").replace('⇒', "→"), "_-").to_lowercase()
 }
 
 /// The text without white space or any of these characters.

@@ -7,6 +7,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
+use super::host::ProgramHost;
 use crate::notation::dialect::Dialect;
 use crate::session::Flags;
 use crate::session::setting::{self, SETTINGS, Setting, Takes};
@@ -71,7 +72,7 @@ impl FromArgMatches for Flags {
                 .into_iter()
                 .flatten()
                 .cloned()
-                .map(|path| crate::base::source::completed(path, "ron"))
+                .map(|path| crate::base::source::completed(&ProgramHost, path, "ron"))
                 .collect(),
             no_prelude: matches.get_flag("no-prelude"),
         })
@@ -99,8 +100,39 @@ impl TypedValueParser for &'static Setting {
     }
 }
 
+/// The arguments in the order and the spelling that clap needs.
+pub fn normalised(arguments: impl Iterator<Item = OsString>, program: &Command) -> Vec<OsString> {
+    let mut arguments = with_switches_joined(arguments);
+    if let Some(at) = command_position(&arguments, program) {
+        arguments[1..=at].rotate_right(1);
+    }
+    arguments
+}
+
+/// Where the command stands, if only flags and their values come before it. clap knows a command's own flags only
+/// after its name.
+fn command_position(arguments: &[OsString], program: &Command) -> Option<usize> {
+    let takes_value = |word: &OsString| {
+        let mut flags = program.get_subcommands().chain([program]).flat_map(Command::get_arguments);
+        flags.any(|flag| {
+            let names =
+                [flag.get_long().map(|long| format!("--{long}")), flag.get_short().map(|short| format!("-{short}"))];
+            let is_needed = flag.get_num_args().is_none_or(|count| count.min_values() > 0);
+            names.iter().flatten().any(|name| word == name.as_str()) && flag.get_action().takes_values() && is_needed
+        })
+    };
+    let mut at = 1;
+    while let Some(flag) = arguments.get(at).filter(|word| word.as_encoded_bytes().starts_with(b"-")) {
+        if ["-", "--", "-h", "--help", "-V", "--version"].iter().any(|last| flag == last) {
+            return None;
+        }
+        at += 1 + usize::from(takes_value(flag));
+    }
+    program.find_subcommand(arguments.get(at)?).map(|_| at)
+}
+
 /// The arguments with `--strong off` as `--strong=off`. A switch cannot simply take the next word, which may be a file.
-pub fn with_switches_joined(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+fn with_switches_joined(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     let is_switch = |flag: &OsString| {
         let setting = flag.to_str().and_then(|flag| Setting::named(flag.strip_prefix("--")?));
         setting.is_some_and(|setting| matches!(setting.takes, Takes::Switch))

@@ -1,10 +1,12 @@
 //! Where the replies of a run go: to the terminal as they come, or into one file at the end.
 
+use super::host::ProgramHost;
 use super::json::Record;
 use super::{Options, console};
 use crate::base::error::Error;
 use crate::base::settings::Format;
 use crate::base::source::{self, Diagnostic, Sources};
+use crate::notation::Formula;
 use crate::notation::document::Document;
 use crate::session::{Reply, Screen, Session, export};
 use crate::tools::check::make_exercise;
@@ -42,11 +44,17 @@ impl<'a> Gathering<'a> {
         }
     }
 
+    /// Whether each reply is printed as it comes, and none is kept for the end.
+    pub fn prints_at_once(&self) -> bool {
+        !self.is_publishing && self.options.output.is_none()
+    }
+
     pub fn screen(&self) -> Screen {
         let is_direct = !self.options.json && self.options.output.is_none();
         Screen {
             reads_nodes: self.options.json || (self.is_publishing && self.format != Some(Format::Summary)),
             gathers: self.is_publishing,
+            follows_loads: self.prints_at_once() && !self.options.json,
             echoes: !self.options.json && !self.is_publishing,
             ..if is_direct { console::screen() } else { Screen::default() }
         }
@@ -54,7 +62,7 @@ impl<'a> Gathering<'a> {
 
     pub fn take(&mut self, mut reply: Reply) {
         let text = if self.options.json { Record::of(&reply).to_line() } else { self.spaced(&reply) };
-        if !self.is_publishing && self.options.output.is_none() {
+        if self.prints_at_once() {
             console::print(&text);
         } else if !text.is_empty() {
             self.results.push(text);
@@ -81,7 +89,7 @@ impl<'a> Gathering<'a> {
 
     /// A run that failed before it had anything to show leaves the file as it was.
     pub fn finish(mut self, session: &Session, failed: bool) -> Result<(), Box<Diagnostic>> {
-        self.options.output.iter().try_for_each(|path| session.refuse_to_replace(path)).map_err(unplaced)?;
+        self.options.output.iter().try_for_each(|path| session.files.refuse_to_replace(path)).map_err(unplaced)?;
         let results = self.results.join("\n");
         if failed && self.documents.is_empty() && (self.is_publishing || results.is_empty()) {
             return Ok(());
@@ -89,7 +97,7 @@ impl<'a> Gathering<'a> {
             return deliver(&results, self.options);
         }
         match (&self.documents[..], &self.options.output) {
-            ([], _) => self.documents.push(Document::Text(results)),
+            ([], _) => self.documents.push(Document::Text(Formula::written(&results, &session.world().syntax))),
             (_, Some(_)) => console::print(&results),
             (_, None) => {}
         }
@@ -98,7 +106,7 @@ impl<'a> Gathering<'a> {
                 make_exercise(proof, holes);
             }
         }
-        let text = session.published(self.documents, self.format, self.options.output.as_deref());
+        let text = export::published(session, self.documents, self.format, self.options.output.as_deref());
         deliver(&text.map_err(unplaced)?, self.options)
     }
 }
@@ -106,8 +114,8 @@ impl<'a> Gathering<'a> {
 /// Sends the whole result of a command to `--output`, or else to standard output.
 pub fn deliver(text: &str, options: &Options) -> Result<(), Box<Diagnostic>> {
     match &options.output {
-        Some(path) if text.is_empty() => source::write_atomically(path, "").map_err(unplaced),
-        Some(path) => source::write_atomically(path, &format!("{text}\n")).map_err(unplaced),
+        Some(path) if text.is_empty() => source::write(&ProgramHost, path, "").map_err(unplaced),
+        Some(path) => source::write(&ProgramHost, path, &format!("{text}\n")).map_err(unplaced),
         None => {
             console::print(text);
             Ok(())

@@ -1,14 +1,16 @@
 //! The command line: its arguments, and which file runs each command.
 
 mod check;
-pub(crate) mod console;
+mod console;
 mod expectation;
 mod flags;
 mod gather;
+mod host;
 mod json;
 mod prompt;
 mod rules;
 mod run;
+mod stdin;
 mod test;
 mod trace;
 
@@ -21,6 +23,8 @@ use flags::Options;
 use run::{Input, Job};
 
 use crate::base::source::Diagnostic;
+use crate::notation::Asked;
+use crate::session::TermUse;
 
 /// Deep recursion takes more stack from the heap when it must; a large one to start with makes that rare.
 const STACK_BYTES: usize = 256 << 20;
@@ -63,7 +67,7 @@ enum Command {
     /// Show a derivation for each term, or one for the whole session
     #[command(after_help = "Example:\n  abstype derive type --dialect lambda-bn -e 'x:bool |- if x then 0 else 1'")]
     Derive {
-        judgment: Judgment,
+        judgment: Derived,
         /// Make an exercise for `check`: leave this many places of each derivation to be filled in
         #[arg(long, value_name = "N", conflicts_with = "json")]
         holes: Option<usize>,
@@ -102,7 +106,7 @@ enum Command {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Judgment {
+enum Derived {
     Eval,
     Type,
     Session,
@@ -120,7 +124,7 @@ enum Verdict {
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     let program = || {
-        let arguments = Arguments::parse_from(flags::with_switches_joined(std::env::args_os()));
+        let arguments = Arguments::parse_from(flags::normalised(std::env::args_os(), &Arguments::command()));
         trace::install();
         match dispatch(arguments) {
             Ok(Verdict::Passed) => ExitCode::SUCCESS,
@@ -138,32 +142,32 @@ pub fn main() -> ExitCode {
 }
 
 fn dispatch(Arguments { command, input, options }: Arguments) -> Ending {
-    let run = |directive, input| run::run(Job { directive, input }, &options);
+    let run = |term_use, input| run::run(Job::new(term_use, input), &options);
     let Some(command) = command else {
         if !input.is_empty() || !std::io::stdin().is_terminal() {
-            return run(None, input);
+            return run(TermUse::Evaluate, input);
         }
         if options.json || options.output.is_some() {
             wrong_usage("`--json` and `--output` need a FILE or `-e TEXT`; at the prompt, `:export` writes a file");
         }
-        return crate::cli::prompt::run(options.flags).map(|()| Verdict::Passed);
+        return prompt::run(&options.flags).map(|()| Verdict::Passed);
     };
     if !input.is_empty() {
         wrong_usage("the command comes before FILE and `-e TEXT`");
     }
     match command {
-        Command::Run(input) => run(None, input),
-        Command::Type(input) => run(Some("type"), input),
+        Command::Run(input) => run(TermUse::Evaluate, input),
+        Command::Type(input) => run(TermUse::Directive("type"), input),
         Command::Derive { judgment, holes, input } => {
-            run::run_with_holes(Job { directive: Some(judgment.directive()), input }, holes, &options)
+            run::run(Job { holes, ..Job::new(judgment.term_use(), input) }, &options)
         }
-        Command::Steps(input) => run(Some("steps"), input),
-        Command::Graph(input) => run(Some("graph"), input),
-        Command::Infer(input) => run(Some("infer"), input),
-        Command::Compile(input) => run(Some("compile"), input),
-        Command::States(input) => run(Some("states"), input),
-        Command::Chain(input) => run(Some("chain"), input),
-        Command::Compare(input) => run(Some("compare"), input),
+        Command::Steps(input) => run(TermUse::Directive("steps"), input),
+        Command::Graph(input) => run(TermUse::Directive("graph"), input),
+        Command::Infer(input) => run(TermUse::Directive("infer"), input),
+        Command::Compile(input) => run(TermUse::Directive("compile"), input),
+        Command::States(input) => run(TermUse::Directive("states"), input),
+        Command::Chain(input) => run(TermUse::Directive("chain"), input),
+        Command::Compare(input) => run(TermUse::Directive("compare"), input),
         Command::Check(arguments) => check::run(&arguments, &options),
         Command::Test(arguments) => test::run(&arguments, &options),
         Command::Rules(arguments) => rules::run(&arguments, &options),
@@ -181,12 +185,12 @@ fn wrong_usage(message: &str) -> ! {
     Arguments::command().error(ErrorKind::ArgumentConflict, crate::base::source::printable(message)).exit()
 }
 
-impl Judgment {
-    fn directive(self) -> &'static str {
+impl Derived {
+    fn term_use(self) -> TermUse {
         match self {
-            Judgment::Eval => "derive eval",
-            Judgment::Type => "derive type",
-            Judgment::Session => "derive session",
+            Derived::Eval => TermUse::Derive(Asked::Evaluation),
+            Derived::Type => TermUse::Derive(Asked::Typing),
+            Derived::Session => TermUse::Gather,
         }
     }
 }

@@ -1,24 +1,22 @@
 //! `abstype rules`, which prints rules or tests them.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use clap::ValueHint;
 use serde::Serialize;
 
 use super::gather::{deliver, unplaced};
+use super::host::ProgramHost;
 use super::run::{Input, Job, refuse_to_overwrite};
-use super::{Ending, Options, Verdict, console};
+use super::{Ending, Options, Verdict, console, wrong_usage};
 use crate::base::error::Result;
-use crate::base::limits::{Budget, Watch};
-use crate::base::settings::{Settings, Strategy};
+use crate::base::settings::Strategy;
 use crate::base::source::{self, Diagnostic, Sources};
-use crate::base::wording::counted;
-use crate::notation::dialect::Dialect;
 use crate::notation::document::Document;
-use crate::rules::World;
-use crate::session::{Flags, Session, export};
+use crate::session::testing::Tested;
+use crate::session::{TermUse, export};
 use crate::tools::ruletest::{self, Finding, Plan, Report};
-use crate::{publish, rules};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,8 +27,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// One judgment, such as TermEval, or one rule; with none, all of them
-    #[arg(conflicts_with = "test")]
+    /// One judgment, such as TermEval, or one rule; with none, all of them. With --test, the FILE
     system: Option<String>,
     /// Test the rules of a file; with no FILE, those of the dialect
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -45,39 +42,30 @@ pub struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
     if let Some(file) = &arguments.test {
-        return test(file.as_deref(), Plan { seed: arguments.seed, count: arguments.count as usize }, options);
+        // Other flags may stand between `--test` and its file.
+        let file = match (file.as_deref(), &arguments.system) {
+            (Some(_), Some(_)) => wrong_usage("`--test` takes one FILE, and no SYSTEM"),
+            (file, other) => file.or(other.as_deref().map(Path::new)),
+        };
+        return test(file, Plan { seed: arguments.seed, count: arguments.count as usize }, options);
     }
     let message = format!(":rules \"{}\"", arguments.system.as_deref().unwrap_or_default());
-    super::run::run(Job { directive: Some("rules"), input: Input::text(message) }, options)
-}
-
-/// The rules under test, and what came of it under each strategy.
-struct Tested {
-    world: World,
-    reports: Vec<(Strategy, Report)>,
+    super::run::run(Job { is_for_documents: true, ..Job::new(TermUse::Evaluate, Input::text(message)) }, options)
 }
 
 fn test(file: Option<&Path>, plan: Plan, options: &Options) -> Ending {
     let paths: Vec<PathBuf> = options.flags.extensions.iter().cloned().chain(file.map(Path::to_owned)).collect();
     refuse_to_overwrite(&paths, options);
     let mut sources = Sources::default();
-    let mut read = |path: &PathBuf| sources.add(&path.display().to_string(), Some(path.clone()), &source::read(path)?);
-    let files = paths.iter().map(&mut read).collect::<Result<Vec<_>>>().map_err(unplaced)?;
-    let dialect = match (options.flags.dialect, files.last()) {
-        (None, Some(last)) => rules::extended_dialect(last),
-        (chosen, _) => Ok(chosen.unwrap_or_else(Dialect::standard)),
+    let mut read = |path: &PathBuf| {
+        sources.add(&path.display().to_string(), Some(path.clone()), &source::read(&ProgramHost, path)?)
     };
-    let tested = dialect.and_then(|dialect| {
-        let mut world = World { settings: settings(dialect, &options.flags), ..World::new(dialect) };
-        files.iter().try_for_each(|file| rules::extend(&mut world, file).map(drop))?;
-        Tested::new(world, plan, &options.flags)
-    });
-    match tested.map_err(|error| Diagnostic::new(&error, &sources)) {
+    let files = paths.iter().map(&mut read).collect::<Result<Vec<_>>>().map_err(unplaced)?;
+    match Tested::new(&files, plan, &options.flags, Rc::new(ProgramHost))
+        .map_err(|error| Diagnostic::new(&error, &sources))
+    {
         Ok(tested) => {
-            deliver(
-                &if options.json { tested.json(plan) } else { tested.text(plan, options).map_err(unplaced)? },
-                options,
-            )?;
+            deliver(&if options.json { json(&tested) } else { text(&tested, options).map_err(unplaced)? }, options)?;
             Ok(Verdict::failed_if(tested.reports.iter().any(|(_, report)| report.has_failed())))
         }
         Err(error) if options.json => {
@@ -90,83 +78,29 @@ fn test(file: Option<&Path>, plan: Plan, options: &Options) -> Ending {
     }
 }
 
-/// The properties are about the strategy, so reduction is weak whatever the dialect's habit.
-fn settings(dialect: &'static Dialect, flags: &Flags) -> Settings {
-    let bare = Flags { dialect: Some(dialect), extensions: Vec::new(), no_prelude: true, ..flags.clone() };
-    let session = Session::with_flags(bare).expect("an empty session reads no file");
-    Settings { strong: false, ..session.world().settings.clone() }
+fn text(tested: &Tested, options: &Options) -> Result<String> {
+    tested.warnings().iter().for_each(|warning| console::remark(warning));
+    let screen = if options.output.is_none() { console::screen() } else { Default::default() };
+    tested.rendered(screen, options.output.as_deref().and_then(export::format_of))
 }
 
-impl Tested {
-    /// Under the selected strategy, and under the other too if no flag chose one and the rules provide for both.
-    fn new(mut world: World, plan: Plan, flags: &Flags) -> Result<Tested> {
-        let (first, files) = (world.settings.strategy, world.rules.additions());
-        let has_both = files.last().is_none_or(|file| file.tells_strategies_apart)
-            && flags.settings.iter().all(|(setting, _)| setting.name != "strategy");
-        let others = [Strategy::Name, Strategy::Value].into_iter().filter(|other| has_both && *other != first);
-        let (mut budget, mut reports) = (Budget::new(world.settings.allowance, Watch::default()), Vec::new());
-        for strategy in [first].into_iter().chain(others) {
-            world.settings.strategy = strategy;
-            reports.push((strategy, ruletest::test(&world, plan, &mut budget)?));
-        }
-        Ok(Tested { world, reports })
-    }
-
-    fn file(&self) -> Option<&rules::Additions> {
-        self.world.rules.additions().last()
-    }
-
-    fn warnings(&self) -> &[String] {
-        self.file().map_or(&[], |file| &file.warnings)
-    }
-
-    fn text(&self, plan: Plan, options: &Options) -> Result<String> {
-        self.warnings().iter().for_each(|warning| console::remark(warning));
-        let (world, settings) = (&self.world, &self.world.settings);
-        let name = self.file().map_or(&world.dialect().name, |file| &file.source.name);
-        let documents = self.reports.iter().flat_map(|(strategy, report)| {
-            let (terms, strategy) = (counted(report.terms, "well-typed term"), word(*strategy));
-            report.documents(&format!("{name} by {strategy}: {terms} from seed {}", plan.seed))
-        });
-        let screen = if options.output.is_none() { console::screen() } else { Default::default() };
-        let rendering = publish::RenderOptions {
-            format: settings.format.or_else(|| options.output.as_deref().and_then(export::format_of)),
-            width: screen.width,
-            depth: settings.depth,
-            ascii: settings.ascii,
-            colour: screen.colour,
-            is_file: false,
-            keywords: world.syntax.reserved_words().collect(),
+/// One line for each strategy.
+fn json(tested: &Tested) -> String {
+    let record = |(strategy, report): &(Strategy, Report)| {
+        let record = Record {
+            file: tested.file(),
+            dialect: tested.dialect(),
+            strategy: strategy.name(),
+            seed: tested.plan.seed,
+            terms: report.terms,
+            properties: report.findings.iter().map(|(property, found)| Outcome::of(property.name(), found)).collect(),
+            never_fired: report.never_fired.iter().map(|(kind, name)| format!("{kind}.{name}")).collect(),
+            warnings: tested.warnings(),
+            error: (),
         };
-        publish::render(&documents.collect::<Vec<Document>>(), &rendering)
-    }
-
-    /// One line for each strategy.
-    fn json(&self, plan: Plan) -> String {
-        let record = |(strategy, report): &(Strategy, Report)| {
-            let record = Record {
-                file: self.file().map(|file| file.source.name.as_str()),
-                dialect: &self.world.dialect().name,
-                strategy: word(*strategy),
-                seed: plan.seed,
-                terms: report.terms,
-                properties: report
-                    .findings
-                    .iter()
-                    .map(|(property, found)| Outcome::of(property.name(), found))
-                    .collect(),
-                never_fired: report.never_fired.iter().map(|(kind, name)| format!("{kind}.{name}")).collect(),
-                warnings: self.warnings(),
-                error: (),
-            };
-            serde_json::to_string(&record).expect("a record is strings and numbers")
-        };
-        self.reports.iter().map(record).collect::<Vec<_>>().join("\n")
-    }
-}
-
-fn word(strategy: Strategy) -> &'static str {
-    if strategy == Strategy::Name { "name" } else { "value" }
+        serde_json::to_string(&record).expect("a record is strings and numbers")
+    };
+    tested.reports.iter().map(record).collect::<Vec<_>>().join("\n")
 }
 
 #[derive(Serialize)]

@@ -1,19 +1,19 @@
 //! `abstype run`, and the commands that apply one directive to every term.
 
-use std::io::{IsTerminal, Read};
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use clap::{CommandFactory, ValueHint};
 
 use super::console::{self, Insisting};
-use super::gather::Gathering;
-use super::{Arguments, Ending, Options, Verdict, wrong_usage};
-use crate::base::error::{Code, Error, Result};
-use crate::base::limits::FILE_BYTES;
+use super::gather::{Gathering, unplaced};
+use super::host::{self, ProgramHost};
+use super::{Arguments, Ending, Options, Verdict, stdin, wrong_usage};
+use crate::base::error::Result;
 use crate::base::source::{self, Source};
 use crate::base::wording::closest;
-use crate::session::Session;
+use crate::session::{Flow, Reply, Session, TermUse};
 
 const STANDARD_INPUT: &str = "-";
 
@@ -28,9 +28,25 @@ pub struct Input {
 }
 
 pub struct Job {
-    /// What is done with each term, in place of evaluating it.
-    pub directive: Option<&'static str>,
+    pub term_use: TermUse,
+    /// Whether the command is one that shows derivations, sequences or tables.
+    pub is_for_documents: bool,
+    /// With a number, each derivation becomes an exercise with that many holes.
+    pub holes: Option<usize>,
     pub input: Input,
+}
+
+/// A text of the session.
+enum Part {
+    Read(Rc<Source>),
+    /// It is read while it runs.
+    StandardInput,
+}
+
+impl Job {
+    pub fn new(term_use: TermUse, input: Input) -> Job {
+        Job { term_use, is_for_documents: term_use != TermUse::Evaluate, holes: None, input }
+    }
 }
 
 impl Input {
@@ -42,76 +58,69 @@ impl Input {
         self.files.is_empty() && self.texts.is_empty()
     }
 
-    /// Everything is read before anything runs, so that a misspelt name costs no time.
-    fn read(&self, session: &mut Session) -> Result<Vec<Rc<Source>>> {
+    /// Files are read before anything runs, so that a misspelt name costs no time.
+    fn read(&self, session: &mut Session, streams: bool) -> Result<Vec<Part>> {
         if self.is_empty() && std::io::stdin().is_terminal() {
             wrong_usage("this command needs a FILE or `-e TEXT`");
         }
         let implied = self.is_empty().then(|| PathBuf::from(STANDARD_INPUT));
-        let mut sources = Vec::new();
+        let mut parts = Vec::new();
         for path in self.files.iter().chain(&implied) {
-            sources.push(match path.to_str() {
-                Some(STANDARD_INPUT) => session.add_text("<stdin>", &standard_input()?)?,
-                _ => session.add_file(path).map_err(|error| error.hints(what_was_meant(path)))?,
+            parts.push(match path.to_str() {
+                Some(STANDARD_INPUT) if streams => Part::StandardInput,
+                Some(STANDARD_INPUT) => Part::Read(session.files.text(stdin::NAME, &stdin::whole()?)?),
+                _ => Part::Read(session.files.read(path).map_err(|error| error.hints(what_was_meant(path)))?),
             });
         }
         for text in &self.texts {
-            sources.push(session.add_text("<text>", text)?);
+            parts.push(Part::Read(session.files.text("<text>", text)?));
         }
-        Ok(sources)
+        Ok(parts)
     }
 }
 
 pub(super) fn run(job: Job, options: &Options) -> Ending {
-    run_with_holes(job, None, options)
-}
-
-/// With `holes`, each derivation becomes an exercise.
-pub(super) fn run_with_holes(job: Job, holes: Option<usize>, options: &Options) -> Ending {
     refuse_to_overwrite(job.input.files.iter().chain(&options.flags.extensions), options);
-    let mut session = Session::with_flags(options.flags.clone())?;
-    let mut sources = job.input.read(&mut session).map_err(|error| session.diagnostic(&error))?;
-    if job.directive == Some("derive session") {
-        sources.push(session.add_text("<command>", ":derive session").map_err(|error| session.diagnostic(&error))?);
+    let (mut session, mut gathering) =
+        (host::session(&options.flags)?, Gathering::new(options, job.is_for_documents, job.holes));
+    let mut parts =
+        job.input.read(&mut session, gathering.prints_at_once()).map_err(|error| session.diagnostic(&error))?;
+    if job.term_use == TermUse::Gather {
+        parts.push(Part::Read(session.files.text("<command>", ":derive session").map_err(unplaced)?));
     }
-    let mut gathering = Gathering::new(options, job.directive.is_some(), holes);
     console::remark(&session.warnings());
-    (session.for_terms, session.screen) = (job.directive, gathering.screen());
-    session.watch = console::watch(Insisting::Exits);
-    let mut failed = false;
-    'run: for source in sources {
-        for reply in session.replies(source) {
-            let (quits, was_interrupted) = (reply.quits, reply.was_interrupted);
-            failed |= reply.error().is_some() || was_interrupted;
-            gathering.take(reply);
-            if was_interrupted {
-                // What was gathered is not the whole, and must not replace a file that is.
-                return Ok(Verdict::Failed);
-            } else if quits {
-                break 'run;
-            }
+    (session.term_use, session.screen) = (job.term_use, gathering.screen());
+    let mut session = session.watched_by(&console::watch(Insisting::Exits));
+
+    let (mut failures, mut last_failed) = (0, false);
+    let mut take = |reply: Reply| {
+        failures -= usize::from(reply.replaces && last_failed);
+        last_failed = reply.error().is_some();
+        failures += usize::from(last_failed);
+        gathering.take(reply);
+    };
+    for part in parts {
+        let flow = match part {
+            Part::Read(source) => session.run_source(&source, &mut take),
+            Part::StandardInput => stdin::run(&mut session, &mut take).map_err(unplaced)?,
+        };
+        match flow {
+            Flow::Continue => {}
+            Flow::Quit => break,
+            // What was gathered is not the whole, and must not replace a file that is.
+            Flow::Interrupted => return Ok(Verdict::Failed),
         }
     }
-    gathering.finish(&session, failed)?;
-    Ok(Verdict::failed_if(failed))
+    gathering.finish(&session, failures > 0)?;
+    Ok(Verdict::failed_if(failures > 0))
 }
 
 /// Ends the process if `--output` names one of the files that are read.
 pub(super) fn refuse_to_overwrite<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>, options: &Options) {
     let Some(output) = &options.output else { return };
-    if let Some(input) = inputs.into_iter().find(|input| source::is_same_file(output, input)) {
+    if let Some(input) = inputs.into_iter().find(|input| source::is_same_file(&ProgramHost, output, input)) {
         wrong_usage(&format!("`--output` would replace {}, which is an input", input.display()));
     }
-}
-
-pub(super) fn standard_input() -> Result<String> {
-    let mut bytes = Vec::new();
-    let read = std::io::stdin().take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
-    read.map_err(|problem| Error::new(Code::Scope, format!("cannot read standard input: {problem}")))?;
-    if bytes.len() > FILE_BYTES {
-        return Err(Error::limit(format!("standard input is larger than {} MiB", FILE_BYTES >> 20)));
-    }
-    source::decode("standard input", &bytes)
 }
 
 /// A file that is not there may be a misspelt command, or a term that lacks its `-e`.

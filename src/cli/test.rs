@@ -7,13 +7,15 @@ use serde::Serialize;
 use super::console::{self, Insisting};
 use super::expectation::{described, expectations};
 use super::gather::{deliver, unplaced};
+use super::host::{self, ProgramHost};
 use super::{Ending, Options, Verdict, run};
 use crate::base::error::{Code, Error};
 use crate::base::limits::Watch;
+use crate::base::settings::Engine;
 use crate::base::source::{self, Diagnostic, printable};
 use crate::base::wording::shortened;
-use crate::session::setting::{ENGINES, Setting};
-use crate::session::{Flags, Reply, Session};
+use crate::session::Flags;
+use crate::session::setting::Setting;
 
 const EVERY_ENGINE: &str = "-- every engine";
 const WIDEST_FINDING: usize = 300;
@@ -57,7 +59,8 @@ pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
         return Err(unplaced(Error::new(Code::Scope, "found no `.sess` file to test")));
     }
     run::refuse_to_overwrite(&files, options);
-    let texts = files.iter().map(|path| source::read(path)).collect::<Result<Vec<_>, _>>().map_err(unplaced)?;
+    let texts =
+        files.iter().map(|path| source::read(&ProgramHost, path)).collect::<Result<Vec<_>, _>>().map_err(unplaced)?;
     let (watch, mut report, mut passed, mut failed) = (console::watch(Insisting::Exits), Vec::new(), 0, 0);
     for (path, text) in files.iter().zip(texts) {
         for (engine, flags) in runs(&source::clean(&text), &options.flags) {
@@ -113,7 +116,7 @@ fn runs(text: &str, flags: &Flags) -> Vec<(Option<&'static str>, Flags)> {
         flags.settings.push((engine, name.to_owned()));
         (Some(name), flags)
     };
-    ENGINES.iter().map(|(name, _)| on(name)).collect()
+    Engine::NAMED.iter().map(|(name, _)| on(name)).collect()
 }
 
 /// `None` if the run was interrupted.
@@ -123,11 +126,10 @@ fn test(
     flags: Flags,
     watch: &Watch,
 ) -> Result<Option<Vec<Finding>>, Box<Diagnostic>> {
-    let mut session = Session::with_flags(flags)?;
-    let source = session.add_file(path).map_err(unplaced)?;
-    session.watch = watch.clone();
+    let mut session = host::session(&flags)?.watched_by(watch);
+    let source = session.files.read(path).map_err(unplaced)?;
     session.screen.reads_nodes = expectations(&source.text).any(|expectation| expectation.is_about_rules());
-    let replies: Vec<Reply> = session.replies(source.clone()).collect();
+    let replies = session.replies(&source);
     if replies.last().is_some_and(|reply| reply.was_interrupted) {
         return Ok(None);
     }

@@ -22,10 +22,13 @@ const DEEPEST_INDENT: usize = 30;
 
 pub fn install() {
     let asked = std::env::var(EnvFilter::DEFAULT_ENV).unwrap_or_default();
-    let is_decided = asked.split(',').any(|directive| directive == "off" || directive.starts_with(JUDGMENTS));
+    // A level for the whole crate, such as `abstype=debug`, asks for more and leaves the trace alone; `off` does not.
+    let is_off = |directive: &str| ["off", "abstype=off"].iter().any(|off| directive.eq_ignore_ascii_case(off));
+    let is_decided =
+        asked.split(',').map(str::trim).any(|directive| is_off(directive) || directive.starts_with(JUDGMENTS));
     let filter = EnvFilter::new(if is_decided { asked } else { format!("{JUDGMENTS}=trace,{asked}") });
     let log = tracing_subscriber::fmt::layer()
-        .with_writer(std::io::stderr)
+        .with_writer(anstream::stderr)
         .log_internal_errors(false)
         .with_ansi(console::takes_colour(&std::io::stderr()))
         .with_timer(tracing_subscriber::fmt::time::uptime())

@@ -82,8 +82,8 @@ impl Engines {
             true => (selected != Engine::Fast).then_some("reduces under binders and takes open terms"),
             false => Some("runs the added rules"),
         };
-        let name = || format!("{engine:?}").to_lowercase();
-        let note = cause.map(|cause| format!("the `{}` engine took over, because it {cause}", name()));
+
+        let note = cause.map(|cause| format!("the `{}` engine took over, because it {cause}", engine.name()));
         Ok(Outcome { value, note: note.filter(|note| self.last_note.replace(note.clone()).as_ref() != Some(note)) })
     }
 }

@@ -1,7 +1,8 @@
-//! What a directive shows, with its terms already printed. `render` gives it a format, and knows no terms.
+//! What a directive shows, with its terms already printed. `publish` gives it a format, and knows no terms.
 
 use std::ops::Range;
 
+use super::Formula;
 use crate::base::error::Error;
 
 /// What could be shown, and the error that cut it short.
@@ -24,8 +25,8 @@ pub enum Document {
     Graph(Graph),
     Table(Table),
     Rules(Vec<RuleSection>),
-    /// Lines of plain words.
-    Text(String),
+    /// Lines of words and formulas.
+    Text(Formula),
     /// One after another.
     Parts(Vec<Document>),
 }
@@ -36,7 +37,7 @@ pub struct Proof {
     /// The messages after which `check` reads it as it was meant: settings and definitions.
     pub preamble: Vec<String>,
     /// Each name of a long context, with what it stands for.
-    pub legend: Vec<(String, String)>,
+    pub legend: Vec<(Formula, Formula)>,
     /// In pre-order. The root has depth 0.
     pub nodes: Vec<ProofNode>,
     /// The rules that it uses.
@@ -46,7 +47,7 @@ pub struct Proof {
 #[derive(Clone, Debug)]
 pub struct ProofNode {
     pub depth: usize,
-    pub judgment: String,
+    pub judgment: Formula,
     /// Empty where no rule was applied.
     pub rule: String,
     pub status: Status,
@@ -59,7 +60,7 @@ pub enum Status {
     /// The search stopped inside this node.
     Unfinished,
     /// The goal that failed, or a wrong step, with the reason.
-    Failed(String),
+    Failed(Formula),
     /// Left for the reader to fill in.
     Hole,
 }
@@ -83,7 +84,7 @@ pub struct Sequence {
 
 #[derive(Clone, Debug, Default)]
 pub struct Step {
-    pub term: String,
+    pub term: Formula,
     /// The bytes of `term` that the next step rewrites.
     pub redex: Option<Range<usize>>,
     /// The rules that led here, outermost first.
@@ -101,15 +102,15 @@ pub struct Graph {
 
 #[derive(Clone, Debug)]
 pub struct GraphNode {
-    pub term: String,
+    pub term: Formula,
     /// Each successor with the rule that contracts the redex; `None` if the limit came first.
     pub edges: Option<Vec<(usize, String)>>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {
-    pub columns: Vec<String>,
-    pub rows: Vec<Vec<String>>,
+    pub columns: Vec<Formula>,
+    pub rows: Vec<Vec<Formula>>,
 }
 
 /// The rules of one judgment.
@@ -117,7 +118,7 @@ pub struct Table {
 pub struct RuleSection {
     pub name: String,
     /// `ρ ⊢ e ⇒ v`
-    pub notation: String,
+    pub notation: Formula,
     /// What the judgment says, in words.
     pub about: String,
     pub rules: Vec<RuleText>,
@@ -126,7 +127,14 @@ pub struct RuleSection {
 #[derive(Clone, Debug)]
 pub struct RuleText {
     pub name: String,
-    pub premises: Vec<String>,
-    pub conclusion: String,
-    pub conditions: Vec<String>,
+    pub premises: Vec<Formula>,
+    pub conclusion: Formula,
+    pub conditions: Vec<Formula>,
+}
+
+impl Table {
+    /// A table with these headings and no rows yet.
+    pub fn headed(headings: &[&str]) -> Table {
+        Table { columns: headings.iter().map(|heading| Formula::prose(heading)).collect(), rows: Vec::new() }
+    }
 }

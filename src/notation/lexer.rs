@@ -1,20 +1,72 @@
-//! Cuts text into tokens. It knows no dialect: every word is just a word.
+//! Cuts text into tokens. It knows no dialect: every word is just a word, and the signs are those of `signs`.
 
 use std::ops::Range;
 
-use pest::Parser;
+use unicode_ident::{is_xid_continue, is_xid_start};
 
-use super::message::takes_tokens;
+use super::message::{ArgumentForm, Directives};
+use super::signs::Sign;
 use crate::base::source::{Source, Span};
 
-#[derive(pest_derive::Parser)]
-#[grammar = "notation/tokens.pest"]
-struct Tokens;
-
-pub type Lexeme = Rule;
-
-/// pest keeps every token of a run in memory, so a very long line is read in pieces of this size.
-const PIECE: usize = 1 << 16;
+/// The kind of a token. All the spellings of a sign are one kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lexeme {
+    Word,
+    Number,
+    /// `:load`
+    Directive,
+    /// What follows a directive that takes the rest of its line as it stands.
+    Argument,
+    /// The `{-` of a comment that is never closed.
+    OpenComment,
+    /// One character of an operator that a rule file adds, or a mistake.
+    Other,
+    LeftParen,
+    RightParen,
+    LeftSquare,
+    RightSquare,
+    LeftBrace,
+    RightBrace,
+    LeftAngle,
+    RightAngle,
+    Ellipsis,
+    Dot,
+    MiddleDot,
+    Hash,
+    Comma,
+    Semicolon,
+    Colon,
+    Assign,
+    Bar,
+    Empty,
+    Lambda,
+    Mu,
+    Forall,
+    Arrow,
+    DoubleArrow,
+    LeftArrow,
+    HookArrow,
+    SquiggleArrow,
+    DownArrow,
+    MapsTo,
+    Turnstile,
+    Same,
+    Equals,
+    Identical,
+    Unequal,
+    AtMost,
+    AtLeast,
+    Less,
+    Greater,
+    Plus,
+    Minus,
+    Times,
+    Slash,
+    Not,
+    And,
+    Or,
+    Union,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Token {
@@ -25,11 +77,11 @@ pub struct Token {
 
 impl Token {
     pub fn opens(&self) -> bool {
-        matches!(self.kind, Lexeme::l_paren | Lexeme::l_square | Lexeme::l_brace | Lexeme::l_angle)
+        matches!(self.kind, Lexeme::LeftParen | Lexeme::LeftSquare | Lexeme::LeftBrace | Lexeme::LeftAngle)
     }
 
     pub fn closes(&self) -> bool {
-        matches!(self.kind, Lexeme::r_paren | Lexeme::r_square | Lexeme::r_brace | Lexeme::r_angle)
+        matches!(self.kind, Lexeme::RightParen | Lexeme::RightSquare | Lexeme::RightBrace | Lexeme::RightAngle)
     }
 
     /// Whether `next` follows with no space between.
@@ -43,26 +95,77 @@ pub fn span_of(tokens: &[Token]) -> Span {
     tokens.first().zip(tokens.last()).map_or(Span::UNKNOWN, |(first, last)| first.span.to(last.span))
 }
 
-/// The tokens of a range of the source, comments left out.
+/// The tokens of a term or a judgment in a range of the source, comments left out.
 pub fn tokenize(source: &Source, range: Range<usize>) -> Vec<Token> {
+    tokenize_messages(source, range, |_| None)
+}
+
+/// As [`tokenize`], for text that may hold directives.
+pub fn tokenize_messages(source: &Source, range: Range<usize>, directives: Directives) -> Vec<Token> {
     let mut lexer =
         Lexer { source, text: &source.text[..range.end], at: range.start, starts_line: true, tokens: Vec::new() };
-    let mut line_end = None;
     loop {
         let rest = lexer.text[lexer.at..].trim_start_matches([' ', '\t']);
         lexer.at = range.end - rest.len();
-        let end =
-            line_end.filter(|end| *end >= lexer.at).unwrap_or_else(|| lexer.at + rest.find('\n').unwrap_or(rest.len()));
-        line_end = Some(end);
         match rest.as_bytes() {
             [] => return lexer.tokens,
             [b'\n', ..] => (lexer.at, lexer.starts_line) = (lexer.at + 1, true),
-            [b'-', b'-', ..] | [b'/', b'/', ..] => lexer.at = end,
+            [b'-', b'-', ..] | [b'/', b'/', ..] => lexer.at += first_line(rest).len(),
+            [b'#', b'!', ..] if lexer.at == 0 && source.first_line == 1 => lexer.at += first_line(rest).len(),
             [b'{', b'-', ..] => lexer.block_comment(),
-            [b';', ..] => lexer.push(Lexeme::semicolon, lexer.at, lexer.at + 1),
-            [b':', letter, ..] if letter.is_ascii_alphabetic() && lexer.may_start_message() => lexer.directive(end),
-            _ => lexer.run(end),
+            [b':', letter, ..] if letter.is_ascii_alphabetic() && lexer.may_start_message() => {
+                lexer.directive(directives);
+            }
+            _ => {
+                let (kind, length) = first_token(rest);
+                lexer.push(kind, lexer.at, lexer.at + length);
+            }
         }
+    }
+}
+
+/// The kind and the length of the word, number or sign that `text` starts with.
+pub(super) fn first_token(text: &str) -> (Lexeme, usize) {
+    let first = text.chars().next().unwrap_or_default();
+    if first.is_ascii_digit() {
+        return (Lexeme::Number, digits(text));
+    }
+    // `?1` is an unknown type.
+    if first == '_' || (first == '?' && digits(&text[1..]) > 0) || (is_xid_start(first) && !is_own_sign(first)) {
+        let is_letter = |next: char| (is_xid_continue(next) || "'₀₁₂₃₄₅₆₇₈₉".contains(next)) && !is_own_sign(next);
+        let rest = text[first.len_utf8()..].trim_start_matches(is_letter);
+        let version = rest.strip_prefix('@').map(digits).filter(|count| *count > 0).map_or(0, |count| count + 1);
+        return (Lexeme::Word, text.len() - rest.len() + version);
+    }
+    Sign::at_start_of(text).map_or((Lexeme::Other, first.len_utf8()), |(spelling, sign)| (sign.lexeme, spelling.len()))
+}
+
+/// Unicode counts `λ`, `µ` and `·` among the letters.
+fn is_own_sign(letter: char) -> bool {
+    !letter.is_ascii() && Sign::spelt(letter.encode_utf8(&mut [0; 4])).is_some_and(|sign| sign.lexeme != Lexeme::Other)
+}
+
+fn digits(text: &str) -> usize {
+    text.bytes().take_while(u8::is_ascii_digit).count()
+}
+
+fn first_line(text: &str) -> &str {
+    text.split('\n').next().unwrap_or_default()
+}
+
+/// A directive's argument ends with its line, at a `;` or at a comment, unless those stand in double quotes.
+fn argument_length(text: &str) -> usize {
+    let mut at = 0;
+    loop {
+        at += match &text.as_bytes()[at..] {
+            [] | [b'\n' | b';', ..] | [b'{', b'-', ..] => return at,
+            [b' ' | b'\t', b'-', b'-', ..] | [b' ' | b'\t', b'/', b'/', ..] => return at,
+            [b'"', rest @ ..] => match rest.iter().position(|byte| matches!(byte, b'"' | b'\n')) {
+                Some(length) if rest[length] == b'"' => length + 2,
+                _ => 1,
+            },
+            _ => 1,
+        };
     }
 }
 
@@ -81,38 +184,20 @@ impl Lexer<'_> {
     }
 
     fn may_start_message(&self) -> bool {
-        self.starts_line || self.tokens.last().is_some_and(|token| token.kind == Lexeme::semicolon)
+        self.starts_line || self.tokens.last().is_some_and(|token| token.kind == Lexeme::Semicolon)
     }
 
-    /// The length of the text that `rule` matches here.
-    fn length_of(&self, rule: Lexeme, line_end: usize) -> usize {
-        let matched = Tokens::parse(rule, &self.text[self.at..line_end]).ok().and_then(|mut pairs| pairs.next());
-        matched.map_or(0, |pair| pair.as_str().trim_end().len())
-    }
-
-    fn directive(&mut self, line_end: usize) {
-        let start = self.at;
-        self.push(Lexeme::directive, start, start + self.length_of(Lexeme::directive, line_end));
-        if !takes_tokens(&self.text[start + 1..self.at]) {
-            let (after, length) = (self.at, self.length_of(Lexeme::argument, line_end));
-            let argument = self.text[after..after + length].trim_start();
-            self.push(Lexeme::argument, after + length - argument.len(), after + length);
-        }
-    }
-
-    fn run(&mut self, line_end: usize) {
-        let (start, mut piece) = (self.at, PIECE);
-        while self.at == start {
-            let end = (start + piece..line_end).find(|end| self.text.is_char_boundary(*end)).unwrap_or(line_end);
-            // A token near a cut may go on after it, so it is read again with the next piece.
-            let sure_until = if end == line_end { end } else { end - 8 };
-            for pair in Tokens::parse(Lexeme::run, &self.text[start..end]).into_iter().flatten() {
-                let span = pair.as_span();
-                if start + span.end() <= sure_until {
-                    self.push(pair.as_rule(), start + span.start(), start + span.end());
-                }
-            }
-            piece *= 2;
+    fn directive(&mut self, directives: Directives) {
+        let (start, bytes) = (self.at, self.text.as_bytes());
+        let is_in_name = |at: &usize| match &bytes[*at..] {
+            [b'-', next, ..] => next.is_ascii_alphabetic(),
+            rest => rest.first().is_some_and(u8::is_ascii_alphanumeric),
+        };
+        let end = start + 1 + (start + 1..).take_while(is_in_name).count();
+        self.push(Lexeme::Directive, start, end);
+        if directives(&self.text[start + 1..end]).is_none_or(|(_, form)| form == ArgumentForm::Text) {
+            let spaced = self.text[end..end + argument_length(&self.text[end..])].trim_end();
+            self.push(Lexeme::Argument, end + spaced.len() - spaced.trim_start().len(), end + spaced.len());
         }
     }
 
@@ -132,7 +217,7 @@ impl Lexer<'_> {
             }
         }
         self.starts_line = true;
-        self.push(Lexeme::open_comment, start, start + 2);
+        self.push(Lexeme::OpenComment, start, start + 2);
         self.at = bytes.len();
     }
 }

@@ -30,7 +30,7 @@ pub struct Abstype {
 
 #[derive(Clone)]
 pub struct Directive {
-    /// Without the colon; `derive eval` is one name.
+    /// In full and without the colon, or as it was written if it is unknown.
     pub name: String,
     pub span: Span,
     pub argument: Argument,
@@ -40,11 +40,19 @@ pub struct Directive {
 pub enum Argument {
     Text(String, Span),
     Query(Query),
+    /// What is to be derived of a term.
+    Judgment(Asked, Query),
     /// `t == u`
     Terms(Term, Term),
     Equations(Vec<(Term, Term)>),
     /// `Γ = x:bool`
     Abbreviation(Symbol, Term),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Asked {
+    Evaluation,
+    Typing,
 }
 
 /// `[Γ ⊢] t [: A]`. The context is a `Seq` of entries and names.
@@ -55,14 +63,23 @@ pub struct Query {
     pub expected: Option<Term>,
 }
 
-/// Whether a directive's argument is in the language, and so follows the layout rule.
-/// Any other directive takes the rest of its line as it stands.
-pub fn takes_tokens(directive: &str) -> bool {
-    matches!(
-        directive,
-        "type" | "derive" | "steps" | "graph" | "infer" | "unify" | "compile" | "states" | "chain" | "compare"
-    ) || matches!(directive, "free" | "subst" | "alpha" | "brackets" | "walk" | "let")
+/// How what follows a directive is read. All but `Text` are in the language, and so follow the layout rule.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ArgumentForm {
+    /// The rest of the line as it stands.
+    Text,
+    Query,
+    /// A query whose term may hold `t[u/x]`.
+    Substitution,
+    /// `eval` or `type` and then a query, or `session` alone.
+    Judgment,
+    Terms,
+    Equations,
+    Abbreviation,
 }
+
+/// For what is written after a colon, the full name of the directive and how its argument is read.
+pub type Directives = fn(&str) -> Option<(&'static str, ArgumentForm)>;
 
 impl Message {
     /// The messages as a `Session` term that goes on with `rest`. Directives are no part of one.

@@ -8,21 +8,27 @@
 
 pub mod dialect;
 pub mod document;
+mod formula;
 mod keywords;
 mod lexer;
 mod message;
 mod parse;
+mod pretty;
 mod print;
 mod reader;
 pub mod scope;
+pub mod signs;
 #[cfg(test)]
 mod tests;
 
-pub use lexer::{Lexeme, Token, span_of, tokenize};
-pub use message::{Abstype, Argument, Definition, Directive, Message, Query};
-pub use parse::{ParseMode, Parser, foreign_word};
-pub use print::{Printer, to_ascii};
+pub use formula::{Class, Formula, Piece};
+pub use lexer::{Lexeme, Token, span_of, tokenize, tokenize_messages};
+pub use message::{Abstype, Argument, ArgumentForm, Asked, Definition, Directive, Directives, Message, Query};
+pub use parse::{ParseMode, Parser, foreign_comment, foreign_word};
+pub use pretty::laid_out;
+pub use print::Printer;
 pub use reader::{MessageReader, ReadMessage};
+pub use signs::to_ascii;
 
 use self::dialect::{Construct, Dialect};
 use crate::term::{Binary, Op, Symbol};
@@ -125,6 +131,12 @@ impl Syntax {
 
     pub fn type_constructor(&self, name: &str) -> Option<&TypeConstructor> {
         self.types.iter().find(|constructor| constructor.name.as_str() == name)
+    }
+
+    /// The length of the longest sign of a rule file that `text` starts with.
+    fn own_sign_at(&self, text: &str) -> Option<usize> {
+        let names = self.constructors.iter().map(|own| own.name).chain(self.types.iter().map(|own| own.name));
+        names.filter(|name| text.starts_with(name.as_str())).map(|name| name.as_str().len()).max()
     }
 
     pub fn is_reserved(&self, word: &str) -> bool {

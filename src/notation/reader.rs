@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::dialect::Construct;
 use super::parse::lacks_keyword;
-use super::{Lexeme, Message, ParseMode, Parser, Syntax, Token, tokenize};
+use super::{Directives, Lexeme, Message, ParseMode, Parser, Syntax, Token, tokenize_messages};
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span};
 
@@ -19,6 +19,7 @@ const DEEPEST_INDENT: usize = 4_096;
 
 pub struct MessageReader {
     source: Rc<Source>,
+    directives: Directives,
     tokens: Vec<Token>,
     /// For each bracket or `with` that is closed, the token that closes it.
     closers: FxHashMap<usize, usize>,
@@ -49,16 +50,17 @@ impl Try {
 }
 
 impl MessageReader {
-    pub fn new(source: Rc<Source>) -> MessageReader {
+    pub fn new(source: Rc<Source>, directives: Directives) -> MessageReader {
         let whole = 0..source.text.len();
-        MessageReader::over(source, whole)
+        MessageReader::over(source, whole, directives)
     }
 
     /// Reads only a range of the source's bytes.
-    pub fn over(source: Rc<Source>, range: std::ops::Range<usize>) -> MessageReader {
-        let tokens = tokenize(&source, range);
+    pub fn over(source: Rc<Source>, range: std::ops::Range<usize>, directives: Directives) -> MessageReader {
+        let tokens = tokenize_messages(&source, range, directives);
         let mut reader = MessageReader {
             source,
+            directives,
             tokens,
             closers: FxHashMap::default(),
             pending: None,
@@ -71,7 +73,7 @@ impl MessageReader {
 
     /// The next message, read in `syntax`, which the one before may have changed.
     pub fn next(&mut self, syntax: &Syntax) -> Option<ReadMessage> {
-        let start = (self.next..self.tokens.len()).find(|at| self.tokens[*at].kind != Lexeme::semicolon)?;
+        let start = (self.next..self.tokens.len()).find(|at| self.tokens[*at].kind != Lexeme::Semicolon)?;
         let mut longest = self.read(start, self.end_of_message(start, start, syntax), syntax);
         // A missing `else` or `in` is sought in the lines that follow. If they lack it too, they are messages.
         let (mut shorter, mut last_try) = (None, usize::MAX);
@@ -90,7 +92,7 @@ impl MessageReader {
         }
         self.is_unfinished |= longest.message.is_err()
             && (self.pending.is_some_and(|open| (start..longest.end).contains(&open))
-                || self.tokens[start].kind == Lexeme::open_comment
+                || self.tokens[start].kind == Lexeme::OpenComment
                 || (longest.end == self.tokens.len() && self.wants_more(&longest) && longest.end > start + 1));
         let Try { end, message, .. } = shorter.filter(|_| longest.message.is_err()).unwrap_or(longest);
         self.next = end;
@@ -98,11 +100,17 @@ impl MessageReader {
         Some(ReadMessage { span, message, unfinished: self.is_unfinished })
     }
 
+    /// Whether no token is left, so that more text could still continue the last message.
+    pub fn is_at_end(&self) -> bool {
+        self.next == self.tokens.len()
+    }
+
     fn read(&self, start: usize, end: usize, syntax: &Syntax) -> Try {
         Try {
             start,
             end,
-            message: Parser::new(syntax, &self.source, ParseMode::Program).message(&self.tokens[start..end]),
+            message: Parser::new(syntax, &self.source, ParseMode::Program)
+                .message(&self.tokens[start..end], self.directives),
         }
     }
 
@@ -128,8 +136,8 @@ impl MessageReader {
         let (mut brackets, mut with, mut in_header) = (Vec::new(), None, false);
         for at in 0..self.tokens.len() {
             let token = self.tokens[at];
-            let word = if token.kind == Lexeme::word { self.source.slice(token.span) } else { "" };
-            if token.kind == Lexeme::directive || word == "abstype" {
+            let word = if token.kind == Lexeme::Word { self.source.slice(token.span) } else { "" };
+            if token.kind == Lexeme::Directive || word == "abstype" {
                 (brackets, with, in_header) = (Vec::new(), None, word == "abstype");
             } else if word == "define" {
                 let operations = brackets.first().copied().filter(|open| with.is_some_and(|with| with + 1 == *open));
@@ -159,8 +167,8 @@ impl MessageReader {
             at = self.closers.get(&at).unwrap_or(&at) + 1;
             let Some(token) = self.tokens.get(at) else { return at };
             let goes_on = match token.kind {
-                Lexeme::semicolon | Lexeme::directive | Lexeme::open_comment => false,
-                _ if self.tokens[at - 1].kind == Lexeme::argument => false,
+                Lexeme::Semicolon | Lexeme::Directive | Lexeme::OpenComment => false,
+                _ if self.tokens[at - 1].kind == Lexeme::Argument => false,
                 _ if !token.starts_line => true,
                 _ if self.starts_definition(at, syntax) => {
                     self.text(at - 1) == "also" || (in_operations && self.indent(at) > indent)
@@ -185,7 +193,7 @@ impl MessageReader {
     /// Whether a line that starts with this token belongs to the message before it.
     fn continues(&self, at: usize, syntax: &Syntax) -> bool {
         let word = self.text(at);
-        self.tokens[at].kind == Lexeme::arrow
+        self.tokens[at].kind == Lexeme::Arrow
             || (matches!(word, "then" | "else" | "in" | "with" | "also" | "end") && is_keyword(word, syntax))
     }
 
@@ -193,17 +201,17 @@ impl MessageReader {
     fn needs_more(&self, at: usize, syntax: &Syntax) -> bool {
         use Lexeme as L;
         let (token, word) = (self.tokens[at], self.text(at));
-        let is_operator = matches!(token.kind, L::plus | L::minus | L::times | L::slash | L::equals | L::and | L::or)
-            || matches!(token.kind, L::less | L::at_most | L::at_least | L::unequal | L::double_arrow)
+        let is_operator = matches!(token.kind, L::Plus | L::Minus | L::Times | L::Slash | L::Equals | L::And | L::Or)
+            || matches!(token.kind, L::Less | L::AtMost | L::AtLeast | L::Unequal | L::DoubleArrow)
             || (matches!(word, "and" | "or" | "rem") && syntax.is_reserved(word));
         // In `define plus = +` and `define plus +` the operator is the whole body.
         let is_infix = is_operator && !token.starts_line && at > 0 && {
             let before = self.tokens[at - 1];
             let is_defined = at > 1 && matches!(self.text(at - 2), "define" | "also");
-            before.closes() || (matches!(before.kind, L::word | L::number) && !is_defined)
+            before.closes() || (matches!(before.kind, L::Word | L::Number) && !is_defined)
         };
         is_infix
-            || matches!(token.kind, L::dot | L::comma | L::arrow | L::identical)
+            || matches!(token.kind, L::Dot | L::Comma | L::Arrow | L::Identical)
             || (matches!(word, "then" | "else" | "in" | "also") && is_keyword(word, syntax))
             || syntax.constructor(word).is_some_and(|constructor| constructor.infix.is_some())
     }
@@ -223,9 +231,9 @@ impl MessageReader {
     }
 
     fn may_continue(&self, start: usize, end: usize) -> bool {
-        let is_bare_directive = self.tokens[start].kind == Lexeme::directive && end == start + 1;
+        let is_bare_directive = self.tokens[start].kind == Lexeme::Directive && end == start + 1;
         self.tokens.get(end).is_some_and(|token| {
-            !matches!(token.kind, Lexeme::semicolon | Lexeme::directive | Lexeme::open_comment)
+            !matches!(token.kind, Lexeme::Semicolon | Lexeme::Directive | Lexeme::OpenComment)
                 && !matches!(self.text(end), "define" | "abstype")
                 && !is_bare_directive
         })

@@ -1,4 +1,4 @@
-//! Gives a document a format.
+//! Gives a document a format. It knows no terms: a format maps the classed tokens of each formula.
 
 mod html;
 mod latex;
@@ -27,15 +27,6 @@ pub struct RenderOptions {
     pub colour: bool,
     /// Whether the text goes to a file of its own, and so needs the preamble even as a tree or an outline.
     pub is_file: bool,
-    /// The dialect's reserved words, which are set apart from names.
-    pub keywords: Vec<&'static str>,
-}
-
-impl RenderOptions {
-    /// The keywords, and the words that judgments use without reserving them.
-    fn words_set_apart(&self) -> Vec<&'static str> {
-        [&self.keywords[..], &["number", "bool", "Bool", "nat", "Nat", "obj", "fix"]].concat()
-    }
 }
 
 /// The documents of a run as one text, with no newline at its end.
@@ -51,7 +42,7 @@ pub fn render(documents: &[Document], options: &RenderOptions) -> Result<String>
                 Err(Error::syntax("only a reduction graph or sequence can be saved as DOT or SVG")
                     .hint("a derivation, a table or a list of rules can be saved as `html` or `latex`"))
             }
-            [] => text::render(&documents, &RenderOptions { format: None, keywords: Vec::new(), ..*options }),
+            [] => text::render(&documents, &RenderOptions { format: None, ..*options }),
             graphs if format == Format::Dot => picture::dot::render(graphs),
             graphs => picture::svg::render(graphs),
         },

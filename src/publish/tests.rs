@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthChar;
 use super::*;
 use crate::base::error::Code;
 use crate::base::source::Sources;
+use crate::notation::Formula;
 use crate::notation::document::{
     Graph, GraphNode, Proof, ProofNode, RuleSection, RuleText, Sequence, Status, Step, Table, Tally,
 };
@@ -12,7 +13,7 @@ use crate::notation::document::{
 const SAMPLE: &str = include_str!("ron/version-1.ron");
 
 fn node(depth: usize, judgment: &str, rule: &str, status: Status) -> ProofNode {
-    ProofNode { depth, judgment: judgment.to_owned(), rule: rule.to_owned(), status }
+    ProofNode { depth, judgment: judgment.into(), rule: rule.to_owned(), status }
 }
 
 fn proof(nodes: impl IntoIterator<Item = ProofNode>) -> Document {
@@ -82,7 +83,7 @@ fn a_drawn_tree_reads_back_by_column_overlap_alone() {
 #[test]
 fn holes_and_faults_are_marked() {
     let document = proof([
-        node(0, "⊢ + 1 2 ⇒ 4", "Add", Status::Failed("expected `3`\nfound `4`".to_owned())),
+        node(0, "⊢ + 1 2 ⇒ 4", "Add", Status::Failed("expected `3`\nfound `4`".into())),
         node(1, "", "", Status::Hole),
         node(1, "⊢ 2 ⇒ 2", "Canonical", Status::Hole),
     ]);
@@ -122,7 +123,7 @@ fn no_two_boxes_of_a_graph_overlap() {
     for count in [1, 2, 10, 1_000] {
         let nodes = (0..count).map(|index| {
             let edges = [random.usize(..count), random.usize(..count), index].map(|to| (to, "β".to_owned()));
-            GraphNode { term: "x ".repeat(random.usize(1..40)), edges: Some(edges.into()) }
+            GraphNode { term: "x ".repeat(random.usize(1..40)).as_str().into(), edges: Some(edges.into()) }
         });
         let picture = shown(Document::Graph(Graph { nodes: nodes.collect() }), Format::Svg);
         assert_eq!(picture.matches("marker-end").count(), picture.matches("class=\"rule\"").count());
@@ -140,7 +141,7 @@ fn no_two_boxes_of_a_graph_overlap() {
 
 #[test]
 fn a_narrow_terminal_wraps_the_widest_cells() {
-    let row = |cells: [&str; 2]| cells.map(str::to_owned).to_vec();
+    let row = |cells: [&str; 2]| cells.map(Formula::from).to_vec();
     let table = Table { columns: row(["n", "code"]), rows: vec![row(["1", "Ldi 1, Push, Ldi 2, Add"])] };
     let text =
         render(&[Document::Table(table)], &RenderOptions { width: Some(18), ..RenderOptions::default() }).unwrap();
@@ -149,39 +150,40 @@ fn a_narrow_terminal_wraps_the_widest_cells() {
 
 fn sample() -> Vec<Document> {
     let strings = |texts: &[&str]| texts.iter().map(|text| (*text).to_owned()).collect::<Vec<_>>();
+    let formulas = |texts: &[&str]| texts.iter().map(|text| Formula::from(*text)).collect::<Vec<_>>();
     let nodes = vec![
         node(0, "Γ1 ⊢ if x' then y else z : nat", "T-IF", Status::Unfinished),
         node(1, "Γ1 ⊢ x' : bool", "T-VAR", Status::Proved),
-        node(1, "Γ1 ⊢ y : nat", "", Status::Failed("`y` is \"unknown\"".to_owned())),
+        node(1, "Γ1 ⊢ y : nat", "", Status::Failed("`y` is \"unknown\"".into())),
         node(1, "", "", Status::Hole),
     ];
-    let (preamble, legend) = (strings(&[":dialect lambda-bn"]), vec![("Γ1".to_owned(), "x':bool".to_owned())]);
+    let (preamble, legend) = (strings(&[":dialect lambda-bn"]), vec![("Γ1".into(), "x':bool".into())]);
     let steps = vec![
-        Step { term: "pred(1)".to_owned(), redex: Some(0..7), ..Step::default() },
-        Step { term: "zero".to_owned(), rules: strings(&["E-PREDSUCC"]), ..Step::default() },
+        Step { term: "pred(1)".into(), redex: Some(0..7), ..Step::default() },
+        Step { term: "zero".into(), rules: strings(&["E-PREDSUCC"]), ..Step::default() },
         Step {
-            term: "1".to_owned(),
+            term: "1".into(),
             is_many: true,
-            status: Status::Failed("not a reduct".to_owned()),
+            status: Status::Failed(Formula::prose("not a reduct")),
             ..Step::default()
         },
     ];
     let graph = [("Ω", Some(vec![(0, "β".to_owned()), (1, "β".to_owned())])), ("x", None)];
-    let (name, conclusion) = ("Not".to_owned(), "¬d ⇒ w".to_owned());
-    let rule = RuleText { name, premises: strings(&["d ⇒ v"]), conclusion, conditions: strings(&["w ≠ v"]) };
+    let (name, conclusion) = ("Not".to_owned(), "¬d ⇒ w".into());
+    let rule = RuleText { name, premises: formulas(&["d ⇒ v"]), conclusion, conditions: formulas(&["w ≠ v"]) };
     vec![
         Document::Proof(Proof { preamble: preamble.clone(), legend, nodes, rules: Vec::new() }),
         Document::Sequence(Sequence { preamble, steps }),
         Document::Tally(Tally { depth: 2, uses: vec![("T-VAR".to_owned(), 3)] }),
-        Document::Graph(Graph { nodes: graph.map(|(term, edges)| GraphNode { term: term.to_owned(), edges }).into() }),
-        Document::Table(Table { columns: strings(&["n", "F⊥"]), rows: vec![strings(&["0", "1"])] }),
+        Document::Graph(Graph { nodes: graph.map(|(term, edges)| GraphNode { term: term.into(), edges }).into() }),
+        Document::Table(Table { columns: formulas(&["n", "F⊥"]), rows: vec![formulas(&["0", "1"])] }),
         Document::Rules(vec![RuleSection {
             about: "it has a value".to_owned(),
             name: "Eval".to_owned(),
-            notation: "d ⇒ v".to_owned(),
+            notation: "d ⇒ v".into(),
             rules: vec![rule],
         }]),
-        Document::Text("3 : nat".to_owned()),
+        Document::Text("3 : nat".into()),
     ]
 }
 

@@ -1,13 +1,20 @@
 //! A derivation as it is shown: folded, and with a way from each node to its premises.
 
+use std::ops::Range;
+use std::sync::LazyLock;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::notation::document::{Graph, Proof, ProofNode, Status, Step, Table, Tally};
+use crate::notation::{Class, Formula};
 
 /// A failed search with more nodes than this is abridged to the branch that failed.
 const LONGEST_FAILURE: usize = 200;
 /// How many nodes of that branch are kept at each end.
 const BRANCH_ENDS: usize = 12;
+
+static HOLE: LazyLock<Formula> = LazyLock::new(|| "?".into());
+static FOLD: LazyLock<Formula> = LazyLock::new(|| "⋮".into());
 
 /// The nodes are in pre-order, so every pass over them is a loop.
 pub struct View<'a> {
@@ -17,9 +24,9 @@ pub struct View<'a> {
 #[derive(Clone, Copy)]
 pub struct ShownNode<'a> {
     pub depth: usize,
-    pub judgment: &'a str,
+    pub judgment: &'a Formula,
     pub rule: &'a str,
-    pub fault: Option<&'a str>,
+    pub fault: Option<&'a Formula>,
     pub kind: NodeKind,
     /// The number of nodes from here up, itself included.
     pub size: usize,
@@ -85,21 +92,22 @@ impl<'a> View<'a> {
         std::iter::successors(within(index + 1), move |premise| within(premise + self.nodes[*premise].size))
     }
 
-    pub fn faults(&self) -> impl Iterator<Item = (usize, &'a str)> + '_ {
+    pub fn faults(&self) -> impl Iterator<Item = (usize, &'a Formula)> + '_ {
         self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.fault?)))
     }
 
     /// The entries of the legend that the nodes shown need.
-    pub fn legend(&self, proof: &'a Proof) -> Vec<&'a (String, String)> {
+    pub fn legend(&self, proof: &'a Proof) -> Vec<&'a (Formula, Formula)> {
         if !self.nodes.iter().any(|node| matches!(node.kind, NodeKind::Folded(_) | NodeKind::Hole)) {
             return proof.legend.iter().collect();
         }
-        let words = |text: &'a str| text.split(|letter: char| !(letter.is_alphanumeric() || "_'".contains(letter)));
+        let words =
+            |text: &'a Formula| text.pieces().filter(|piece| piece.class == Class::Name).map(|piece| piece.text);
         let mut mentioned: FxHashSet<&str> = self.nodes.iter().flat_map(|node| words(node.judgment)).collect();
         let mut needed = Vec::new();
         // An entry mentions earlier ones only.
         for entry @ (name, meaning) in proof.legend.iter().rev() {
-            if mentioned.contains(name.as_str()) {
+            if mentioned.contains(&**name) {
                 mentioned.extend(words(meaning));
                 needed.push(entry);
             }
@@ -129,21 +137,21 @@ impl<'a> ShownNode<'a> {
 
     /// A hole with a judgment leaves its rule to the reader; one without is `?` alone.
     fn of(node: &'a ProofNode) -> Self {
-        let (depth, judgment, rule) = (node.depth, node.judgment.as_str(), node.rule.as_str());
+        let (depth, judgment, rule) = (node.depth, &node.judgment, node.rule.as_str());
         let step = ShownNode { depth, judgment, rule, fault: None, kind: NodeKind::Step, size: 1 };
         match &node.status {
             Status::Proved => step,
             Status::Unfinished => ShownNode { kind: NodeKind::Unfinished, ..step },
             Status::Failed(reason) => ShownNode { fault: Some(reason), ..step },
-            Status::Hole if matches!(judgment, "" | "?") => {
-                ShownNode { judgment: "?", rule: "", kind: NodeKind::Hole, ..step }
+            Status::Hole if matches!(&**judgment, "" | "?") => {
+                ShownNode { judgment: &HOLE, rule: "", kind: NodeKind::Hole, ..step }
             }
             Status::Hole => ShownNode { rule: "?", kind: NodeKind::Hole, ..step },
         }
     }
 
     fn folded(depth: usize, count: usize) -> Self {
-        ShownNode { depth, judgment: "⋮", rule: "", fault: None, kind: NodeKind::Folded(count), size: 1 }
+        ShownNode { depth, judgment: &FOLD, rule: "", fault: None, kind: NodeKind::Folded(count), size: 1 }
     }
 }
 
@@ -163,44 +171,26 @@ pub fn commonest<'a>(rules: impl Iterator<Item = &'a str>) -> Vec<(String, usize
     uses
 }
 
-/// A step's term in three pieces, of which the second is the redex or is empty.
-pub fn around_redex(step: &Step) -> [&str; 3] {
-    let term = if step.status == Status::Hole && step.term.is_empty() { "?" } else { &step.term };
-    match &step.redex {
-        Some(redex) if term.get(redex.clone()).is_some() => {
-            [&term[..redex.start], &term[redex.clone()], &term[redex.end..]]
-        }
-        _ => [term, "", ""],
-    }
+/// A step's term, with the bytes of its redex; those are none if it has no redex.
+pub fn term_and_redex(step: &Step) -> (&Formula, Range<usize>) {
+    let term = if step.status == Status::Hole && step.term.is_empty() { &HOLE } else { &step.term };
+    (term, step.redex.clone().filter(|redex| term.get(redex.clone()).is_some()).unwrap_or(term.len()..term.len()))
 }
 
-/// Parts a line such as `Principal type: X ⇒ X` into its opening words and the formula after them.
-pub fn words_and_formula(line: &str) -> (&str, &str) {
-    if line.contains('`') || (line.is_ascii() && line.ends_with('.')) {
-        return (line, "");
+/// Whether a name is set upright: by custom that of a type, an instruction or a rule, and in a rule any word.
+pub fn is_upright(name: &str, is_in_rule: bool) -> bool {
+    match name.as_bytes() {
+        [b'A'..=b'Z', b'a'..=b'z', ..] => true,
+        [first, second, ..] => is_in_rule && first.is_ascii_alphabetic() && second.is_ascii_alphabetic(),
+        _ => false,
     }
-    let mut end = 0;
-    if line.starts_with(|first: char| first.is_ascii_uppercase()) || line.starts_with("where ") {
-        for chunk in line.split_inclusive(' ') {
-            let word = chunk.trim_end_matches([' ', ':', ',']);
-            let is_name = line[end + chunk.len()..].starts_with([':', '=']);
-            if word.len() < 2 || !word.bytes().all(|byte| byte.is_ascii_alphabetic()) || is_name {
-                break;
-            }
-            end += chunk.len();
-            if chunk.contains(':') {
-                break;
-            }
-        }
-    }
-    line.split_at(end)
 }
 
 pub fn arrow(step: &Step) -> &'static str {
     if step.is_many { "→*" } else { "→" }
 }
 
-pub fn fault(step: &Step) -> Option<&str> {
+pub fn fault(step: &Step) -> Option<&Formula> {
     match &step.status {
         Status::Failed(reason) => Some(reason),
         _ => None,
@@ -208,15 +198,19 @@ pub fn fault(step: &Step) -> Option<&str> {
 }
 
 pub fn tally_table(tally: &Tally) -> Table {
-    let rows = tally.uses.iter().map(|(rule, count)| vec![rule.clone(), count.to_string()]);
-    Table { columns: vec!["rule".to_owned(), "uses".to_owned()], rows: rows.collect() }
+    let rows = tally.uses.iter().map(|(rule, count)| vec![Formula::prose(rule), number(*count)]);
+    Table { rows: rows.collect(), ..Table::headed(&["rule", "uses"]) }
 }
 
 pub fn graph_table(graph: &Graph) -> Table {
-    let rows = graph.nodes.iter().zip(1_usize..).map(|(node, number)| {
+    let rows = graph.nodes.iter().zip(1_usize..).map(|(node, own)| {
         let steps = node.edges.iter().flatten().map(|(target, rule)| format!("{} ({rule})", target + 1));
         let steps = if node.edges.is_some() { steps.collect::<Vec<_>>().join(", ") } else { "…".to_owned() };
-        vec![number.to_string(), node.term.clone(), steps]
+        vec![number(own), node.term.clone(), Formula::prose(&steps)]
     });
-    Table { columns: ["", "term", "steps to"].map(str::to_owned).into(), rows: rows.collect() }
+    Table { rows: rows.collect(), ..Table::headed(&["", "term", "steps to"]) }
+}
+
+fn number(value: usize) -> Formula {
+    Formula::token(Class::Number, &value.to_string())
 }

@@ -10,7 +10,7 @@ use super::template::{Hole, Template, further};
 use crate::base::embedded::RULES;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Strategy;
-use crate::notation::{Lexeme, Parser, Printer, Token, span_of};
+use crate::notation::{Class, Formula, Lexeme, Parser, Printer, Token, span_of};
 use crate::term::store::TypeStore;
 use crate::term::{Op, Term, context};
 
@@ -53,7 +53,7 @@ static FORMS: LazyLock<Vec<DeclaredForms>> = LazyLock::new(|| {
     let declared: Vec<Declared> = ron::from_str(text).expect("the tests load the judgments");
     let templates = |notation: &String| {
         let bare = notation.split_once("⊢ ").map_or(notation.as_str(), |(_, rest)| rest);
-        [Template::new(&format!("Γ ⊢ {bare}")), Template::new(bare)]
+        [&format!("Γ ⊢ {bare}"), bare].map(|notation| Template::new(notation, Class::Relation))
     };
     declared
         .into_iter()
@@ -123,7 +123,7 @@ impl Judgment {
 
     /// Reads any judgment. No name in it is resolved, and its context is a `Seq` of entries and names.
     pub fn read(parser: &Parser, tokens: &[Token]) -> Result<Judgment> {
-        let is_bare = tokens.iter().all(|token| token.kind != Lexeme::turnstile);
+        let is_bare = tokens.iter().all(|token| token.kind != Lexeme::Turnstile);
         let mut failure = None;
         for form in FORMS.iter() {
             // `e ⇒E v` would also read as `e ⇒ E v`.
@@ -148,7 +148,7 @@ impl Judgment {
     }
 
     /// An output that is not known prints as `?`.
-    pub fn print(&self, world: &World, printer: &mut Printer) -> String {
+    pub fn print(&self, world: &World, printer: &mut Printer) -> Formula {
         let form = self.kind.form();
         let notation = self.kind.notation(world);
         let templates = form
@@ -161,10 +161,10 @@ impl Judgment {
         let is_bare = !notation.contains('⊢') && (self.context.children().is_empty() || is_named);
         // In a rule, a context is a row of entries and names that defines nothing.
         let scope = if *self.context.op() == Op::Context { self.context.clone() } else { context::empty() };
-        let context = (!is_bare).then(|| printer.print(&self.context));
-        let subject = printer.print_in(&scope, &self.subject);
-        let output = self.output.as_ref().map_or_else(|| "?".to_owned(), |output| printer.print_in(&scope, output));
-        templates[usize::from(is_bare)].fill(context.into_iter().chain([subject, output]), |sign| printer.sign(sign))
+        let context = (!is_bare).then(|| printer.formula(&self.context));
+        let subject = printer.formula_in(&scope, &self.subject);
+        let output = self.output.as_ref().map_or_else(|| "?".into(), |output| printer.formula_in(&scope, output));
+        templates[usize::from(is_bare)].fill(context.into_iter().chain([subject, output]), printer)
     }
 
     /// With the types that `store` holds written out.

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use super::World;
 use super::book::CompiledForm;
-use super::compile::condition::{ConditionKind, in_words};
+use super::compile::condition::ConditionKind;
 use super::compile::pattern::{Function, Sort};
-use super::compile::rule::{Rule, plain_name};
+use super::compile::rule::Rule;
 use super::judgment::{Judgment, JudgmentKind};
 use super::read::module::with_any_operator;
 use super::search::solver::Solver;
@@ -15,7 +15,8 @@ use crate::base::limits::Budget;
 use crate::base::wording::{did_you_mean, quoted, series};
 use crate::notation::dialect::Construct;
 use crate::notation::document::{RuleSection, RuleText};
-use crate::notation::{ANY_OPERATOR, Printer, Syntax, to_ascii};
+use crate::notation::signs::{comparable_name, metavariable_in_ascii};
+use crate::notation::{ANY_OPERATOR, Class, Formula, Printer, Syntax};
 use crate::term::globals::Globals;
 use crate::term::{Binary, Op, Symbol, Term};
 
@@ -43,8 +44,8 @@ pub fn listing(world: &World, system: Option<&str>) -> Result<Vec<RuleSection>> 
         ("env", "Interpret"),
         ("steps", "Step"),
     ];
-    let name = plain_name(usual.iter().find(|(word, _)| *word == wanted).map_or(wanted, |(_, name)| name));
-    if let Some(found) = sections.iter().position(|section| plain_name(&section.name) == name) {
+    let name = comparable_name(usual.iter().find(|(word, _)| *word == wanted).map_or(wanted, |(_, name)| name));
+    if let Some(found) = sections.iter().position(|section| comparable_name(&section.name) == name) {
         return Ok(vec![sections.swap_remove(found)]);
     }
     let names = series(sections.iter().map(|section| quoted(&section.name)), "and");
@@ -52,7 +53,7 @@ pub fn listing(world: &World, system: Option<&str>) -> Result<Vec<RuleSection>> 
         wanted,
         sections.iter().flat_map(|section| section.rules.iter().map(|rule| &*rule.name).chain([&*section.name])),
     );
-    sections.iter_mut().for_each(|section| section.rules.retain(|rule| plain_name(&rule.name) == name));
+    sections.iter_mut().for_each(|section| section.rules.retain(|rule| comparable_name(&rule.name) == name));
     sections.retain(|section| !section.rules.is_empty());
     if sections.is_empty() {
         return Err(Error::new(Code::Scope, format!("no system or rule is called `{wanted}`"))
@@ -75,15 +76,19 @@ fn section(world: &World, name: &str, kind: JudgmentKind, rules: &[Rc<Rule>]) ->
     let first = if world.dialect().metavariables.contains_key("d") { "d" } else { "e" };
     let letters = |word: &str| letter(world, Symbol::new(&word.replace('e', first))).as_str();
     let notation = kind.notation(world).split(' ').map(letters).collect::<Vec<_>>().join(" ");
-    let (notation, about) = (world.printer().sign(&notation), kind.about().to_owned());
+    let (notation, about) = (Formula::from(&*world.printer().sign(&notation)), kind.about().to_owned());
     (!rules.is_empty()).then(|| RuleSection { name: name.to_owned(), notation, about, rules })
 }
 
 fn forms(world: &World, name: &str, stands_for: &str, forms: &[Rc<CompiledForm>]) -> Option<RuleSection> {
-    let style = Style::new(world, false);
-    let text = |form: &Rc<CompiledForm>| style.printer().print(&style.shown(&form.written, form.operator));
-    let forms: Vec<String> = forms.iter().filter(|form| !form.has_closure()).map(text).collect();
-    let notation = format!("{} ::= {}", letter(world, Symbol::new(stands_for)), forms.join(" | "));
+    let style = Lettering::new(world, false);
+    let text = |form: &Rc<CompiledForm>| style.printer().formula(&style.shown(&form.written, form.operator));
+    let forms: Vec<Formula> = forms.iter().filter(|form| !form.has_closure()).map(text).collect();
+    let notation = Formula::token(Class::Name, letter(world, Symbol::new(stands_for)).as_str())
+        + " "
+        + &Formula::token(Class::OwnSign, "::=")
+        + " "
+        + &Formula::joined(&forms, &" | ".into());
     (!forms.is_empty()).then(|| RuleSection {
         name: name.to_owned(),
         notation,
@@ -93,7 +98,7 @@ fn forms(world: &World, name: &str, stands_for: &str, forms: &[Rc<CompiledForm>]
 }
 
 pub fn rule_text(world: &World, rule: &Rule) -> RuleText {
-    let (written, style) = (&rule.written, Style::new(world, rule.origin.is_some()));
+    let (written, style) = (&rule.written, Lettering::new(world, rule.origin.is_some()));
     let only = written.operators.first().copied().filter(|_| written.operators.len() == 1);
     let judgment = |judgment: &Judgment| {
         let shown = |term: &Term| style.shown(term, only);
@@ -105,20 +110,28 @@ pub fn rule_text(world: &World, rule: &Rule) -> RuleText {
         let is_boolean = *test == ConditionKind::Equals
             && places[0].name().is_some_and(|name| Sort::of_letter(name.as_str()) == Sort::Boolean);
         let text = |place: &Term| {
-            let text = style.printer().print(&style.shown(place, only));
-            if is_boolean && !place.children().is_empty() { format!("({text})") } else { text }
+            let text = style.printer().formula(&style.shown(place, only));
+            if is_boolean && !place.children().is_empty() { Formula::from("(") + &text + ")" } else { text }
         };
-        test.template().fill(places.iter().map(text), |sign| style.sign(sign))
+        test.template().fill(places.iter().map(text), &style.printer())
     };
     let spelt =
         |operator: &Binary| world.dialect().spellings.get(operator.symbol()).map_or(operator.symbol(), String::as_str);
     let family = written.operators.iter().map(spelt).collect::<Vec<_>>().join(", ");
-    let family = (written.operators.len() > 1).then(|| style.sign(&format!("{ANY_OPERATOR} ∈ {{{family}}}")));
+    let family = (written.operators.len() > 1)
+        .then(|| Formula::token(Class::OwnSign, ANY_OPERATOR) + &style.printer().sign(&format!(" ∈ {{{family}}}")));
     // ASCII has no sign to spare for a family of operators.
     let is_worded = world.settings.ascii && !written.operators.is_empty();
-    let worded = |text: String| if is_worded { text.replace(ANY_OPERATOR, "op") } else { text };
+    let worded = |formula: Formula| {
+        formula.pieces().fold(Formula::default(), |mut worded, piece| {
+            let is_family = is_worded && piece.text == ANY_OPERATOR;
+            worded.push(if is_family { Class::Word } else { piece.class }, if is_family { "op" } else { piece.text });
+            worded
+        })
+    };
+    let name = if only.is_some() { rule.name } else { written.name }.as_str();
     RuleText {
-        name: worded(if only.is_some() { rule.name } else { written.name }.to_string()),
+        name: if is_worded { name.replace(ANY_OPERATOR, "op") } else { name.to_owned() },
         premises: written.premises.iter().map(judgment).collect(),
         conclusion: worded(judgment(&written.conclusion)),
         conditions: written.conditions.iter().map(condition).chain(family).map(worded).collect(),
@@ -127,7 +140,7 @@ pub fn rule_text(world: &World, rule: &Rule) -> RuleText {
 
 /// A part of a rule, written in the same way as the term `like`.
 pub fn lettered(world: &World, rule: &Rule, part: &Term, like: &Term) -> String {
-    let style = Style::new(world, rule.origin.is_some());
+    let style = Lettering::new(world, rule.origin.is_some());
     let shown = style.shown(part, rule.operator);
     style.printer().print(&Term::written(shown.op().clone(), shown.children().into(), shown.span(), like.style()))
 }
@@ -145,27 +158,7 @@ fn letter(world: &World, name: Symbol) -> Symbol {
         .map_or(name, |own| Symbol::new(&format!("{own}{rest}")))
 }
 
-/// A metavariable or a function of the rules, in ASCII.
-fn latin(name: Symbol) -> Symbol {
-    const LETTERS: [(char, &str); 13] = [
-        ('Γ', "G"),
-        ('Δ', "D"),
-        ('α', "A"),
-        ('β', "B"),
-        ('ρ', "R"),
-        ('σ', "S"),
-        ('τ', "T"),
-        ('γ', "gamma"),
-        ('δ', "delta"),
-        ('ᵢ', "_i"),
-        ('ⱼ', "_j"),
-        ('₁', "1"),
-        ('₂', "2"),
-    ];
-    Symbol::new(&LETTERS.iter().fold(name.to_string(), |text, (letter, plain)| text.replace(*letter, plain)))
-}
-
-struct Style<'a> {
+struct Lettering<'a> {
     world: &'a World,
     syntax: Syntax,
     /// A rule mentions no constant of the session.
@@ -174,24 +167,20 @@ struct Style<'a> {
     keeps_letters: bool,
 }
 
-impl<'a> Style<'a> {
-    fn new(world: &'a World, keeps_letters: bool) -> Style<'a> {
-        Style { world, syntax: with_any_operator(world.syntax.clone()), globals: Globals::default(), keeps_letters }
+impl<'a> Lettering<'a> {
+    fn new(world: &'a World, keeps_letters: bool) -> Lettering<'a> {
+        Lettering { world, syntax: with_any_operator(world.syntax.clone()), globals: Globals::default(), keeps_letters }
     }
 
     fn printer(&self) -> Printer<'_> {
         Printer::new(&self.syntax, &self.globals).ascii(self.world.settings.ascii)
     }
 
-    fn sign(&self, sign: &str) -> String {
-        if self.world.settings.ascii { to_ascii(&in_words(sign).replace('∈', "in")) } else { sign.to_owned() }
-    }
-
     fn shown(&self, term: &Term, operator: Option<Binary>) -> Term {
         let inner = term.map_children(|child| self.shown(child, operator));
         let own = |name: &Symbol| {
             let own = if self.keeps_letters { *name } else { letter(self.world, *name) };
-            if self.world.settings.ascii { latin(own) } else { own }
+            if self.world.settings.ascii { Symbol::new(&metavariable_in_ascii(own.as_str())) } else { own }
         };
         match (inner.op(), operator) {
             (Op::Var(name), _) => inner.with_op(Op::Var(own(name))),

@@ -2,7 +2,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Sources};
-use crate::notation::{Lexeme, ParseMode, Parser, Token, tokenize};
+use crate::notation::{Class, Formula, Lexeme, ParseMode, Parser, Printer, Token, tokenize};
 use crate::term::{Op, Term};
 
 /// A sign may also stand inside a hole, so several splits are tried. Each try parses, so they are bounded.
@@ -22,6 +22,8 @@ pub struct Template {
     /// The text before each hole, and after the last.
     pub between: Vec<String>,
     pub holes: Vec<Hole>,
+    /// What its signs are printed as.
+    signs: Class,
 }
 
 enum Piece {
@@ -30,9 +32,9 @@ enum Piece {
 }
 
 impl Template {
-    pub fn new(notation: &str) -> Template {
+    pub fn new(notation: &str, signs: Class) -> Template {
         let source = Sources::default().add("", None, notation).expect("a notation is short");
-        let mut template = Template { pieces: Vec::new(), between: Vec::new(), holes: Vec::new() };
+        let mut template = Template { pieces: Vec::new(), between: Vec::new(), holes: Vec::new(), signs };
         let mut written_to = 0;
         for token in tokenize(&source, 0..source.text.len()) {
             let hole = match source.slice(token.span).trim_end_matches('\'') {
@@ -111,17 +113,22 @@ impl Template {
         all
     }
 
-    /// The notation with these texts in its holes.
-    pub fn fill(&self, texts: impl IntoIterator<Item = String>, sign: impl Fn(&str) -> String) -> String {
-        let mut text = sign(&self.between[0]);
-        for (content, after) in texts.into_iter().zip(&self.between[1..]) {
-            text.extend([content, sign(after)]);
+    /// The notation with these formulas in its holes.
+    pub fn fill(&self, contents: impl IntoIterator<Item = Formula>, printer: &Printer) -> Formula {
+        let mut formula = self.notation(0, printer);
+        for (content, index) in contents.into_iter().zip(1..self.between.len()) {
+            formula = formula + &content + &self.notation(index, printer);
         }
         // An empty context leaves a space before its turnstile.
-        if text.starts_with(' ') {
-            text.remove(0);
-        }
-        text
+        if formula.starts_with(' ') { formula.part(1..formula.len()) } else { formula }
+    }
+
+    /// What stands before the hole at `index`. A word is English, unless it is a sign's index, as in `⇒E`.
+    fn notation(&self, index: usize, printer: &Printer) -> Formula {
+        let between = &self.between[index];
+        let is_indexed = between.trim_start().starts_with('⇒') && between.contains(char::is_uppercase);
+        let words = if is_indexed { Class::Index } else { Class::Word };
+        printer.sign(between).reclassed(Class::Keyword, words).reclassed(Class::Sign, self.signs)
     }
 }
 
@@ -129,7 +136,7 @@ impl Piece {
     fn is(&self, source: &Source, token: &Token) -> bool {
         let Piece::Sign(kind, text) = self else { return false };
         // Every spelling of a sign is one kind of token.
-        token.kind == *kind && (!matches!(kind, Lexeme::word | Lexeme::other) || source.slice(token.span) == text)
+        token.kind == *kind && (!matches!(kind, Lexeme::Word | Lexeme::Other) || source.slice(token.span) == text)
     }
 }
 
@@ -142,7 +149,7 @@ pub fn further(earlier: Option<Error>, error: Error) -> Error {
 /// A session ends with `ε`, or in a rule with a metavariable such as `S'`.
 fn ends_session(parser: &Parser, run: &[Token]) -> bool {
     let last = run.last().map_or("", |token| parser.source.slice(token.span));
-    let is_whole = run.len() == 1 || run[run.len() - 2].kind == Lexeme::semicolon;
+    let is_whole = run.len() == 1 || run[run.len() - 2].kind == Lexeme::Semicolon;
     is_whole && (matches!(last, "ε" | "eps") || (parser.mode == ParseMode::Rule && is_session_letter(last)))
 }
 

@@ -1,10 +1,16 @@
 //! What the fuzz targets run: any bytes, with no file to read and small limits that they cannot raise.
 
+use std::io;
+use std::path::Path;
+use std::rc::Rc;
 use std::time::Duration;
 
+use super::state::State;
 use super::{Flags, Reply, Session};
 use crate::base::error::Result;
+use crate::base::host::Host;
 use crate::base::limits::Allowance;
+use crate::base::settings::Settings;
 use crate::base::source;
 use crate::rules;
 use crate::tools::ruletest::{self, Plan};
@@ -29,18 +35,26 @@ pub enum Confined {
     Rules,
 }
 
+struct NoFiles;
+
+impl Host for NoFiles {
+    fn read(&self, _: &Path) -> io::Result<Vec<u8>> {
+        Err(io::Error::other("this session reads no files"))
+    }
+}
+
 impl Confined {
     /// All that would be printed, errors included.
     pub fn run(self, bytes: &[u8]) -> String {
         // Reading the prelude would take most of the time. The text can still `:load list`.
         let flags = Flags { no_prelude: true, ..Flags::default() };
-        let mut session = Session::with_flags(flags).expect("there is nothing to load");
+        let mut session = Session::start(flags, Rc::new(NoFiles)).expect("there is nothing to load");
         session.is_confined = true;
-        session.keep_confined();
+        limit(&mut session.state.world.settings);
         let replies = source::decode("<input>", bytes).and_then(|text| match self {
             Confined::Session => Ok(session.run(&text)),
             Confined::Derivations => Ok(session.check(&text)),
-            Confined::Rules => session.try_rules(&text),
+            Confined::Rules => try_rules(&mut session, &text),
         });
         let replies =
             replies.unwrap_or_else(|error| vec![Reply::of(1, String::new(), vec![session.diagnostic(&error)])]);
@@ -51,25 +65,20 @@ impl Confined {
     }
 }
 
-impl Session {
-    /// In a confined session, undoes whatever has raised a limit.
-    pub(super) fn keep_confined(&mut self) {
-        if self.is_confined {
-            let settings = &mut self.state.world.settings;
-            (settings.allowance, settings.nodes, settings.shown) = (ALLOWANCE, NODES, SHOWN);
-        }
-    }
+fn try_rules(session: &mut Session, text: &str) -> Result<Vec<Reply>> {
+    let (rules, messages) = text.split_once(SESSION_FOLLOWS).unwrap_or((text, ":rules"));
+    let file = session.files.text("<rules>", rules)?;
+    let dialect = rules::extended_dialect(&file)?;
+    session.state = State::new(dialect, dialect.settings(), &session.flags, &mut session.files)?;
+    limit(&mut session.state.world.settings);
+    session.state.extend(file)?;
+    // Rules that cannot be tested can still be run.
+    let tested = ruletest::test(session.world(), PLAN, &mut session.budget().without_fuel());
+    let refusal = tested.err().map(|error| Reply::of(1, String::new(), vec![session.diagnostic(&error)]));
+    Ok(refusal.into_iter().chain(session.run(messages)).collect())
+}
 
-    fn try_rules(&mut self, text: &str) -> Result<Vec<Reply>> {
-        let (rules, messages) = text.split_once(SESSION_FOLLOWS).unwrap_or((text, ":rules"));
-        let file = self.add_text("<rules>", rules)?;
-        let dialect = rules::extended_dialect(&file)?;
-        self.start_over(dialect, self.flags.settings_for(dialect))?;
-        self.keep_confined();
-        self.extend_with(file)?;
-        // Rules that cannot be tested can still be run.
-        let tested = ruletest::test(self.world(), PLAN, &mut self.budget().without_fuel());
-        let refusal = tested.err().map(|error| Reply::of(1, String::new(), vec![self.diagnostic(&error)]));
-        Ok(refusal.into_iter().chain(self.run(messages)).collect())
-    }
+/// Undoes whatever has raised a limit.
+pub(super) fn limit(settings: &mut Settings) {
+    (settings.allowance, settings.nodes, settings.shown) = (ALLOWANCE, NODES, SHOWN);
 }

@@ -5,10 +5,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::define;
 use super::log::{Defined, Event};
-use super::{Answer, Session};
+use super::state::State;
 use crate::base::embedded::PRELUDE;
 use crate::base::error::{Code, Error, Result};
+use crate::base::limits::Budget;
+use crate::base::source::Sources;
 use crate::base::wording::series;
 use crate::notation::dialect::{Construct, DEFAULT};
 use crate::notation::{Argument, Directive, Message, MessageReader};
@@ -18,13 +21,13 @@ use crate::term::{ConstId, Op, Symbol, Term};
 #[derive(Default)]
 pub struct Library {
     /// In the order loaded.
-    modules: Vec<Module>,
+    modules: Vec<LoadedModule>,
     /// The module being loaded.
-    current: Option<Module>,
+    current: Option<LoadedModule>,
 }
 
 #[derive(Default)]
-struct Module {
+struct LoadedModule {
     name: &'static str,
     /// What each of its messages defined.
     made: Vec<Defined>,
@@ -49,7 +52,7 @@ impl Library {
         self.module(name).map(|module| &module.made[..])
     }
 
-    fn module(&self, name: &str) -> Option<&Module> {
+    fn module(&self, name: &str) -> Option<&LoadedModule> {
         self.modules.iter().find(|module| module.name == name)
     }
 
@@ -78,88 +81,85 @@ impl Library {
     }
 }
 
-impl Session {
-    /// `:load NAME`. A second time, it only brings back the module's constants that have been hidden since.
-    pub(super) fn load_module(&mut self, name: &'static str) -> Result<Answer> {
-        if !self.world().syntax.has(Construct::AbstractTypes) {
-            let message = format!("the module `{name}` is written in the `{DEFAULT}` dialect");
-            return Err(Error::new(Code::Scope, message).hint(format!("`:dialect {DEFAULT}` changes to it")));
+/// `:load NAME`. A second time, it only brings back the module's constants that have been hidden since.
+pub fn load(state: &mut State, sources: &mut Sources, name: &'static str) -> Result<String> {
+    if !state.world.syntax.has(Construct::AbstractTypes) {
+        let message = format!("the module `{name}` is written in the `{DEFAULT}` dialect");
+        return Err(Error::new(Code::Scope, message).hint(format!("`:dialect {DEFAULT}` changes to it")));
+    }
+    let before = Defined::nothing_yet(&state.world.globals);
+    require(state, sources, name)?;
+    let (module, globals) = (state.library.module(name).expect("it is loaded"), &mut state.world.globals);
+    let own = module.made.iter().flat_map(|made| made.constants(globals)).map(|constant| constant.id);
+    let own: Vec<ConstId> = own.filter(|id| module.constants.get(&id.name) == Some(id)).collect();
+    for id in &own {
+        let visible = globals.find_constant(id.name).map(|visible| (visible.id, visible.body.op()));
+        if visible.is_some_and(|(visible, body)| visible != *id && *body != Op::Const(*id)) {
+            let (span, scheme) = (globals.constant(*id).span, globals.constant(*id).scheme.clone());
+            let alias = globals.declare(id.name, span, false);
+            globals.define(alias, Term::leaf(Op::Const(*id)), scheme);
         }
-        let before = Defined::nothing_yet(&self.world().globals);
-        self.require(name)?;
-        let (module, globals) = (self.state.library.module(name).expect("it is loaded"), &mut self.state.world.globals);
-        let own = module.made.iter().flat_map(|made| made.constants(globals)).map(|constant| constant.id);
-        let own: Vec<ConstId> = own.filter(|id| module.constants.get(&id.name) == Some(id)).collect();
-        for id in &own {
-            let visible = globals.find_constant(id.name).map(|visible| (visible.id, visible.body.op()));
-            if visible.is_some_and(|(visible, body)| visible != *id && *body != Op::Const(*id)) {
-                let (span, scheme) = (globals.constant(*id).span, globals.constant(*id).scheme.clone());
-                let alias = globals.declare(id.name, span, false);
-                globals.define(alias, Term::leaf(Op::Const(*id)), scheme);
+    }
+    state.log.push(Event::Module(name), before.until_now(globals));
+    Ok(format!("loaded {name}: {}", series(own.iter().map(|id| id.name), "and")))
+}
+
+/// Loads a module unless it is loaded already, under the dialect's own settings.
+pub fn require(state: &mut State, sources: &mut Sources, name: &'static str) -> Result<()> {
+    if state.library.module(name).is_some() {
+        return Ok(());
+    }
+    let _span = tracing::debug_span!("module", name).entered();
+    let (checkpoint, loaded) = (state.world.globals.checkpoint(), state.library.modules.len());
+    let outer = state.library.current.replace(LoadedModule { name, ..LoadedModule::default() });
+    let defaults = state.world.dialect().settings();
+    let settings = std::mem::replace(&mut state.world.settings, defaults);
+    let result = read_module(state, sources, name);
+    state.world.settings = settings;
+    let library = &mut state.library;
+    library.modules.extend(std::mem::replace(&mut library.current, outer));
+    result.inspect_err(|_| {
+        library.modules.truncate(loaded);
+        state.world.globals.roll_back(checkpoint);
+    })
+}
+
+fn read_module(state: &mut State, sources: &mut Sources, name: &'static str) -> Result<()> {
+    let prelude = state.world.dialect().prelude.iter();
+    prelude.take_while(|module| *module != name).try_for_each(|module| import(state, sources, module))?;
+    let source = sources.add(&format!("<{name}>"), None, PRELUDE.get(name).unwrap_or_default())?;
+    let mut reader = MessageReader::new(source, |_| None);
+    while let Some(read) = reader.next(&state.world.syntax) {
+        match read.message? {
+            Message::Directive(Directive { name, argument: Argument::Text(other, _), .. }) if name == "load" => {
+                import(state, sources, module_named(&other).expect("the tests load every module"))?;
             }
+            message => declare_in_module(state, &message)?,
         }
-        self.state.log.push(Event::Module(name), before.until_now(globals));
-        Ok(Answer::text(format!("loaded {name}: {}", series(own.iter().map(|id| id.name), "and"))))
     }
+    Ok(())
+}
 
-    /// Loads a module unless it is loaded already, under the dialect's own settings.
-    pub(super) fn require(&mut self, name: &'static str) -> Result<()> {
-        if self.state.library.module(name).is_some() {
-            return Ok(());
-        }
-        let _span = tracing::debug_span!("module", name).entered();
-        let (checkpoint, loaded) = (self.world().globals.checkpoint(), self.state.library.modules.len());
-        let outer = self.state.library.current.replace(Module { name, ..Module::default() });
-        let defaults = self.world().dialect().settings();
-        let settings = std::mem::replace(&mut self.state.world.settings, defaults);
-        let result = self.read_module(name);
-        self.state.world.settings = settings;
-        let library = &mut self.state.library;
-        library.modules.extend(std::mem::replace(&mut library.current, outer));
-        result.inspect_err(|_| {
-            library.modules.truncate(loaded);
-            self.state.world.globals.roll_back(checkpoint);
-        })
+fn import(state: &mut State, sources: &mut Sources, name: &'static str) -> Result<()> {
+    require(state, sources, name)?;
+    let Library { modules, current } = &mut state.library;
+    if let (Some(imported), Some(current)) = (modules.iter().find(|module| module.name == name), current) {
+        current.constants.extend(&imported.constants);
+        current.types.extend(&imported.types);
     }
+    Ok(())
+}
 
-    fn read_module(&mut self, name: &'static str) -> Result<()> {
-        let prelude = self.world().dialect().prelude.iter();
-        prelude.take_while(|module| *module != name).try_for_each(|module| self.import(module))?;
-        let source = self.add_text(&format!("<{name}>"), PRELUDE.get(name).unwrap_or_default())?;
-        let mut reader = MessageReader::new(source);
-        while let Some(read) = reader.next(&self.world().syntax) {
-            match read.message? {
-                Message::Directive(Directive { name, argument: Argument::Text(other, _), .. }) if name == "load" => {
-                    self.import(module_named(&other).expect("the tests load every module"))?;
-                }
-                message => self.declare_in_module(&message)?,
-            }
-        }
-        Ok(())
-    }
+fn declare_in_module(state: &mut State, message: &Message) -> Result<()> {
+    let first_new = state.world.globals.constants().len();
+    state.library.current.iter_mut().for_each(|module| module.first_new = first_new);
+    let made = define::declare(state, message, &Budget::default())?;
+    let (globals, module) = (&state.world.globals, state.library.current.as_mut().expect("one is open"));
 
-    fn import(&mut self, name: &'static str) -> Result<()> {
-        self.require(name)?;
-        let Library { modules, current } = &mut self.state.library;
-        if let (Some(imported), Some(current)) = (modules.iter().find(|module| module.name == name), current) {
-            current.constants.extend(&imported.constants);
-            current.types.extend(&imported.types);
-        }
-        Ok(())
+    module.constants.extend(made.constants(globals).iter().map(|constant| (constant.id.name, constant.id)));
+    if let (Message::Abstype(abstype), [declared]) = (message, made.types(globals)) {
+        module.types.extend(abstype.header[0].name().map(|written| (written, declared.name)));
     }
-
-    fn declare_in_module(&mut self, message: &Message) -> Result<()> {
-        let before = Defined::nothing_yet(&self.world().globals);
-        let first_new = self.world().globals.constants().len();
-        self.state.library.current.iter_mut().for_each(|module| module.first_new = first_new);
-        self.declare(message)?;
-        let (globals, module) = (&self.state.world.globals, self.state.library.current.as_mut().expect("one is open"));
-        let made = before.until_now(globals);
-        module.constants.extend(made.constants(globals).iter().map(|constant| (constant.id.name, constant.id)));
-        if let (Message::Abstype(abstype), [declared]) = (message, made.types(globals)) {
-            module.types.extend(abstype.header[0].name().map(|written| (written, declared.name)));
-        }
-        module.made.push(made);
-        Ok(())
-    }
+    module.made.push(made);
+    Ok(())
 }

@@ -1,139 +1,136 @@
-//! `:load`, `:extend` and `:reload`.
+//! The directives that bring files in or start afresh: `:load`, `:extend`, `:reload`, `:reset` and `:dialect`.
 
-use std::path::{Path, PathBuf};
-use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
-use super::library::module_named;
-use super::log::{Defined, Event, MessageText};
+use super::directives::{self, Call};
+use super::echo::echo;
+use super::library::{self, module_named};
+use super::log::MessageText;
+use super::reply::add_line;
 use super::state::State;
-use super::{Access, Answer, Session};
+use super::{Access, Answer, Reply, Session, Sink, setting};
 use crate::base::embedded::PRELUDE;
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::deep;
 use crate::base::settings::Settings;
-use crate::base::source::Source;
-use crate::base::wording::{closest, series};
-use crate::notation::MessageReader;
+use crate::base::wording::closest;
 use crate::notation::dialect::Dialect;
-use crate::rules;
+use crate::notation::{Message, MessageReader};
 
 /// What `:reload` does again: the messages since the last reset that change the session, with each `:load` as it stands.
 pub struct Journal {
     dialect: &'static Dialect,
     settings: Settings,
-    messages: Vec<MessageText>,
-    /// The files that those messages load, which must all be readable before anything is forgotten.
-    files: Vec<PathBuf>,
+    pub messages: Vec<MessageText>,
 }
 
 impl From<&State> for Journal {
     fn from(State { world, .. }: &State) -> Journal {
-        Journal { dialect: world.dialect(), settings: world.settings.clone(), messages: Vec::new(), files: Vec::new() }
+        Journal { dialect: world.dialect(), settings: world.settings.clone(), messages: Vec::new() }
     }
 }
 
-impl Session {
-    /// Notes a message for `:reload`, unless it will be read again from its file.
-    pub(super) fn remember(&mut self, written: &MessageText) {
-        if self.access != Access::Loaded {
-            self.journal.messages.push(written.clone());
-        }
-    }
+pub fn load(session: &mut Session, Call { text: name, written, sink }: Call) -> Result<Answer> {
+    let answer = match module_named(name) {
+        Some(module) => Answer::text(library::load(&mut session.state, &mut session.files.sources, module)?),
+        None => load_file(session, name, written, sink)?,
+    };
+    session.remember(written);
+    Ok(answer)
+}
 
-    pub(super) fn load(&mut self, name: &str, written: &MessageText) -> Result<Answer> {
-        if let Some(module) = module_named(name) {
-            return self.load_module(module);
-        }
-        let path = locate(name, "sess", written);
-        self.refuse_cycle(&path)?;
-        let source = self.add_file(&path).map_err(|error| {
-            let module = closest(name, PRELUDE.names());
-            error.hints(module.map(|module| format!("did you mean the library module `{module}`?")))
-        })?;
-        let access = std::mem::replace(&mut self.access, Access::Loaded);
-        if access != Access::Loaded {
-            self.journal.files.push(path.clone());
-        }
-        self.open_files.push(path);
-        let (mut reader, mut before, mut all) = (MessageReader::new(source.clone()), None, Answer::default());
-        while let Some(read) = reader.next(&self.world().syntax) {
-            all.add_line(&self.echo(&source, before.replace(read.span), read.span));
-            let answer = deep(|| self.answer(&source, read));
-            let stops = answer.quits || self.watch.interrupt.load(Ordering::Relaxed);
+fn load_file(session: &mut Session, name: &str, written: &MessageText, sink: Sink) -> Result<Answer> {
+    let source = session.files.read_named(name, "sess", written).map_err(|error| {
+        let module = closest(name, PRELUDE.names());
+        error.hints(module.map(|module| format!("did you mean the library module `{module}`?")))
+    })?;
+    let path = source.path.clone().unwrap_or_default();
+    session.files.refuse_cycle(&path)?;
+    session.files.open.push(path);
+    let access = std::mem::replace(&mut session.access, Access::Loaded);
+    let (mut reader, mut before, mut all) =
+        (MessageReader::new(source.clone(), directives::form_of), None, Answer::default());
+    while let Some(read) = reader.next(&session.world().syntax) {
+        let (line, mut echo) = (source.line(read.span), echo(session, &source, before.replace(read.span), read.span));
+        let answer =
+            deep(|| session.answer(&source, read, &mut |inner| sink(inner.after_echo(std::mem::take(&mut echo)))));
+        let stops = answer.quits || session.watch.interrupt.load(Ordering::Relaxed);
+        if session.screen.follows_loads {
+            // `:export` writes what the whole of the load has shown.
+            all.documents.extend(answer.documents.iter().filter(|_| session.screen.keeps_documents).cloned());
+            let answer = Answer { walks: false, quits: false, ..answer };
+            sink(Reply::new(line, answer, false, &session.files.sources).after_echo(echo));
+        } else {
+            add_line(&mut all.output, &echo);
             all.absorb(answer);
-            if stops {
-                break;
-            }
         }
-        self.open_files.pop();
-        self.access = access;
-        Ok(all)
-    }
-
-    fn refuse_cycle(&self, path: &Path) -> Result<()> {
-        let Ok(identity) = path.canonicalize() else { return Ok(()) };
-        let is_same = |open: &PathBuf| open.canonicalize().is_ok_and(|open| open == identity);
-        let Some(first) = self.open_files.iter().position(is_same) else { return Ok(()) };
-        let through = match &self.open_files[first + 1..] {
-            [] => String::new(),
-            others => format!(", through {}", series(others.iter().map(|other| other.display()), "and")),
-        };
-        Err(Error::new(Code::Loop, format!("{} loads itself{through}", self.open_files[first].display())))
-    }
-
-    pub(super) fn extend(&mut self, path: &Path) -> Result<Answer> {
-        let source = self.add_file(path)?;
-        self.extend_with(source)
-    }
-
-    /// The same rules a second time change nothing, so a file may ask for what a flag has added already.
-    pub(super) fn extend_with(&mut self, file: Rc<Source>) -> Result<Answer> {
-        let earlier = || self.state.log.extensions.iter().map(|(_, earlier)| earlier);
-        if earlier().any(|earlier| earlier.text == file.text) {
-            return Ok(Answer::default());
+        if stops {
+            break;
         }
-        let hint = earlier()
-            .any(|earlier| earlier.path == file.path)
-            .then(|| "`:reload` takes in a changed rule file".to_owned());
-        let added = rules::extend(&mut self.state.world, &file).map_err(|error| error.hints(hint))?;
-        self.state.log.push(Event::Extension(file), Defined::nothing_yet(&self.state.world.globals));
-        Ok(Answer::text(added))
     }
-
-    /// A message that fails this time stays in the journal, so that mending a file brings back what was built on it.
-    pub(super) fn reload(&mut self) -> Result<Answer> {
-        if self.access == Access::Loaded {
-            return Err(Error::new(Code::Loop, "`:reload` in a loaded file would load that file again"));
-        }
-        self.journal.files.iter().try_for_each(|path| crate::base::source::read(path).map(drop))?;
-        let left = self.start_over(self.journal.dialect, self.journal.settings.clone())?;
-        let (access, mut all) = (std::mem::replace(&mut self.access, Access::Loaded), Answer::default());
-        for MessageText { source, span } in self.journal.messages.clone() {
-            let mut reader = MessageReader::over(source.clone(), source.range(span));
-            let Some(read) = reader.next(&self.world().syntax) else { continue };
-            let answer = self.answer(&source, read);
-            let is_load = source.slice(span).starts_with(":load");
-            all.absorb(if is_load { answer } else { Answer { errors: answer.errors, ..Answer::default() } });
-            if self.watch.interrupt.load(Ordering::Relaxed) {
-                (self.state, all) = (left, Answer::failed(Error::limit("interrupted; nothing was reloaded")));
-                break;
-            }
-        }
-        self.access = access;
-        Ok(all)
-    }
+    session.files.open.pop();
+    session.access = access;
+    Ok(all)
 }
 
-/// The path that a message means by `name`, which is relative to the message's own file.
-pub(super) fn resolve(name: &str, written: &MessageText) -> PathBuf {
-    match (name.strip_prefix("~/"), std::env::home_dir()) {
-        (Some(rest), Some(home)) => home.join(rest),
-        _ => written.source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(name),
-    }
+pub fn extend(session: &mut Session, call: Call) -> Result<Answer> {
+    let added = session.state.extend(session.files.read_named(call.text, "ron", call.written)?)?;
+    session.remember(call.written);
+    Ok(Answer::text(added))
 }
 
-/// The file to read for `name`, which may lack its extension.
-pub(super) fn locate(name: &str, extension: &str, written: &MessageText) -> PathBuf {
-    crate::base::source::completed(resolve(name, written), extension)
+/// A message that fails this time stays in the journal, and a file that cannot be read counts as it last was. So
+/// mending a file brings back what was built on it.
+pub fn reload(session: &mut Session, call: Call) -> Result<Answer> {
+    if session.access == Access::Loaded {
+        return Err(Error::new(Code::Loop, "`:reload` in a loaded file would load that file again"));
+    }
+    session.files.unreadable = Some(Vec::new());
+    let replayed = replay(session, call.sink);
+    let unreadable = session.files.unreadable.take().unwrap_or_default();
+    replayed.map(|answer| Answer { errors: [unreadable, answer.errors].concat(), ..answer })
+}
+
+fn replay(session: &mut Session, sink: Sink) -> Result<Answer> {
+    let left = start_over(session, session.journal.dialect, session.journal.settings.clone())?;
+    let (access, mut all) = (std::mem::replace(&mut session.access, Access::Loaded), Answer::default());
+    for MessageText { source, span } in session.journal.messages.clone() {
+        let mut reader = MessageReader::over(source.clone(), source.range(span), directives::form_of);
+        let Some(read) = reader.next(&session.world().syntax) else { continue };
+        let is_load = matches!(&read.message, Ok(Message::Directive(directive)) if directive.name == "load");
+        let answer = session.answer(&source, read, sink);
+        all.absorb(if is_load { answer } else { Answer { errors: answer.errors, ..Answer::default() } });
+        if session.watch.interrupt.load(Ordering::Relaxed) {
+            (session.state, all) = (left, Answer::failed(Error::limit("interrupted; nothing was reloaded")));
+            break;
+        }
+    }
+    session.access = access;
+    Ok(all)
+}
+
+pub fn dialect(session: &mut Session, call: Call) -> Result<Answer> {
+    if call.text.is_empty() {
+        return Ok(Answer::text(format!(":dialect {}", session.world().dialect().name)));
+    }
+    let dialect = setting::dialect(call.text)?;
+    reset_to(session, dialect, session.flags.over(dialect.adapt(&session.world().settings), dialect))
+}
+
+pub fn reset(session: &mut Session, _: Call) -> Result<Answer> {
+    reset_to(session, session.world().dialect(), session.world().settings.clone())
+}
+
+fn reset_to(session: &mut Session, dialect: &'static Dialect, settings: Settings) -> Result<Answer> {
+    start_over(session, dialect, settings)?;
+    if session.access != Access::Loaded {
+        session.journal = Journal::from(&session.state);
+    }
+    Ok(Answer::default())
+}
+
+/// Starts from empty contexts, and gives back the state that was left.
+fn start_over(session: &mut Session, dialect: &'static Dialect, settings: Settings) -> Result<State> {
+    let fresh = State::new(dialect, settings, &session.flags, &mut session.files)?;
+    Ok(std::mem::replace(&mut session.state, fresh))
 }

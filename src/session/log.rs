@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use crate::base::settings::TypeSystem;
+use crate::base::settings::Settings;
 use crate::base::source::{Source, Span};
 use crate::notation::Message;
 use crate::term::Symbol;
@@ -27,8 +27,8 @@ pub struct Entry {
 
 #[derive(Clone)]
 pub enum Event {
-    /// With the type system that let it through.
-    Definition(MessageText, TypeSystem),
+    /// With the settings that let it through.
+    Definition(MessageText, Settings),
     Module(&'static str),
     Extension(Rc<Source>),
     Abbreviation(MessageText, Symbol),
@@ -85,7 +85,7 @@ impl Defined {
 
 /// The lines of the comment that stands directly above the line of `span`, without their dashes.
 pub fn comment_above(source: &Source, span: Span) -> Vec<&str> {
-    let above = (1..source.line(span)).rev().map(|line| source.text[source.line_range(line)].trim());
+    let above = (source.first_line..source.line(span)).rev().map(|line| source.text[source.line_range(line)].trim());
     let comment = above.map_while(|line| line.strip_prefix("--").filter(|rest| !rest.starts_with('>')));
     let mut lines: Vec<&str> = comment.map(|line| line.strip_prefix(' ').unwrap_or(line)).collect();
     lines.reverse();

@@ -1,51 +1,60 @@
 //! The session pipeline, which files, `-e`, standard input, the prompt and the library all go through.
 //!
 //! ```text
-//! MessageReader → Message ─scope→ resolved ─types→ typed ─engine→ value ─print→ Reply
+//! text ─read→ Message ─scope→ resolved ─types→ typed ─engine→ value ─print→ Reply
 //! ```
 //!
-//! A message that fails changes nothing.
+//! A [`Session`] holds the state and dispatches; `directives` says what each directive does. A message that fails
+//! changes nothing.
 
-mod compare;
+pub(crate) mod checking;
 mod confined;
 mod define;
-mod directives;
+pub(crate) mod directives;
 mod echo;
-mod exercises;
 pub(crate) mod export;
-pub(crate) mod help;
+mod files;
+pub(crate) mod grading;
+mod help;
 mod info;
 mod library;
 mod load;
 mod log;
 mod queries;
 mod reply;
+#[cfg(test)]
+mod rule_coverage;
 mod script;
 pub(crate) mod setting;
 mod state;
+pub(crate) mod stream;
 mod submission;
+pub(crate) mod testing;
 
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use confined::Confined;
+use files::Files;
+use load::Journal;
+use log::MessageText;
+pub(crate) use queries::TermUse;
 use reply::Answer;
 pub use reply::Reply;
-pub(crate) use reply::Screen;
-use rustc_hash::FxHashMap;
+pub(crate) use reply::{Flow, Screen, Sink};
 pub(crate) use state::Flags;
-use state::State;
+use state::{State, StateMark};
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Code, Error, Result};
+use crate::base::host::{DiskHost, Host};
 use crate::base::limits::{Budget, Watch};
-use crate::base::source::{self, Diagnostic, Source, Sources};
+use crate::base::source::{Diagnostic, Source, Span};
 use crate::notation::document::Document;
-use crate::notation::{Message, MessageReader, ReadMessage};
+use crate::notation::{Message, MessageReader, ReadMessage, foreign_comment};
 use crate::rules::World;
-use crate::term::{Symbol, Term};
+use crate::tools::check::Finding;
 
 /// A dialect, its settings, and the constants and types defined so far.
 ///
@@ -54,21 +63,18 @@ use crate::term::{Symbol, Term};
 pub struct Session {
     state: State,
     flags: Flags,
-    sources: Sources,
-    /// The files being run, outermost first.
-    open_files: Vec<PathBuf>,
-    journal: load::Journal,
+    journal: Journal,
+    /// The state and the length of the journal before the last message, for `take_back`.
+    before_last: (StateMark, usize),
     /// What `:export` writes.
     last_shown: Vec<Document>,
-    /// The reserved words of each dialect in which something has been shown, for a file that gathers it all.
-    shown_keywords: BTreeSet<&'static str>,
+    /// Whether a fuzzer is speaking; see `confined`.
+    is_confined: bool,
+    pub(crate) files: Files,
     pub(crate) access: Access,
     pub(crate) screen: Screen,
     pub(crate) watch: Watch,
-    /// The directive that is applied to every term, in place of evaluating it.
-    pub(crate) for_terms: Option<&'static str>,
-    /// Whether a fuzzer is speaking; see `confined`.
-    is_confined: bool,
+    pub(crate) term_use: TermUse,
 }
 
 /// Who is speaking, which decides what a message may do.
@@ -84,17 +90,22 @@ pub(crate) enum Access {
 }
 
 impl Session {
-    /// A session in the `abstype` dialect, with its prelude.
+    /// A session in the `abstype` dialect, with its prelude. It reads the machine's files, and writes none.
     pub fn new() -> Session {
-        Session::with_flags(Flags::default()).expect("the tests load the prelude")
+        Session::with_host(DiskHost)
+    }
+
+    /// As [`new`](Session::new), with the files and the clock of `host`.
+    pub fn with_host(host: impl Host + 'static) -> Session {
+        Session::start(Flags::default(), Rc::new(host)).expect("the tests load the prelude")
     }
 
     /// Runs the messages in `text`, up to a `:quit` or an interruption, and gives a reply to each.
     ///
     /// The text may `:load` files, relative to the working folder; it never writes one.
     pub fn run(&mut self, text: &str) -> Vec<Reply> {
-        match self.add_text("<input>", text) {
-            Ok(source) => self.replies(source).collect(),
+        match self.files.text("<input>", text) {
+            Ok(source) => self.replies(&source),
             Err(error) => vec![Reply::of(1, String::new(), vec![self.diagnostic(&error)])],
         }
     }
@@ -105,8 +116,27 @@ impl Session {
     ///
     /// If the file cannot be read.
     pub fn run_file(&mut self, path: impl AsRef<Path>) -> Result<Vec<Reply>, Box<Diagnostic>> {
-        let source = self.add_file(path.as_ref()).map_err(|error| self.diagnostic(&error))?;
-        Ok(self.replies(source).collect())
+        let source = self.files.read(path.as_ref()).map_err(|error| self.diagnostic(&error))?;
+        Ok(self.replies(&source))
+    }
+
+    /// Checks the derivations and reduction sequences in `text`, as `abstype check` does.
+    ///
+    /// Each gets a reply whose output is `correct`, `wrong` or `incomplete`, with an error for each of its faults.
+    /// The settings and definitions in the text are run as by [`run`](Session::run), and get a reply only if they fail.
+    ///
+    /// ```
+    /// let replies = abstype::Session::new().check("⊢ not true ⇒ true   by Not-True\n  ⊢ true ⇒ true");
+    /// assert_eq!(replies[0].output(), "wrong");
+    /// assert_eq!(replies[0].errors()[0].message(), "Not-True gives `false` here, not `true`");
+    /// ```
+    pub fn check(&mut self, text: &str) -> Vec<Reply> {
+        let findings = match self.files.text("<input>", text) {
+            Ok(source) => checking::findings(self, &source, false),
+            Err(error) => vec![Finding::Problem(self.diagnostic(&error))],
+        };
+        self.watch.interrupt.store(false, Ordering::Relaxed);
+        findings.into_iter().map(checking::reply_for).collect()
     }
 
     /// A flag that any thread may set to stop the running message with [`Code::Limit`](crate::Code::Limit).
@@ -114,119 +144,144 @@ impl Session {
     pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
         self.watch.interrupt.clone()
     }
-}
 
-impl Default for Session {
-    fn default() -> Self {
-        Session::new()
-    }
-}
-
-impl Session {
-    pub(crate) fn with_flags(flags: Flags) -> Result<Session, Box<Diagnostic>> {
-        let state = State::new(flags.dialect(), flags.settings_for(flags.dialect()));
-        let mut session = Session {
-            journal: load::Journal::from(&state),
+    pub(crate) fn start(flags: Flags, host: Rc<dyn Host>) -> Result<Session, Box<Diagnostic>> {
+        let mut files = Files::new(host.clone());
+        let state = State::first(&flags, &mut files).map_err(|error| Diagnostic::new(&error, &files.sources))?;
+        Ok(Session {
+            journal: Journal::from(&state),
+            before_last: (state.mark(), 0),
             state,
             flags,
-            sources: Sources::default(),
-            open_files: Vec::new(),
             last_shown: Vec::new(),
-            shown_keywords: BTreeSet::new(),
+            is_confined: false,
+            files,
             access: Access::File,
             screen: Screen::default(),
-            watch: Watch::default(),
-            for_terms: None,
-            is_confined: false,
-        };
-        session.start().map_err(|error| session.diagnostic(&error))?;
-        Ok(session)
+            watch: Watch { clock: Some(host), ..Watch::default() },
+            term_use: TermUse::Evaluate,
+        })
+    }
+
+    /// Takes the interrupt flag and the progress report of `watch`, and keeps its own clock.
+    pub(crate) fn watched_by(self, watch: &Watch) -> Session {
+        Session { watch: Watch { clock: self.watch.clock.clone(), ..watch.clone() }, ..self }
     }
 
     pub(crate) fn world(&self) -> &World {
         &self.state.world
     }
 
-    /// The contexts that `:let` has named.
-    pub(crate) fn abbreviations(&self) -> &FxHashMap<Symbol, Term> {
-        &self.state.abbreviations
-    }
-
-    pub(crate) fn add_text(&mut self, name: &str, text: &str) -> Result<Rc<Source>> {
-        self.sources.add(name, None, text)
-    }
-
-    /// Text that was found inside `file`, and whose paths are relative to it.
-    pub(crate) fn add_text_from(&mut self, file: &Source, text: &str) -> Result<Rc<Source>> {
-        self.sources.add(&file.name, file.path.clone(), text)
-    }
-
-    pub(crate) fn add_file(&mut self, path: &Path) -> Result<Rc<Source>> {
-        if self.is_confined {
-            return Err(Error::new(crate::Code::Scope, "this session reads no files"));
-        }
-        self.sources.add(&path.display().to_string(), Some(path.to_owned()), &source::read(path)?)
+    /// What is to be said of the rule files that flags added, a line each.
+    pub(crate) fn warnings(&self) -> String {
+        self.state.warnings.join("\n")
     }
 
     pub(crate) fn diagnostic(&self, error: &Error) -> Diagnostic {
-        Diagnostic::new(error, &self.sources)
+        Diagnostic::new(error, &self.files.sources)
     }
 
     /// A fresh allowance for one message.
-    pub(crate) fn budget(&self) -> Budget {
+    fn budget(&self) -> Budget {
         Budget::new(self.world().settings.allowance, self.watch.clone())
     }
 
-    /// Runs each message of the source when its reply is asked for.
-    pub(crate) fn replies(&mut self, source: Rc<Source>) -> impl Iterator<Item = Reply> {
-        let (mut reader, mut before) = (Some(MessageReader::new(source.clone())), None);
-        std::iter::from_fn(move || {
-            let read = reader.as_mut()?.next(&self.state.world.syntax)?;
-            let echo = self.echo(&source, before.replace(read.span), read.span);
-            let mut reply = self.reply(&source, read);
-            reply.echo = echo;
-            reader.take_if(|_| reply.quits || reply.was_interrupted);
-            Some(reply)
-        })
+    pub(crate) fn replies(&mut self, source: &Rc<Source>) -> Vec<Reply> {
+        let mut replies = Vec::new();
+        self.run_source(source, &mut |reply| replies.push(reply));
+        replies
     }
 
-    /// Runs one message that was read from `source`.
-    pub(crate) fn reply(&mut self, source: &Rc<Source>, read: ReadMessage) -> Reply {
+    /// Runs the messages of a source, and hands each reply over as soon as it is ready.
+    pub(crate) fn run_source(&mut self, source: &Rc<Source>, sink: Sink) -> Flow {
+        let (mut reader, mut before) = (MessageReader::new(source.clone(), directives::form_of), None);
+        while let Some(read) = reader.next(&self.world().syntax) {
+            let flow = self.run_message(source, before.replace(read.span), read, sink);
+            if flow != Flow::Continue {
+                return flow;
+            }
+        }
+        Flow::Continue
+    }
+
+    /// Undoes the last message, which a later line has turned out to continue.
+    pub(crate) fn take_back(&mut self) {
+        self.state.roll_back(self.before_last.0);
+        self.journal.messages.truncate(self.before_last.1);
+    }
+
+    /// `before` is the message that precedes it in its source.
+    fn run_message(&mut self, source: &Rc<Source>, before: Option<Span>, read: ReadMessage, sink: Sink) -> Flow {
+        let mut echo = echo::echo(self, source, before, read.span);
+        let reply = self.reply(source, read, &mut |inner| sink(inner.after_echo(std::mem::take(&mut echo))));
+        let flow = reply.flow();
+        sink(reply.after_echo(echo));
+        flow
+    }
+
+    /// Runs one message. The replies to those that it loads go to `sink`, if the screen wants them as they come.
+    fn reply(&mut self, source: &Rc<Source>, read: ReadMessage, sink: Sink) -> Reply {
         let line = source.line(read.span);
-        self.open_files = source.path.iter().cloned().collect();
-        let answer = self.answer(source, read);
+        self.files.open = source.path.iter().cloned().collect();
+        self.before_last = (self.state.mark(), self.journal.messages.len());
+        let answer = self.answer(source, read, sink);
         if self.access == Access::Prompt && !answer.documents.is_empty() {
             self.last_shown.clone_from(&answer.documents);
         }
-        Reply::new(line, answer, self.watch.interrupt.swap(false, Ordering::Relaxed), &self.sources)
+        Reply::new(line, answer, self.watch.interrupt.swap(false, Ordering::Relaxed), &self.files.sources)
     }
 
-    fn answer(&mut self, source: &Rc<Source>, read: ReadMessage) -> Answer {
+    fn answer(&mut self, source: &Rc<Source>, read: ReadMessage, sink: Sink) -> Answer {
         let _span = tracing::debug_span!("message", file = source.name, line = source.line(read.span)).entered();
-        let written = log::MessageText { source: source.clone(), span: read.span };
+        let written = MessageText { source: source.clone(), span: read.span };
         let answer = match read.message {
-            Ok(message) => self.message(&message, &written),
-            Err(error) => self.term_in_context(&written).unwrap_or(Err(error)),
+            Ok(message) => self.dispatch(&message, &written, sink),
+            Err(error) => queries::term_in_context(self, &written).unwrap_or(Err(error)),
         };
-        self.keep_confined();
-        let mut answer = answer.unwrap_or_else(Answer::failed);
-        if !answer.documents.is_empty() {
-            self.note_keywords();
+        if self.is_confined {
+            confined::limit(&mut self.state.world.settings);
         }
+        let answer = answer.and_then(|answer| answer.rendered(&self.world().settings, self.screen));
+        let mut answer = answer.unwrap_or_else(|mut error| {
+            if let Some(hint) =
+                foreign_comment(source, read.span).filter(|_| matches!(error.code, Code::Syntax | Code::Scope))
+            {
+                error.hints = vec![hint];
+            }
+            Answer::failed(error)
+        });
         answer.errors = answer.errors.into_iter().map(|error| error.at(read.span)).collect();
         answer
     }
 
-    fn message(&mut self, message: &Message, written: &log::MessageText) -> Result<Answer> {
+    fn dispatch(&mut self, message: &Message, written: &MessageText, sink: Sink) -> Result<Answer> {
         if self.access == Access::Submission
-            && let Some(answer) = self.intercept(message, written)
+            && let Some(answer) = submission::intercept(&self.state, message, written)
         {
             return answer;
         }
         match message {
-            Message::Directive(directive) => self.directive(directive, written),
-            Message::Term(term) => self.term(term),
-            Message::Define(_) | Message::Abstype(_) => self.definition(message, written),
+            Message::Directive(directive) => directives::run(self, directive, written, sink),
+            Message::Term(term) => queries::term(self, term),
+            Message::Define(_) | Message::Abstype(_) => {
+                let budget = self.budget();
+                let defined = define::run(&mut self.state, message, written, &budget)?;
+                self.remember(written);
+                Ok(Answer::text(info::signatures(self.world(), &defined, 0, self.screen.width)))
+            }
         }
+    }
+
+    /// Notes a message for `:reload`, unless it will be read again from its file.
+    fn remember(&mut self, written: &MessageText) {
+        if self.access != Access::Loaded {
+            self.journal.messages.push(written.clone());
+        }
+    }
+}
+
+impl Default for Session {
+    fn default() -> Self {
+        Session::new()
     }
 }

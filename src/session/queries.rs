@@ -1,157 +1,213 @@
-//! The directives that ask about a term. Each resolves it and hands it to the module that knows.
+//! Term messages, and the directives that ask about a term. Each resolves it and hands it to the layer that knows.
 
+use super::directives::{self, Action};
 use super::log::{Event, MessageText};
-use super::{Answer, Session};
-use crate::base::error::{Code, Error, Result};
-use crate::base::settings::{Format, TypeSystem};
+use super::state::State;
+use super::{Answer, Screen, Session, info, library, script};
+use crate::base::error::{Error, Result};
+use crate::base::limits::Budget;
+use crate::base::settings::{Engine, Format, TypeSystem};
+use crate::base::source::Span;
 use crate::engines::{denote, machine};
 use crate::notation::document::{Document, Partial, Proof, Sequence};
-use crate::notation::{Lexeme, Message, ParseMode, Parser, Query, tokenize};
-use crate::rules::Derivation;
-use crate::term::{Op, Term, context};
-use crate::tools::{derivation, reduction};
-use crate::types::{self, TypingGoal, dispatch};
+use crate::notation::{Asked, Formula, Lexeme, Message, ParseMode, Parser, Query, tokenize};
+use crate::rules::{Derivation, World};
+use crate::term::{Op, Term};
+use crate::tools::query::{bare_term, closed_goal, goal, runnable};
+use crate::tools::{compare, derivation, exercises, reduction};
+use crate::types::{self, dispatch};
 
-impl Session {
-    pub(super) fn query(&mut self, directive: &str, query: &Query) -> Result<Answer> {
-        let _span = tracing::debug_span!("query", directive).entered();
-        let (world, budget) = (self.world(), &mut self.budget());
-        let open_terms = world.dialect().open_terms;
-        match directive {
-            "type" => {
-                let its_type = dispatch::infer(world, &self.closed_goal(query)?, &mut budget.without_fuel())?;
-                Ok(Answer::text(world.printer().print(&its_type)))
-            }
-            "infer" => self.show(types::explain_inference(world, &self.goal(query, true)?, budget)?),
-            "derive type" => {
-                let goal = self.closed_goal(query)?;
-                let derivation = derivation::of_typing(world, &goal, budget)?;
-                let about: Vec<&Term> = [&goal.context, &goal.term].into_iter().chain(&goal.expected).collect();
-                self.show_derivations(derivation.map(|only| vec![only]), &[], self.preamble(&about))
-            }
-            "derive eval" => {
-                let term = self.bare_term(query, open_terms)?.without_type_arguments();
-                self.show_derivations(
-                    derivation::of_evaluation(world, &term, budget)?.map(|only| vec![only]),
-                    &[],
-                    self.preamble(&[&term]),
-                )
-            }
-            "steps" | "walk" => {
-                let term = self.bare_term(query, true)?.without_type_arguments();
-                let sequence = reduction::steps(world, &term, budget)?;
-                let preamble = self.preamble(&[&term]);
-                let answer =
-                    self.show(sequence.map(|sequence| Document::Sequence(Sequence { preamble, ..sequence })))?;
-                Ok(Answer { walks: directive == "walk", ..answer })
-            }
-            "graph" => {
-                let term = self.bare_term(query, true)?.without_type_arguments();
-                self.show(reduction::graph(world, &term, budget)?.map(Document::Graph))
-            }
-            "compile" => Ok(Answer::text(machine::listing(world, &self.runnable(query, budget)?.0)?)),
-            "states" => self.show(machine::states(world, &self.runnable(query, budget)?.0, budget)?),
-            "chain" => self.show(denote::chain(world, &self.runnable(query, budget)?.0, budget)?),
-            "compare" => self.compare(query),
-            // The command of this name only gathers the terms, for one derivation at the end.
-            "derive session" => self.bare_term(query, open_terms).map(|_| Answer::default()),
-            "free" => self.free(query),
-            "subst" => self.substitute(query),
-            "brackets" => Ok(Answer::text(world.printer().fully_bracketed().print(&self.bare_term(query, true)?))),
-            _ => Err(Error::syntax(format!("`:{directive}` takes no term"))),
-        }
+/// What is done with each term message.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TermUse {
+    Evaluate,
+    /// It is given to the directive of this name.
+    Directive(&'static str),
+    Derive(Asked),
+    /// It is only resolved, for one derivation of the session at the end.
+    Gather,
+}
+
+/// All that a question about a term may use.
+pub struct Asking<'a> {
+    state: &'a mut State,
+    screen: Screen,
+    budget: Budget,
+}
+
+pub type Question = fn(&mut Asking, &Query) -> Result<Answer>;
+
+impl<'a> Asking<'a> {
+    pub fn of(session: &'a mut Session) -> Asking<'a> {
+        Asking { budget: session.budget(), screen: session.screen, state: &mut session.state }
     }
 
-    /// Under a command that takes contexts, a message that is no term may still be `Γ ⊢ t : A`.
-    pub(super) fn term_in_context(&mut self, MessageText { source, span }: &MessageText) -> Option<Result<Answer>> {
-        let directive = self.for_terms.filter(|directive| matches!(*directive, "type" | "derive type" | "infer"))?;
-        let tokens = tokenize(source, source.range(*span));
-        let query = Parser::new(&self.world().syntax, source, ParseMode::Program).query(&tokens);
-        let is_meant =
-            tokens[0].kind != Lexeme::directive && tokens.iter().any(|token| token.kind == Lexeme::turnstile);
-        (query.is_ok() || is_meant).then(|| self.query(directive, &query?))
+    pub fn world(&self) -> &World {
+        &self.state.world
     }
 
-    pub(super) fn unify(&self, equations: &[(Term, Term)]) -> Result<Answer> {
-        let mut scope = self.world().scope();
-        let resolved = equations.iter().map(|(left, right)| Ok((scope.type_term(left)?, scope.type_term(right)?)));
-        self.show(types::explain_unification(self.world(), &resolved.collect::<Result<Vec<_>>>()?, &mut self.budget())?)
+    fn printed(&self, term: &Term) -> Answer {
+        Answer::text(info::laid_out_term(self.world(), term, 0, self.screen.width))
     }
+}
 
-    /// The derivation starts where the session did, with nothing defined but the library.
-    pub(super) fn derive_session(&mut self) -> Result<Answer> {
-        let session = Message::session(&self.state.log.messages, Term::leaf(Op::Session));
-        let present = self.start_over(self.world().dialect(), self.world().settings.clone())?;
-        let mut derive = || {
-            for entry in &present.log.entries {
-                match &entry.event {
-                    Event::Module(name) => self.load_module(name)?,
-                    Event::Extension(file) => self.extend_with(file.clone())?,
-                    Event::Definition(..) | Event::Abbreviation(..) => continue,
-                };
-            }
-            let derivations = derivation::of_session(self.world(), &session, &mut self.budget())?;
-            let is_typed = self.world().settings.types != TypeSystem::Off;
-            self.show_derivations(
-                derivations,
-                &["SessType", "SessEval"][usize::from(!is_typed)..],
-                self.whole_preamble(),
-            )
+pub fn term(session: &mut Session, term: &Term) -> Result<Answer> {
+    let query = Query { context: None, term: term.clone(), expected: None };
+    let answer = question(session.term_use).0(&mut Asking::of(session), &query)?;
+    session.state.log.messages.push(Message::Term(term.clone()));
+    Ok(answer)
+}
+
+/// Under a command that takes contexts, a message that is no term may still be `Γ ⊢ t : A`.
+pub fn term_in_context(session: &mut Session, MessageText { source, span }: &MessageText) -> Option<Result<Answer>> {
+    let (question, true) = question(session.term_use) else { return None };
+    let tokens = tokenize(source, source.range(*span));
+    let query = Parser::new(&session.world().syntax, source, ParseMode::Program).query(&tokens);
+    let is_meant = tokens[0].kind != Lexeme::Directive && tokens.iter().any(|token| token.kind == Lexeme::Turnstile);
+    (query.is_ok() || is_meant).then(|| question(&mut Asking::of(session), &query?))
+}
+
+/// What is asked of each term, and whether the term may have a context.
+pub fn question(term_use: TermUse) -> (Question, bool) {
+    match term_use {
+        TermUse::Evaluate => (evaluate, false),
+        TermUse::Derive(Asked::Evaluation) => (derive_evaluation, false),
+        TermUse::Derive(Asked::Typing) => (derive_typing, true),
+        TermUse::Gather => (gather, false),
+        TermUse::Directive(name) => match directives::named(name).map(|directive| directive.action) {
+            Some(Action::Bare(question)) => (question, false),
+            Some(Action::Typing(question)) => (question, true),
+            _ => unreachable!("each command of the program is named after a directive that takes a term"),
+        },
+    }
+}
+
+fn evaluate(Asking { state, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
+    let (world, engines) = (&mut state.world, &mut state.engines);
+    let (term, its_type) = runnable(world, query, budget)?;
+    let selected = world.settings.engine;
+    // Compiled code makes no judgments, so a trace is of the rules that it stands for.
+    if world.settings.trace && selected == Engine::Fast && !world.settings.strong {
+        world.settings.engine = Engine::Natural;
+    }
+    let outcome = tracing::debug_span!("evaluate").in_scope(|| engines.evaluate(world, &term, budget));
+    world.settings.engine = selected;
+    let outcome = outcome.map_err(|error| with_cause(error, query.term.span()))?;
+    let is_untraced = world.settings.trace && matches!(selected, Engine::Machine | Engine::Denote);
+    let untraced = is_untraced.then(|| "this engine makes no judgments to trace; `:engine natural` does".to_owned());
+    let output = info::result(world, &outcome.value, its_type.as_ref(), screen.width);
+    Ok(Answer { note: outcome.note.or(untraced), ..Answer::text(output) })
+}
+
+/// A failure inside a definition also shows the term that led to it, or a long file would not say which did.
+fn with_cause(error: Error, term: Span) -> Error {
+    let is_elsewhere = error.labels.first().is_some_and(|(place, _)| !term.contains(*place));
+    if is_elsewhere { error.label(term, "while evaluating this") } else { error }
+}
+
+fn gather(asking: &mut Asking, query: &Query) -> Result<Answer> {
+    bare_term(asking.world(), query, asking.world().dialect().open_terms).map(|_| Answer::default())
+}
+
+pub fn type_of(asking: &mut Asking, query: &Query) -> Result<Answer> {
+    let goal = closed_goal(asking.world(), query)?;
+    Ok(asking.printed(&dispatch::infer(asking.world(), &goal, &mut asking.budget.without_fuel())?))
+}
+
+pub fn infer(Asking { state, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
+    types::explain_inference(&state.world, &goal(&state.world, query, true)?, budget).map(Answer::showing)
+}
+
+pub fn unify(Asking { state, budget, .. }: &mut Asking, equations: &[(Term, Term)]) -> Result<Answer> {
+    let mut scope = state.world.scope();
+    let resolved = equations.iter().map(|(left, right)| Ok((scope.type_term(left)?, scope.type_term(right)?)));
+    types::explain_unification(&state.world, &resolved.collect::<Result<Vec<_>>>()?, budget).map(Answer::showing)
+}
+
+pub fn steps(Asking { state, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
+    let term = bare_term(&state.world, query, true)?.without_type_arguments();
+    let (sequence, preamble) = (reduction::steps(&state.world, &term, budget)?, script::preamble(state, &[&term]));
+    Ok(Answer::showing(sequence.map(|sequence| Document::Sequence(Sequence { preamble, ..sequence }))))
+}
+
+pub fn walk(asking: &mut Asking, query: &Query) -> Result<Answer> {
+    Ok(Answer { walks: true, ..steps(asking, query)? })
+}
+
+pub fn graph(Asking { state, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
+    let term = bare_term(&state.world, query, true)?.without_type_arguments();
+    Ok(Answer::showing(reduction::graph(&state.world, &term, budget)?.map(Document::Graph)))
+}
+
+pub fn compile(Asking { state, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
+    machine::listing(&state.world, &runnable(&state.world, query, budget)?.0).map(Answer::text)
+}
+
+pub fn states(Asking { state, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
+    machine::states(&state.world, &runnable(&state.world, query, budget)?.0, budget).map(Answer::showing)
+}
+
+pub fn chain(Asking { state, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
+    denote::chain(&state.world, &runnable(&state.world, query, budget)?.0, budget).map(Answer::showing)
+}
+
+pub fn compare(Asking { state, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
+    let (term, _) = runnable(&state.world, query, budget)?;
+    let (table, limits) = compare::compare(&mut state.world, &term, budget);
+    Ok(Answer { note: (!limits.is_empty()).then(|| limits.join("; ")), ..Answer::showing(table.map(Document::Table)) })
+}
+
+pub fn substitute(asking: &mut Asking, query: &Query) -> Result<Answer> {
+    Ok(asking.printed(&exercises::substitute(asking.world(), query)?))
+}
+
+fn derive_evaluation(Asking { state, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
+    let world = &state.world;
+    let term = bare_term(world, query, world.dialect().open_terms)?.without_type_arguments();
+    let derived = derivation::of_evaluation(world, &term, budget)?;
+    derivations(world, *screen, derived.map(|only| vec![only]), &[], &script::preamble(state, &[&term]))
+}
+
+fn derive_typing(Asking { state, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
+    let goal = closed_goal(&state.world, query)?;
+    let derived = derivation::of_typing(&state.world, &goal, budget)?;
+    let about: Vec<&Term> = [&goal.context, &goal.term].into_iter().chain(&goal.expected).collect();
+    derivations(&state.world, *screen, derived.map(|only| vec![only]), &[], &script::preamble(state, &about))
+}
+
+/// The derivation starts where the session did, with nothing defined but the library.
+pub fn derive_session(session: &mut Session) -> Result<Answer> {
+    let (present, files) = (&session.state, &mut session.files);
+    let mut start = State::new(present.world.dialect(), present.world.settings.clone(), &session.flags, files)?;
+    for entry in &present.log.entries {
+        match &entry.event {
+            Event::Module(name) => library::load(&mut start, &mut files.sources, name)?,
+            Event::Extension(file) => start.extend(file.clone())?,
+            Event::Definition(..) | Event::Abbreviation(..) => continue,
         };
-        let answer = derive();
-        self.state = present;
-        answer
     }
+    let messages = Message::session(&present.log.messages, Term::leaf(Op::Session));
+    let derived = derivation::of_session(&start.world, &messages, &mut session.budget())?;
+    let titles = &["SessType", "SessEval"][usize::from(start.world.settings.types == TypeSystem::Off)..];
+    derivations(&start.world, session.screen, derived, titles, &script::whole_preamble(&start))
+}
 
-    fn show_derivations(
-        &self,
-        derivations: Partial<Vec<Derivation>>,
-        titles: &[&str],
-        preamble: Vec<String>,
-    ) -> Result<Answer> {
-        let only_counts = self.world().settings.format == Some(Format::Summary) && !self.screen.reads_nodes;
-        let document = |derivation: &Derivation| {
-            if only_counts {
-                return Ok(Document::Tally(derivation.tally()));
-            }
-            Ok(Document::Proof(Proof { preamble: preamble.clone(), ..derivation::proof(derivation, self.world())? }))
-        };
-        let (mut shown, is_titled) = (Vec::new(), self.world().settings.format.is_none_or(Format::is_plain_text));
-        for (index, derivation) in derivations.shown.iter().enumerate() {
-            shown.extend(titles.get(index).filter(|_| is_titled).map(|title| Document::Text(format!("-- {title}"))));
-            shown.push(document(derivation)?);
-        }
-        let mut answer = self.show_all(Partial { shown, error: derivations.error })?;
-        // A title is a comment of the plain formats, and the documents may yet be given another.
-        answer.documents.retain(|document| !matches!(document, Document::Text(_)));
-        Ok(answer)
+fn derivations(
+    world: &World,
+    screen: Screen,
+    derived: Partial<Vec<Derivation>>,
+    titles: &[&str],
+    preamble: &[String],
+) -> Result<Answer> {
+    let only_counts = world.settings.format == Some(Format::Summary) && !screen.reads_nodes;
+    let (mut shown, is_titled) = (Vec::new(), world.settings.format.is_none_or(Format::is_plain_text));
+    for (index, one) in derived.shown.iter().enumerate() {
+        let title = titles.get(index).filter(|_| is_titled);
+        shown.extend(title.map(|title| Document::Text(Formula::prose(&format!("-- {title}")))));
+        shown.push(match only_counts {
+            true => Document::Tally(one.tally()),
+            false => Document::Proof(Proof { preamble: preamble.to_vec(), ..derivation::proof(one, world)? }),
+        });
     }
-
-    fn closed_goal(&self, query: &Query) -> Result<TypingGoal> {
-        self.goal(query, false).map_err(|error| {
-            let is_just_open = error.code == Code::Scope && error.hints.is_empty() && self.goal(query, true).is_ok();
-            error.hints(
-                is_just_open
-                    .then(|| "give a free variable its type, as in `x:A ⊢ t`, or let `:infer` find it".to_owned()),
-            )
-        })
-    }
-
-    fn goal(&self, query: &Query, may_be_open: bool) -> Result<TypingGoal> {
-        let mut scope = self.world().scope().open(may_be_open).with_abbreviations(self.abbreviations());
-        let context = query.context.as_ref().map_or(Ok(context::empty()), |written| scope.context(written))?;
-        let term = scope.term_in(&context, &query.term)?;
-        let expected = query.expected.as_ref().map(|written| scope.type_term(written)).transpose()?;
-        Ok(TypingGoal { context, term, expected })
-    }
-
-    /// The resolved term of a query that may have neither a context nor a type.
-    pub(super) fn bare_term(&self, query: &Query, may_be_open: bool) -> Result<Term> {
-        let context = query.context.iter().filter(|context| !context.children().is_empty());
-        if let Some(extra) = context.chain(&query.expected).next() {
-            let error = Error::syntax("expected a term alone, with no context or type").at(extra.span());
-            return Err(error.hint("`:type`, `:derive type` and `:infer` take those"));
-        }
-        tracing::debug_span!("scope").in_scope(|| self.world().scope().open(may_be_open).term(&query.term))
-    }
+    Ok(Answer { unrendered: shown, errors: derived.error.into_iter().collect(), ..Answer::default() })
 }

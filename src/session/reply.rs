@@ -1,7 +1,7 @@
 //! What a message comes to.
 
-use super::Session;
 use crate::base::error::{Error, Result};
+use crate::base::settings::Settings;
 use crate::base::source::{Diagnostic, Sources};
 use crate::notation::document::{Document, Partial, Sequence};
 use crate::publish;
@@ -21,8 +21,21 @@ pub struct Reply {
     pub(crate) documents: Vec<Document>,
     /// Whether the message asks for its sequence to be shown a step at a time.
     walks: bool,
-    pub(crate) quits: bool,
+    quits: bool,
     pub(crate) was_interrupted: bool,
+    /// Whether it takes the place of the reply before, whose message has turned out to be longer.
+    pub(crate) replaces: bool,
+}
+
+/// Takes each reply as soon as it is ready.
+pub type Sink<'a> = &'a mut dyn FnMut(Reply);
+
+/// Whether the messages after one are to be run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flow {
+    Continue,
+    Quit,
+    Interrupted,
 }
 
 /// Where the output of a session goes.
@@ -36,15 +49,22 @@ pub struct Screen {
     pub gathers: bool,
     /// Whether a person reads the output, so that the `echo` setting applies.
     pub echoes: bool,
+    /// Whether each message of a loaded file gets a reply of its own at once, rather than a part of the `:load`'s.
+    pub follows_loads: bool,
+    /// Whether what was shown last may be asked for again, by `:export`.
+    pub keeps_documents: bool,
 }
 
 /// A reply whose errors are not yet placed in their files.
 #[derive(Default)]
-pub(super) struct Answer {
+pub struct Answer {
     pub output: String,
     pub errors: Vec<Error>,
     pub note: Option<String>,
+    /// What the output shows.
     pub documents: Vec<Document>,
+    /// What it is still to show.
+    pub unrendered: Vec<Document>,
     pub walks: bool,
     pub quits: bool,
 }
@@ -75,6 +95,26 @@ impl Reply {
         self.note.as_deref()
     }
 
+    pub(super) fn flow(&self) -> Flow {
+        match (self.was_interrupted, self.quits) {
+            (true, _) => Flow::Interrupted,
+            (_, true) => Flow::Quit,
+            _ => Flow::Continue,
+        }
+    }
+
+    pub(super) fn replacing(self, note: &str) -> Reply {
+        let note = Some(self.note.map_or(note.to_owned(), |own| format!("{note}; {own}")));
+        Reply { replaces: true, note, ..self }
+    }
+
+    /// With `echo` above any echo that it has.
+    pub(super) fn after_echo(mut self, mut echo: String) -> Reply {
+        add_line(&mut echo, &self.echo);
+        self.echo = echo;
+        self
+    }
+
     /// The sequence of a `:walk`.
     pub(crate) fn walk(&self) -> Option<&Sequence> {
         match &self.documents[..] {
@@ -84,9 +124,9 @@ impl Reply {
     }
 
     pub(super) fn new(line: usize, answer: Answer, was_interrupted: bool, sources: &Sources) -> Reply {
-        let Answer { output, errors, note, documents, walks, quits } = answer;
+        let Answer { output, errors, note, documents, walks, quits, .. } = answer;
         let errors = errors.iter().map(|error| Diagnostic::new(error, sources)).collect();
-        Reply { line, output, errors, note, documents, walks, quits, was_interrupted, echo: String::new() }
+        Reply { line, output, errors, note, documents, walks, quits, was_interrupted, ..Reply::default() }
     }
 
     pub(crate) fn of(line: usize, output: String, errors: Vec<Diagnostic>) -> Reply {
@@ -103,45 +143,40 @@ impl Answer {
         Answer { errors: vec![error], ..Answer::default() }
     }
 
-    pub fn add_line(&mut self, text: &str) {
-        if !self.output.is_empty() && !text.is_empty() {
-            self.output.push('\n');
+    pub fn showing(Partial { shown, error }: Partial<Document>) -> Answer {
+        Answer { unrendered: vec![shown], errors: error.into_iter().collect(), ..Answer::default() }
+    }
+
+    /// With its documents in the output, unless the host gathers them for a file.
+    pub fn rendered(mut self, settings: &Settings, screen: Screen) -> Result<Answer> {
+        if !self.unrendered.is_empty() && !screen.gathers {
+            let _span = tracing::debug_span!("render").entered();
+            self.output = publish::render(&self.unrendered, &screen.render_options(settings))?;
         }
-        self.output += text;
+        // A text on its own is a title for the plain formats, and the documents may yet be given another.
+        self.documents.extend(self.unrendered.drain(..).filter(|document| !matches!(document, Document::Text(_))));
+        Ok(self)
     }
 
     /// Takes in the answer to a message that this one ran.
     pub fn absorb(&mut self, inner: Answer) {
-        self.add_line(&inner.output);
+        add_line(&mut self.output, &inner.output);
         self.errors.extend(inner.errors);
         self.documents.extend(inner.documents);
         self.note = self.note.take().or(inner.note);
     }
 }
 
-impl Session {
-    /// How the settings and the screen want a document rendered.
-    pub(crate) fn render_options(&self) -> publish::RenderOptions {
-        let settings = &self.world().settings;
-        publish::RenderOptions {
-            format: settings.format,
-            width: self.screen.width,
-            depth: settings.depth,
-            ascii: settings.ascii,
-            colour: self.screen.colour,
-            is_file: false,
-            keywords: self.world().syntax.reserved_words().collect(),
-        }
+impl Screen {
+    pub fn render_options(self, settings: &Settings) -> publish::RenderOptions {
+        let Settings { format, depth, ascii, .. } = *settings;
+        publish::RenderOptions { format, depth, ascii, width: self.width, colour: self.colour, is_file: false }
     }
+}
 
-    pub(super) fn show(&self, document: Partial<Document>) -> Result<Answer> {
-        self.show_all(document.map(|document| vec![document]))
+pub(super) fn add_line(text: &mut String, line: &str) {
+    if !text.is_empty() && !line.is_empty() {
+        text.push('\n');
     }
-
-    pub(super) fn show_all(&self, Partial { shown: documents, error }: Partial<Vec<Document>>) -> Result<Answer> {
-        let _span = tracing::debug_span!("render").entered();
-        let output =
-            if self.screen.gathers { String::new() } else { publish::render(&documents, &self.render_options())? };
-        Ok(Answer { output, documents, errors: error.into_iter().collect(), ..Answer::default() })
-    }
+    *text += line;
 }

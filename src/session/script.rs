@@ -5,9 +5,10 @@ use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::Session;
 use super::log::{Entry, Event, comment_above};
-use super::setting::{SETTINGS, Setting, types_word};
+use super::setting::{SETTINGS, Setting};
+use super::state::State;
+use crate::base::host::Host;
 use crate::base::settings::Settings;
 use crate::term::globals::Globals;
 use crate::term::{Op, Symbol, Term};
@@ -20,73 +21,72 @@ enum Purpose {
     Preamble,
 }
 
-impl Session {
-    /// The messages that make the present contexts and settings again.
-    pub(super) fn script(&self) -> Vec<String> {
-        self.messages(self.state.log.entries.iter(), Purpose::Save)
-    }
+/// The messages that make the present contexts and settings again.
+pub fn script(state: &State) -> Vec<String> {
+    messages(state, state.log.entries.iter(), Purpose::Save)
+}
 
-    /// The fewest messages after which these resolved terms, once printed, read back as they are.
-    pub(super) fn preamble(&self, terms: &[&Term]) -> Vec<String> {
-        let entries = self.entries_behind(terms);
-        self.messages(entries.into_iter().map(|index| &self.state.log.entries[index]), Purpose::Preamble)
-    }
+/// The fewest messages after which these resolved terms, once printed, read back as they are.
+pub fn preamble(state: &State, terms: &[&Term]) -> Vec<String> {
+    let entries = entries_behind(state, terms);
+    messages(state, entries.into_iter().map(|index| &state.log.entries[index]), Purpose::Preamble)
+}
 
-    /// The preamble of everything that has been run.
-    pub(super) fn whole_preamble(&self) -> Vec<String> {
-        self.messages(self.state.log.entries.iter(), Purpose::Preamble)
-    }
+/// The preamble of everything that has been run.
+pub fn whole_preamble(state: &State) -> Vec<String> {
+    messages(state, state.log.entries.iter(), Purpose::Preamble)
+}
 
-    /// A message for each of these settings that `base` has otherwise.
-    pub(super) fn changed_settings(&self, base: &Settings, wanted: impl Fn(&Setting) -> bool) -> Vec<String> {
-        let now = &self.world().settings;
-        let changed = SETTINGS.iter().filter(|setting| wanted(setting) && setting.get(now) != setting.get(base));
-        changed.map(|setting| format!(":{} {}", setting.name, setting.get(now))).collect()
-    }
+/// A message for each of the `wanted` settings that is not as it was `before`.
+pub fn changed_settings(before: &Settings, now: &Settings, wanted: impl Fn(&Setting) -> bool) -> Vec<String> {
+    let changed = SETTINGS.iter().filter(|setting| wanted(setting) && setting.get(now) != setting.get(before));
+    changed.map(|setting| format!(":{} {}", setting.name, setting.get(now))).collect()
+}
 
-    fn messages<'e>(&self, entries: impl Iterator<Item = &'e Entry>, purpose: Purpose) -> Vec<String> {
-        let dialect = self.world().dialect();
-        let (mut messages, mut settings) = (vec![format!(":dialect {}", dialect.name)], dialect.settings());
-        for entry in entries {
-            match &entry.event {
-                Event::Module(name) => messages.push(format!(":load {name}")),
-                Event::Extension(source) => messages.extend(source.path.as_deref().map(extend_message)),
-                Event::Abbreviation(written, _) => messages.push(written.text().to_owned()),
-                Event::Definition(written, types) => {
-                    if std::mem::replace(&mut settings.types, *types) != *types {
-                        messages.push(format!(":types {}", types_word(*types)));
-                    }
-                    if purpose == Purpose::Save {
-                        let comment = comment_above(&written.source, written.span);
-                        messages.extend(comment.iter().map(|line| format!("-- {line}").trim_end().to_owned()));
-                    }
-                    messages.push(written.text().to_owned());
+fn messages<'e>(state: &State, entries: impl Iterator<Item = &'e Entry>, purpose: Purpose) -> Vec<String> {
+    let dialect = state.world.dialect();
+    let (mut messages, defaults) = (vec![format!(":dialect {}", dialect.name)], dialect.settings());
+    let mut in_force = &defaults;
+    for entry in entries {
+        match &entry.event {
+            Event::Module(name) => messages.push(format!(":load {name}")),
+            Event::Extension(source) => messages.extend(source.path.as_deref().map(extend_message)),
+            Event::Abbreviation(written, _) => messages.push(written.text().to_owned()),
+            Event::Definition(written, then) => {
+                // Whether a definition has a type may depend on any of the semantics, the strategy included.
+                messages.extend(changed_settings(std::mem::replace(&mut in_force, then), then, |setting| {
+                    setting.is_semantic
+                }));
+                if purpose == Purpose::Save {
+                    let comment = comment_above(&written.source, written.span);
+                    messages.extend(comment.iter().map(|line| format!("-- {line}").trim_end().to_owned()));
                 }
+                messages.push(written.text().to_owned());
             }
         }
-        messages.extend(self.changed_settings(&settings, |setting| setting.is_semantic || purpose == Purpose::Save));
-        messages
     }
+    let now = &state.world.settings;
+    messages.extend(changed_settings(in_force, now, |setting| setting.is_semantic));
+    messages.extend(changed_settings(&defaults, now, |setting| !setting.is_semantic && purpose == Purpose::Save));
+    messages
+}
 
-    /// The entries of the log that the terms depend on. Each name comes with all of its definitions,
-    /// so that `f@1` still means the same one.
-    fn entries_behind(&self, terms: &[&Term]) -> BTreeSet<usize> {
-        let (globals, log) = (&self.world().globals, &self.state.log);
-        let mut needed: BTreeSet<usize> = log.extensions.iter().map(|(index, _)| *index).collect();
-        let (mut pending, mut seen) = (terms.to_vec(), FxHashSet::default());
-        while let Some(term) = pending.pop() {
-            let names = term.nodes().filter_map(Name::of).filter(|name| seen.insert(*name)).collect::<Vec<_>>();
-            for index in names.into_iter().flat_map(|name| name.entries(globals, &log.entries)) {
-                if let (true, Entry { event: Event::Definition(..), made }) =
-                    (needed.insert(index), &log.entries[index])
-                {
-                    pending.extend(made.constants(globals).iter().map(|constant| constant.fixed()));
-                    pending.extend(made.types(globals).iter().flat_map(|made| [&made.header, &made.representation]));
-                }
+/// The entries of the log that the terms depend on. Each name comes with all of its definitions,
+/// so that `f@1` still means the same one.
+fn entries_behind(state: &State, terms: &[&Term]) -> BTreeSet<usize> {
+    let (globals, log) = (&state.world.globals, &state.log);
+    let mut needed: BTreeSet<usize> = log.extensions.iter().map(|(index, _)| *index).collect();
+    let (mut pending, mut seen) = (terms.to_vec(), FxHashSet::default());
+    while let Some(term) = pending.pop() {
+        let names = term.nodes().filter_map(Name::of).filter(|name| seen.insert(*name)).collect::<Vec<_>>();
+        for index in names.into_iter().flat_map(|name| name.entries(globals, &log.entries)) {
+            if let (true, Entry { event: Event::Definition(..), made }) = (needed.insert(index), &log.entries[index]) {
+                pending.extend(made.constants(globals).iter().map(|constant| constant.fixed()));
+                pending.extend(made.types(globals).iter().flat_map(|made| [&made.header, &made.representation]));
             }
         }
-        needed
     }
+    needed
 }
 
 /// A global name, without its version.
@@ -125,11 +125,11 @@ impl Name {
 }
 
 /// Rewrites the path of each `:extend` for a file at `destination`, to which it must then be relative.
-pub(super) fn relocate(messages: &mut [String], destination: &Path) {
+pub(super) fn relocate(host: &dyn Host, messages: &mut [String], destination: &Path) {
     let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     for message in messages {
         let path = message.strip_prefix(EXTEND).map(|path| Path::new(path.trim_matches('"')));
-        if let Some((Ok(path), Ok(folder))) = path.map(|path| (path.canonicalize(), folder.canonicalize())) {
+        if let Some((path, folder)) = path.and_then(|path| host.canonical(path).zip(host.canonical(folder))) {
             let shared = path.components().zip(folder.components()).take_while(|(one, other)| one == other).count();
             let up = folder.components().skip(shared).map(|_| Component::ParentDir);
             let relative: PathBuf = up.chain(path.components().skip(shared)).collect();
@@ -138,7 +138,8 @@ pub(super) fn relocate(messages: &mut [String], destination: &Path) {
     }
 }
 
+/// The path has `/` on every system, so that the file can go to any other.
 fn extend_message(path: &Path) -> String {
-    let path = path.display().to_string();
+    let path = path.display().to_string().replace(std::path::MAIN_SEPARATOR, "/");
     if path.contains([' ', ';', '{']) { format!("{EXTEND}\"{path}\"") } else { format!("{EXTEND}{path}") }
 }

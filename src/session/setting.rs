@@ -31,17 +31,9 @@ pub enum Takes {
 /// Words for the values of a setting. A value is written as its first word.
 type Words<T> = [(&'static str, T)];
 
-pub const ENGINES: &Words<Engine> = &[
-    ("fast", Engine::Fast),
-    ("natural", Engine::Natural),
-    ("env", Engine::Env),
-    ("steps", Engine::Steps),
-    ("machine", Engine::Machine),
-    ("denote", Engine::Denote),
-];
-pub const STRATEGIES: &Words<Strategy> = &[
-    ("name", Strategy::Name),
-    ("value", Strategy::Value),
+const STRATEGIES: &Words<Strategy> = &[
+    (Strategy::Name.name(), Strategy::Name),
+    (Strategy::Value.name(), Strategy::Value),
     ("normal", Strategy::Name),
     ("lazy", Strategy::Name),
     ("eager", Strategy::Value),
@@ -76,10 +68,10 @@ pub static SETTINGS: [Setting; 17] = [
     Setting {
         name: "engine",
         summary: "What evaluates terms",
-        takes: Takes::Word(|| words(ENGINES)),
+        takes: Takes::Word(|| words(&Engine::NAMED)),
         is_semantic: false,
-        read: |settings, _, text| meaning(ENGINES, text).map(|engine| settings.engine = engine),
-        write: |settings| word(ENGINES, settings.engine).into(),
+        read: |settings, _, text| meaning(&Engine::NAMED, text).map(|engine| settings.engine = engine),
+        write: |settings| settings.engine.name().into(),
     },
     Setting {
         name: "strategy",
@@ -106,7 +98,7 @@ pub static SETTINGS: [Setting; 17] = [
             let system = meaning(&[("on", dialect.own_types())], text).or(meaning(TYPE_SYSTEMS, text));
             system.map(|system| settings.types = system)
         },
-        write: |settings| types_word(settings.types).into(),
+        write: |settings| word(TYPE_SYSTEMS, settings.types).into(),
     },
     Setting {
         name: "pred-zero",
@@ -260,11 +252,7 @@ pub fn dialect(name: &str) -> Result<&'static Dialect> {
     })
 }
 
-pub fn types_word(system: TypeSystem) -> &'static str {
-    word(TYPE_SYSTEMS, system)
-}
-
-pub fn word<T: PartialEq>(words: &Words<T>, value: T) -> &'static str {
+fn word<T: PartialEq>(words: &Words<T>, value: T) -> &'static str {
     words.iter().find(|(_, meant)| *meant == value).map_or("", |(word, _)| word)
 }
 

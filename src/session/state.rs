@@ -1,21 +1,19 @@
 //! What a session starts from, and all that `:reset` forgets.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::Session;
-use super::library::Library;
-use super::load::Journal;
-use super::log::Log;
+use super::files::Files;
+use super::library::{self, Library};
+use super::log::{Defined, Event, Log};
 use super::setting::Setting;
 use crate::base::error::Result;
 use crate::base::settings::{Format, Settings};
+use crate::base::source::Source;
 use crate::engines::Engines;
 use crate::notation::dialect::Dialect;
-use crate::rules;
-use crate::rules::World;
-use crate::term::{Symbol, Term};
+use crate::rules::{self, World};
+use crate::term::globals::Checkpoint;
 
 /// What the command line sets. It holds again after each `:dialect`.
 #[derive(Clone, Default)]
@@ -25,17 +23,6 @@ pub struct Flags {
     pub settings: Vec<(&'static Setting, String)>,
     pub extensions: Vec<PathBuf>,
     pub no_prelude: bool,
-}
-
-pub(super) struct State {
-    pub world: World,
-    pub engines: Engines,
-    /// The contexts that `:let` has named.
-    pub abbreviations: FxHashMap<Symbol, Term>,
-    pub library: Library,
-    pub log: Log,
-    /// About the rule files that flags added, which have no reply to say it in.
-    warnings: Vec<String>,
 }
 
 impl Flags {
@@ -59,62 +46,77 @@ impl Flags {
     }
 }
 
-impl State {
-    pub fn new(dialect: &'static Dialect, settings: Settings) -> State {
-        State {
-            world: World { settings, ..World::new(dialect) },
-            engines: Engines::default(),
-            abbreviations: FxHashMap::default(),
-            library: Library::default(),
-            log: Log::default(),
-            warnings: Vec::new(),
-        }
-    }
+pub(super) struct State {
+    pub world: World,
+    pub engines: Engines,
+    pub library: Library,
+    pub log: Log,
+    /// About the rule files that flags added, which have no reply to say it in.
+    pub warnings: Vec<String>,
 }
 
-impl Session {
-    /// What the host should say of the rule files in its flags, a line each.
-    pub(crate) fn warnings(&self) -> String {
-        self.state.warnings.join("\n")
-    }
+/// How far the definitions and the log had come.
+#[derive(Clone, Copy)]
+pub(super) struct StateMark {
+    globals: Checkpoint,
+    entries: usize,
+    messages: usize,
+}
 
-    /// Starts from empty contexts, and gives back the state that was left.
-    pub(super) fn start_over(&mut self, dialect: &'static Dialect, settings: Settings) -> Result<State> {
-        let left = std::mem::replace(&mut self.state, State::new(dialect, settings));
-        match self.furnish() {
-            Ok(()) => Ok(left),
-            Err(error) => {
-                self.state = left;
-                Err(error)
-            }
-        }
-    }
-
-    /// Gives an empty state its prelude, and the extensions that flags ask for.
-    fn furnish(&mut self) -> Result<()> {
-        if !self.flags.no_prelude {
-            self.world().dialect().prelude.iter().try_for_each(|module| self.require(module))?;
-        }
-        for path in self.flags.extensions.clone() {
-            let (file, here) = (self.add_file(&path)?, self.world().dialect());
-            // A file for another dialect waits for that one, unless `--dialect` contradicts it, which is an error.
-            if rules::extended_dialect(&file)?.name == here.name
-                || self.flags.dialect.is_some_and(|own| own.name == here.name)
-            {
-                let added = self.extend_with(file)?.output;
-                self.state.warnings.extend(added.lines().skip(1).map(str::to_owned));
-            }
-        }
-        Ok(())
-    }
-
+impl State {
     /// Without `--dialect`, a session starts in the dialect that its first rule file extends.
-    pub(super) fn start(&mut self) -> Result<()> {
-        if let (None, Some(path)) = (self.flags.dialect, self.flags.extensions.first().cloned()) {
-            let dialect = rules::extended_dialect(&self.add_file(&path)?)?;
-            self.state = State::new(dialect, self.flags.settings_for(dialect));
-            self.journal = Journal::from(&self.state);
+    pub fn first(flags: &Flags, files: &mut Files) -> Result<State> {
+        let dialect = match (flags.dialect, flags.extensions.first()) {
+            (None, Some(path)) => rules::extended_dialect(&files.read(path)?)?,
+            _ => flags.dialect(),
+        };
+        State::new(dialect, flags.settings_for(dialect), flags, files)
+    }
+
+    /// Empty contexts, but for the prelude and the extensions that the flags ask for.
+    pub fn new(dialect: &'static Dialect, settings: Settings, flags: &Flags, files: &mut Files) -> Result<State> {
+        let (engines, library, log, warnings) = Default::default();
+        let mut state = State { world: World { settings, ..World::new(dialect) }, engines, library, log, warnings };
+        for module in dialect.prelude.iter().filter(|_| !flags.no_prelude) {
+            library::require(&mut state, &mut files.sources, module)?;
         }
-        self.furnish()
+        for path in &flags.extensions {
+            let file = files.read(path)?;
+            // A file for another dialect waits for that one, unless `--dialect` contradicts it, which is an error.
+            if rules::extended_dialect(&file)?.name == dialect.name
+                || flags.dialect.is_some_and(|own| own.name == dialect.name)
+            {
+                let added = state.extend(file)?;
+                state.warnings.extend(added.lines().skip(1).map(str::to_owned));
+            }
+        }
+        Ok(state)
+    }
+
+    /// Says what the file added. The same rules a second time change nothing, so a file may ask for what a flag has
+    /// added already.
+    pub fn extend(&mut self, file: Rc<Source>) -> Result<String> {
+        let earlier = || self.log.extensions.iter().map(|(_, earlier)| earlier);
+        if earlier().any(|earlier| earlier.text == file.text) {
+            return Ok(String::new());
+        }
+        let is_changed = earlier().any(|earlier| earlier.path == file.path);
+        let hint = is_changed.then(|| "`:reload` takes in a changed rule file".to_owned());
+        let added = rules::extend(&mut self.world, &file).map_err(|error| error.hints(hint))?;
+        self.log.push(Event::Extension(file), Defined::nothing_yet(&self.world.globals));
+        Ok(added)
+    }
+
+    pub fn mark(&self) -> StateMark {
+        let (entries, messages) = (self.log.entries.len(), self.log.messages.len());
+        StateMark { globals: self.world.globals.checkpoint(), entries, messages }
+    }
+
+    /// Forgets the definitions and the terms since the mark.
+    pub fn roll_back(&mut self, mark: StateMark) {
+        self.world.globals.roll_back(mark.globals);
+        self.log.entries.truncate(mark.entries);
+        self.log.messages.truncate(mark.messages);
+        self.engines = Engines::default();
     }
 }

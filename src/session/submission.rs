@@ -6,92 +6,85 @@ use std::path::Path;
 
 use super::log::{Entry, Event, MessageText};
 use super::setting::Setting;
+use super::state::State;
 use super::{Access, Answer, Session};
 use crate::base::error::{Code, Error, Result};
-use crate::engines::Engines;
 use crate::notation::{Argument, Definition, Directive, Lexeme, Message, Token, tokenize};
 
-impl Session {
-    /// Runs `work` with the limits of a submission, then forgets all that it read and defined.
-    pub(crate) fn as_submission<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
-        let (checkpoint, sources) = (self.world().globals.checkpoint(), self.sources.clone());
-        let (entries, messages) = (self.state.log.entries.len(), self.state.log.messages.len());
-        let abbreviations = self.state.abbreviations.clone();
-        let access = std::mem::replace(&mut self.access, Access::Submission);
-        let result = work(self);
-        self.state.world.globals.roll_back(checkpoint);
-        self.state.log.entries.truncate(entries);
-        self.state.log.messages.truncate(messages);
-        (self.state.abbreviations, self.state.engines) = (abbreviations, Engines::default());
-        (self.sources, self.access) = (sources, access);
-        result
-    }
+/// Runs `work` with the limits of a submission, then forgets all that it read and defined.
+pub fn within<T>(session: &mut Session, work: impl FnOnce(&mut Session) -> T) -> T {
+    let (mark, sources) = (session.state.mark(), session.files.sources.clone());
+    let named_contexts = session.world().named_contexts.clone();
+    let access = std::mem::replace(&mut session.access, Access::Submission);
+    let result = work(session);
+    session.state.roll_back(mark);
+    (session.state.world.named_contexts, session.files.sources, session.access) = (named_contexts, sources, access);
+    result
+}
 
-    /// The answer to a message that a submission may not run: nothing if it repeats the task, and else an error.
-    pub(super) fn intercept(&self, message: &Message, written: &MessageText) -> Option<Result<Answer>> {
-        let globals = &self.world().globals;
-        let redefines = |group: &[Definition]| group.iter().any(|one| globals.find_constant(one.name).is_some());
-        let (repeats, complaint) = match message {
-            Message::Term(_) | Message::Directive(Directive { argument: Argument::Abbreviation(..), .. }) => {
-                return None;
-            }
-            Message::Define(group) if !redefines(group) => return None,
-            Message::Abstype(abstype)
-                if !redefines(&abstype.operations.concat())
-                    && abstype.header[0].name().is_some_and(|name| globals.find_type(name).is_none()) =>
-            {
-                return None;
-            }
-            Message::Define(_) | Message::Abstype(_) => {
-                (self.is_defined_so(written), "a submission cannot change what its task defines".to_owned())
-            }
-            Message::Directive(Directive { name, argument, .. }) => (
-                matches!(argument, Argument::Text(text, _) if self.holds_already(name, text)),
-                format!("`:{name}` is the task's to say, and a submission cannot change it"),
-            ),
+/// The answer to a message that a submission may not run: nothing if it repeats the task, and else an error.
+pub fn intercept(state: &State, message: &Message, written: &MessageText) -> Option<Result<Answer>> {
+    let globals = &state.world.globals;
+    let redefines = |group: &[Definition]| group.iter().any(|one| globals.find_constant(one.name).is_some());
+    let (repeats, complaint) = match message {
+        Message::Term(_) | Message::Directive(Directive { argument: Argument::Abbreviation(..), .. }) => {
+            return None;
+        }
+        Message::Define(group) if !redefines(group) => return None,
+        Message::Abstype(abstype)
+            if !redefines(&abstype.operations.concat())
+                && abstype.header[0].name().is_some_and(|name| globals.find_type(name).is_none()) =>
+        {
+            return None;
+        }
+        Message::Define(_) | Message::Abstype(_) => {
+            (is_defined_so(state, written), "a submission cannot change what its task defines".to_owned())
+        }
+        Message::Directive(Directive { name, argument, .. }) => (
+            matches!(argument, Argument::Text(text, _) if holds_already(state, name, text)),
+            format!("`:{name}` is the task's to say, and a submission cannot change it"),
+        ),
+    };
+    Some(if repeats { Ok(Answer::default()) } else { Err(Error::new(Code::Scope, complaint)) })
+}
+
+fn is_defined_so(state: &State, written: &MessageText) -> bool {
+    fn words(MessageText { source, span }: &MessageText) -> Vec<(Lexeme, &str)> {
+        // Every spelling of a sign is one kind of token.
+        let word = |token: &Token| match token.kind {
+            Lexeme::Word | Lexeme::Number | Lexeme::Other => (token.kind, source.slice(token.span)),
+            Lexeme::Identical => (Lexeme::Equals, ""),
+            sign => (sign, ""),
         };
-        Some(if repeats { Ok(Answer::default()) } else { Err(Error::new(Code::Scope, complaint)) })
+        tokenize(source, source.range(*span)).iter().map(word).collect()
     }
+    let asked = words(written);
+    let is_same = |event: &Event| matches!(event, Event::Definition(earlier, _) if words(earlier) == asked);
+    state.log.entries.iter().any(|entry| is_same(&entry.event))
+}
 
-    fn is_defined_so(&self, written: &MessageText) -> bool {
-        fn words(MessageText { source, span }: &MessageText) -> Vec<(Lexeme, &str)> {
-            // Every spelling of a sign is one kind of token.
-            let word = |token: &Token| match token.kind {
-                Lexeme::word | Lexeme::number | Lexeme::other => (token.kind, source.slice(token.span)),
-                Lexeme::identical => (Lexeme::equals, ""),
-                sign => (sign, ""),
+/// No file is opened to find out.
+fn holds_already(state: &State, directive: &str, text: &str) -> bool {
+    let (world, log) = (&state.world, &state.log);
+    match (directive, Setting::named(directive)) {
+        ("dialect", _) => text == world.dialect().name,
+        ("load", _) => state.library.loaded().any(|module| module == text),
+        ("extend", _) => {
+            let path = Path::new(text);
+            log.extensions
+                .iter()
+                .any(|(_, file)| file.path.as_ref().is_some_and(|own| own.file_stem() == path.file_stem()))
+        }
+        (_, Some(setting)) => {
+            let mut changed = world.settings.clone();
+            let is_read = setting.set(&mut changed, world.dialect(), if text.is_empty() { "on" } else { text }).is_ok();
+            // A preamble changes a setting for a definition that was made under another value of it.
+            let is_of_a_definition = |entry: &Entry| {
+                setting.is_semantic
+                    && matches!(&entry.event, Event::Definition(_, then) if setting.get(then) == setting.get(&changed))
             };
-            tokenize(source, source.range(*span)).iter().map(word).collect()
+            is_read && (changed == world.settings || log.entries.iter().any(is_of_a_definition))
         }
-        let asked = words(written);
-        let is_same = |event: &Event| matches!(event, Event::Definition(earlier, _) if words(earlier) == asked);
-        self.state.log.entries.iter().any(|entry| is_same(&entry.event))
-    }
-
-    /// No file is opened to find out.
-    fn holds_already(&self, directive: &str, text: &str) -> bool {
-        let (world, log) = (self.world(), &self.state.log);
-        match (directive, Setting::named(directive)) {
-            ("dialect", _) => text == world.dialect().name,
-            ("load", _) => self.state.library.loaded().any(|module| module == text),
-            ("extend", _) => {
-                let path = Path::new(text);
-                log.extensions
-                    .iter()
-                    .any(|(_, file)| file.path.as_ref().is_some_and(|own| own.file_stem() == path.file_stem()))
-            }
-            (_, Some(setting)) => {
-                let mut changed = world.settings.clone();
-                let is_read =
-                    setting.set(&mut changed, world.dialect(), if text.is_empty() { "on" } else { text }).is_ok();
-                // A preamble changes the type system for a definition that was made under another.
-                let is_of_a_definition = |entry: &Entry| {
-                    setting.name == "types"
-                        && matches!(entry.event, Event::Definition(_, types) if types == changed.types)
-                };
-                is_read && (changed == world.settings || log.entries.iter().any(is_of_a_definition))
-            }
-            _ => false,
-        }
+        _ => false,
     }
 }

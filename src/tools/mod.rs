@@ -3,6 +3,9 @@
 //! Each tool gives a `Document`, and knows no format.
 
 pub mod check;
+pub mod compare;
 pub mod derivation;
+pub mod exercises;
+pub mod query;
 pub mod reduction;
 pub mod ruletest;

@@ -21,7 +21,7 @@ fn extend_sequence(sequence: &mut Sequence, mut term: Term, solver: &mut Solver)
     let mut printer = world.printer().cut_after(SHOWN_NODES);
     loop {
         let made = sequence.steps.len();
-        sequence.steps.push(Step { term: printer.print(&term), rules, ..Step::default() });
+        sequence.steps.push(Step { term: printer.formula(&term), rules, ..Step::default() });
         if let Some(earlier) = seen.insert(term.clone(), made) {
             let message = format!(
                 "this never ends: the term comes back every {}",
@@ -39,7 +39,7 @@ fn extend_sequence(sequence: &mut Sequence, mut term: Term, solver: &mut Solver)
         }
         solver.budget.tick(made * sequence.steps[made].term.len() / 2)?;
         // Inside a form that is printed as sugar, a mark would change the text.
-        if stepper.marked(solver).is_some_and(|marked| printer.print(&marked) == sequence.steps[made].term) {
+        if stepper.marked(solver).is_some_and(|marked| printer.formula(&marked) == sequence.steps[made].term) {
             sequence.steps[made].redex = printer.mark();
         }
         rules = stepper.path().chain([contraction.rule]).map(|rule| rule.name.to_string()).collect();
@@ -54,7 +54,7 @@ pub fn graph(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<
     let error = explorer.explore(&mut Solver::new(world, budget)).err().map(|error| error.at(term.span()));
     let (mut printer, mut edges) = (world.printer().cut_after(SHOWN_NODES), explorer.edges.into_iter());
     let nodes =
-        explorer.terms.iter().map(|term| GraphNode { term: printer.print(term), edges: edges.next() }).collect();
+        explorer.terms.iter().map(|term| GraphNode { term: printer.formula(term), edges: edges.next() }).collect();
     Ok(Partial { shown: Graph { nodes }, error })
 }
 

@@ -5,6 +5,7 @@ use super::{TypingGoal, system};
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
 use crate::base::wording::grouped;
+use crate::notation::Formula;
 use crate::notation::dialect::Construct;
 use crate::notation::document::{Partial, Status};
 use crate::rules::World;
@@ -53,7 +54,9 @@ pub fn elaboration(world: &World, goal: &TypingGoal, budget: &mut Budget) -> Res
         let context = store.export(&context)?;
         let typing = |depth, type_term| Typing { depth, context: context.clone(), term: term.clone(), type_term };
         if types.is_empty() {
-            let reason = failed.filter(|(innermost, _)| *innermost == index).map(|(_, error)| error.message.clone());
+            let reason = failed
+                .filter(|(innermost, _)| *innermost == index)
+                .map(|(_, error)| Formula::sentence(&error.message, &world.syntax));
             typings.push((typing(depth, Term::leaf(Op::Ellipsis)), reason.map_or(Status::Unfinished, Status::Failed)));
         }
         for (above, found) in types.into_iter().rev().enumerate() {

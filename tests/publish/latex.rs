@@ -99,3 +99,16 @@ fn what_is_too_tall_too_wide_or_too_long_is_cut_to_the_page() {
     typeset(&format!(":derive eval * {0} {0}\n:steps * {0} {0}", "9".repeat(3_000)));
     typeset(&format!(":derive type λ{0}.{0}", "W".repeat(300)));
 }
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn a_fragment_compiles_in_two_columns() {
+    let fragment = published("latex", &format!("{PCF_FACT}\n:steps fact 3\n:states fact 1\n:infer λf.f 1"));
+    let packages = fragment.lines().next().unwrap().strip_prefix("% Needs ").unwrap();
+    // A column is narrower than the fragment was measured for, so here it may shrink as far as it must.
+    let fragment = fragment.replace(r"{max width=\linewidth}", r"{max width = \linewidth}");
+    let page = format!(
+        "\\documentclass[twocolumn]{{article}}\n{packages}\n\\begin{{document}}\n{fragment}\n\\end{{document}}"
+    );
+    assert!(compiled(&page).contains("accumulator"));
+}

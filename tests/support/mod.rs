@@ -92,7 +92,10 @@ pub fn abstype_in(folder: &Path, arguments: &[&str], input: impl AsRef<[u8]>) ->
 /// The program, clear of the variables that change what it prints.
 pub fn command(folder: &Path) -> Command {
     let mut command = Command::new(PROGRAM);
-    command.current_dir(folder).env_remove("RUST_LOG").env_remove("NO_COLOR").env_remove("COLUMNS");
+    command.current_dir(folder);
+    for variable in ["RUST_LOG", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "COLUMNS"] {
+        command.env_remove(variable);
+    }
     command
 }
 

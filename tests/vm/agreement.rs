@@ -8,6 +8,8 @@ use crate::generate::{DIALECTS, Options, Program};
 use crate::{outcomes, support};
 
 const REFERENCE: &str = "denote";
+/// A program that the reference engine cannot finish tests nothing, so few may be such.
+const MOST_UNDECIDED_PERCENT: usize = 3;
 
 /// `SEEDS=1000..5000` tries others.
 fn seeds() -> std::ops::Range<u64> {
@@ -16,16 +18,26 @@ fn seeds() -> std::ops::Range<u64> {
     ends.expect("SEEDS has the form START..END")
 }
 
-/// How the engines differ on a program, if they do. Under stress the term runs twice, to meet what it left behind.
-fn difference(session: &mut Session, program: &Program, settings: &str) -> Option<String> {
+enum Comparison {
+    Agree,
+    /// The reference engine ran out of fuel, so it says nothing of what `fast` should give.
+    Undecided,
+    Differ(String),
+}
+
+/// Compares the engines on a program. Under stress the term runs twice, to meet what it left behind.
+fn compare(session: &mut Session, program: &Program, settings: &str) -> Comparison {
     let (start, term) = (format!("{}:strong off\n{settings}", program.preamble()), program.term());
-    let mut last = |text: String| session.run(&text).last().map(support::outcome);
-    let expected = last(format!("{start}\n:engine {REFERENCE}\n:fuel 5000\n{term}"))?;
+    let mut last = |text: String| session.run(&text).last().map(support::outcome).expect("a term was run");
+    let expected = last(format!("{start}\n:engine {REFERENCE}\n:fuel 5000\n{term}"));
     let fast = format!(":engine fast\n:fuel {}\n{term}", if expected == "error[limit]" { 200 } else { 5000 });
-    let calm = last(fast.clone())?;
+    let calm = last(fast.clone());
     abstype::stress_collector(true);
     let stressed = [last(format!("{start}\n{fast}")), last(fast)];
     abstype::stress_collector(false);
+    if expected == "error[limit]" {
+        return Comparison::Undecided;
+    }
     let is_failure = |outcome: &str| outcome.starts_with("error[");
     // Only `applicative` fixes which of two failures is reported.
     let may_differ = |outcome: &str| {
@@ -34,25 +46,36 @@ fn difference(session: &mut Session, program: &Program, settings: &str) -> Optio
     };
     let agrees = |found: &str| {
         let one_failed = is_failure(found) || is_failure(&expected);
-        *found == expected || expected == "error[limit]" || (one_failed && may_differ(found) && may_differ(&expected))
+        *found == expected || (one_failed && may_differ(found) && may_differ(&expected))
     };
-    let all_agree = agrees(&calm) && stressed.iter().flatten().all(|found| agrees(found));
-    (!all_agree).then(|| format!("{REFERENCE}: {expected}\nfast: {calm}\nunder stress: {stressed:?}"))
+    if agrees(&calm) && stressed.iter().all(|found| agrees(found)) {
+        return Comparison::Agree;
+    }
+    Comparison::Differ(format!("{REFERENCE}: {expected}\nfast: {calm}\nunder stress: {stressed:?}"))
 }
 
 fn agree(settings: &str, make: impl Fn(&str, u64) -> Program) {
     let session = RefCell::new(Session::new());
-    let difference = |program: &Program, settings: &str| difference(&mut session.borrow_mut(), program, settings);
+    let compare = |program: &Program, settings: &str| compare(&mut session.borrow_mut(), program, settings);
+    let (mut programs, mut undecided) = (0, 0);
     for (dialect, seed) in DIALECTS.iter().flat_map(|dialect| seeds().map(move |seed| (dialect, seed))) {
         let strategy = ["name", "value"][seed as usize % 2];
         let values = if seed % 6 < 2 { "canonical" } else { "full" };
         let settings = format!("{settings}\n:strategy {strategy}\n:values {values}");
         let program = make(dialect, seed);
-        if difference(&program, &settings).is_some() {
-            let program = program.shrunk(|program| difference(program, &settings).is_some());
-            panic!("seed {seed}\n{settings}\n{program}\n{}", difference(&program, &settings).unwrap());
+        programs += 1;
+        match compare(&program, &settings) {
+            Comparison::Agree => {}
+            Comparison::Undecided => undecided += 1,
+            Comparison::Differ(_) => {
+                let program = program.shrunk(|program| matches!(compare(program, &settings), Comparison::Differ(_)));
+                let Comparison::Differ(how) = compare(&program, &settings) else { unreachable!("it was shrunk so") };
+                panic!("seed {seed}\n{settings}\n{program}\n{how}");
+            }
         }
     }
+    println!("{undecided} of {programs} were undecided");
+    assert!(undecided * 100 <= programs * MOST_UNDECIDED_PERCENT, "{undecided} of {programs} ended in `limit`");
 }
 
 #[test]

@@ -3,10 +3,11 @@
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::memory;
 use crate::base::error::{Error, Result};
+use crate::base::host::Host;
 use crate::base::wording::grouped;
 
 /// Steps between two looks at the clock and the interrupt flag.
@@ -31,12 +32,20 @@ pub struct Watch {
     pub interrupt: Arc<AtomicBool>,
     /// Called often, with the steps made and the time that they took.
     pub progress: Option<Rc<dyn Fn(u64, Duration)>>,
+    /// With none, no time passes.
+    pub clock: Option<Rc<dyn Host>>,
+}
+
+impl Watch {
+    fn now(&self) -> Duration {
+        self.clock.as_ref().map_or(Duration::ZERO, |host| host.now())
+    }
 }
 
 pub struct Budget {
     allowance: Allowance,
     watch: Watch,
-    started: Instant,
+    started: Duration,
     steps: u64,
     next_poll: u64,
     /// The most that `memory::held` may reach: what earlier messages hold is not charged.
@@ -52,7 +61,7 @@ impl Default for Budget {
 impl Budget {
     pub fn new(allowance: Allowance, watch: Watch) -> Self {
         let ceiling = memory::held().saturating_add(allowance.memory);
-        Budget { allowance, watch, started: Instant::now(), steps: 0, next_poll: 0, ceiling }
+        Budget { allowance, started: watch.now(), watch, steps: 0, next_poll: 0, ceiling }
     }
 
     /// The same clock, memory and interrupt, with no fuel counted: for work that is not evaluation.
@@ -64,6 +73,15 @@ impl Budget {
     /// Sets the fuel, unless the user has.
     pub fn or_fuel(&mut self, fuel: u64) {
         self.allowance.fuel.get_or_insert(fuel);
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.watch.interrupt.load(Ordering::Relaxed)
+    }
+
+    /// A new budget with this allowance, which the same host follows.
+    pub fn renewed(&self, allowance: Allowance) -> Budget {
+        Budget::new(allowance, self.watch.clone())
     }
 
     pub fn steps(&self) -> u64 {
@@ -102,7 +120,7 @@ impl Budget {
         if self.watch.interrupt.load(Ordering::Relaxed) {
             return Err(Error::limit(format!("interrupted after {} steps", grouped(self.steps))));
         }
-        let elapsed = self.started.elapsed();
+        let elapsed = self.watch.now().saturating_sub(self.started);
         if let Some(timeout) = self.allowance.timeout.filter(|timeout| elapsed > *timeout) {
             let seconds = timeout.as_secs_f64();
             return Err(Error::limit(format!("out of time after {seconds} s; `--timeout` raises the limit")));

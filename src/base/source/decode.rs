@@ -7,6 +7,16 @@ use crate::base::error::{Error, Result};
 
 /// Reads UTF-8, UTF-16 with or without a byte-order mark, or else Windows-1252 (which covers Latin-1).
 pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
+    decode_from_line(name, bytes, 1)
+}
+
+/// Whether a text that starts so cannot be cut into lines before it is decoded.
+pub fn is_utf16(start: &[u8]) -> bool {
+    Encoding::for_bom(start).map_or_else(|| unmarked_utf16(start).is_some(), |(encoding, _)| encoding != UTF_8)
+}
+
+/// As [`decode`], for some whole lines of a longer text.
+pub fn decode_from_line(name: &str, bytes: &[u8], first_line: usize) -> Result<String> {
     let refused = |cause: String| Error::syntax(format!("{name} {cause}")).hint("save the file as UTF-8 text");
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(refused("is UTF-32, which is not read".to_owned()));
@@ -29,7 +39,7 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
     }
     if marked.is_some() || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
         let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-        let line = before.matches('\n').count() + 1;
+        let line = before.matches('\n').count() + first_line;
         return Err(refused(format!("mixes UTF-8 with another encoding, first on line {line}")));
     }
     Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())

@@ -7,9 +7,9 @@ mod files;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-pub use decode::{clean, decode, printable};
+pub use decode::{clean, decode, decode_from_line, is_utf16, printable};
 pub use diagnostic::Diagnostic;
-pub use files::{completed, is_same_file, read, write_atomically};
+pub use files::{completed, is_same_file, read, write};
 
 use super::error::{Error, Result};
 
@@ -43,15 +43,13 @@ pub struct Source {
     /// Where the text was read from, if it is a file.
     pub path: Option<PathBuf>,
     pub text: String,
+    /// The number of its first line: above 1 if it is a later piece of a stream.
+    pub first_line: usize,
     offset: u32,
     line_starts: Vec<u32>,
 }
 
 impl Source {
-    pub fn is_file(&self, path: &Path) -> bool {
-        self.path.as_ref().is_some_and(|own| is_same_file(own, path))
-    }
-
     /// The span of a range of bytes of `text`.
     pub fn span(&self, start: usize, end: usize) -> Span {
         Span { start: self.offset + start as u32, end: self.offset + end as u32 }
@@ -71,13 +69,14 @@ impl Source {
 
     /// The line on which `span` starts, counting from 1.
     pub fn line(&self, span: Span) -> usize {
-        self.line_starts.partition_point(|start| *start <= span.start - self.offset)
+        self.first_line - 1 + self.line_starts.partition_point(|start| *start <= span.start - self.offset)
     }
 
     /// The bytes of a line, without its newline.
     pub fn line_range(&self, line: usize) -> std::ops::Range<usize> {
-        let end = self.line_starts.get(line).map_or(self.text.len(), |next| *next as usize - 1);
-        self.line_starts[line - 1] as usize..end
+        let index = line - self.first_line;
+        let end = self.line_starts.get(index + 1).map_or(self.text.len(), |next| *next as usize - 1);
+        self.line_starts[index] as usize..end
     }
 }
 
@@ -90,20 +89,30 @@ impl Sources {
     /// Takes in `text`, [`clean`]ed.
     pub fn add(&mut self, name: &str, path: Option<PathBuf>, text: &str) -> Result<Rc<Source>> {
         files::check_size(name, text.len())?;
-        let text = clean(text);
+        self.add_clean(name, path, clean(text), 1)
+    }
+
+    /// As [`add`](Sources::add), for text that is clean already and whose first line has this number.
+    pub fn add_clean(
+        &mut self,
+        name: &str,
+        path: Option<PathBuf>,
+        text: String,
+        first_line: usize,
+    ) -> Result<Rc<Source>> {
         let offset = self.sources.last().map_or(1, |last| last.offset + last.text.len() as u32 + 1);
         if u32::try_from(offset as usize + text.len() + 1).is_err() {
             return Err(Error::limit("this session has read 4 GiB of text; start a new one"));
         }
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
-        let source = Rc::new(Source { name: printable(name), path, text, offset, line_starts });
+        let source = Rc::new(Source { name: printable(name), path, text, first_line, offset, line_starts });
         self.sources.push(source.clone());
         Ok(source)
     }
 
-    /// Whether the file at `path` is one of those that were read.
-    pub fn has_file(&self, path: &Path) -> bool {
-        self.sources.iter().any(|source| source.is_file(path))
+    /// Those that were read from files, the latest first.
+    pub fn files(&self) -> impl Iterator<Item = (&Path, &Rc<Source>)> {
+        self.sources.iter().rev().filter_map(|source| Some((source.path.as_deref()?, source)))
     }
 
     pub fn containing(&self, span: Span) -> Option<&Rc<Source>> {

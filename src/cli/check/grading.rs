@@ -14,10 +14,12 @@ use crate::base::source::{Diagnostic, printable};
 use crate::base::wording::{counted, grouped, shortened};
 use crate::cli::console::{self, Insisting};
 use crate::cli::gather::{deliver, unplaced};
-use crate::cli::{Ending, Options, STACK_BYTES, Verdict};
+use crate::cli::{Ending, Options, STACK_BYTES, Verdict, host};
+use crate::notation::Formula;
 use crate::notation::document::{Document, Table};
-use crate::session::{Flags, Session};
-use crate::tools::check::{Fault, Grade, Standing, Task};
+use crate::session::grading::{Grade, Task};
+use crate::session::{Flags, export};
+use crate::tools::check::{Fault, Standing};
 
 const WIDEST_REMARK: usize = 100;
 
@@ -71,13 +73,11 @@ pub(super) fn run(task: &Path, mut files: Vec<PathBuf>, options: &Options) -> En
             only.faults().iter().for_each(|fault| complaints.add(&fault.diagnostic));
             complaints.finish();
         }
-        let columns = ["file", "score", "result", "first fault"].map(str::to_owned).into();
-        let table = Table { columns, rows: graded().map(|(file, grade)| row(file, grade)).collect() };
+        let rows = graded().map(|(file, grade)| row(file, grade).iter().map(|cell| Formula::prose(cell)).collect());
+        let table = Table { rows: rows.collect(), ..Table::headed(&["file", "score", "result", "first fault"]) };
         let total = format!("{} of {} passed.", grouped(passed), counted(grades.len(), "submission"));
-        let session = Session::with_flags(options.flags.clone())?;
-        session
-            .published(vec![Document::Table(table), Document::Text(total)], format(options), None)
-            .map_err(unplaced)?
+        let documents = vec![Document::Table(table), Document::Text(Formula::prose(&total))];
+        export::published(&host::session(&options.flags)?, documents, format(options), None).map_err(unplaced)?
     };
     deliver(&text, options)?;
     Ok(Verdict::failed_if(passed < grades.len()))
@@ -103,8 +103,9 @@ impl Pile<'_> {
     }
 
     fn work(&self) -> Result<Vec<(usize, Grade)>, Box<Diagnostic>> {
-        let watch = Watch { interrupt: self.interrupt.clone(), progress: None };
-        let (mut task, mut grades) = (Task::new(self.task, self.flags, &watch)?, Vec::new());
+        let watch = Watch { interrupt: self.interrupt.clone(), ..Watch::default() };
+        let start = || host::session(self.flags).map(|session| session.watched_by(&watch));
+        let (mut task, mut grades) = (Task::new(self.task, start)?, Vec::new());
         loop {
             let index = self.next.fetch_add(1, Ordering::Relaxed);
             let Some(file) = self.files.get(index).filter(|_| !self.interrupt.load(Ordering::Relaxed)) else {
@@ -114,7 +115,7 @@ impl Pile<'_> {
             let grade = match catch_unwind(AssertUnwindSafe(|| task.grade(file))) {
                 Ok(grade) => grade,
                 Err(_) => {
-                    task = Task::new(self.task, self.flags, &watch)?;
+                    task = Task::new(self.task, start)?;
                     task.unanswered(*unplaced(Error::new(Code::Limit, "abstype itself failed on this file")))
                 }
             };

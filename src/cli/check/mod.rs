@@ -10,14 +10,15 @@ use serde::Serialize;
 
 use super::console::{self, Insisting};
 use super::gather::{deliver, unplaced};
-use super::{Ending, Options, Verdict, run, test};
+use super::host::{self, ProgramHost};
+use super::{Ending, Options, Verdict, run, stdin, test};
 use crate::base::error::{Code, Error};
 use crate::base::settings::Format;
 use crate::base::source::{Diagnostic, printable};
 use crate::base::wording::counted;
 use crate::notation::to_ascii;
-use crate::session::{Session, export};
-use crate::tools::check::{self, Checked, Fault, Finding, Standing};
+use crate::session::{checking, export};
+use crate::tools::check::{Checked, Fault, Finding, Standing};
 
 const MOST_PRINTED: usize = 50;
 
@@ -75,7 +76,7 @@ fn files(places: &[PathBuf]) -> Result<Vec<PathBuf>, Box<Diagnostic>> {
         // A folder may also hold the rule files that its derivations use.
         let is_rule_file = |path: &Path| {
             path.extension().is_some_and(|extension| extension == "ron")
-                && crate::base::source::read(path).is_ok_and(|text| !text.contains("documents"))
+                && crate::base::source::read(&ProgramHost, path).is_ok_and(|text| !text.contains("documents"))
         };
         files.extend(found.into_iter().filter(|path| path == place || !is_rule_file(path)));
     }
@@ -95,11 +96,10 @@ fn check_each(files: &[PathBuf], options: &Options) -> Ending {
     let (mut lines, mut documents, mut standings) = (Vec::new(), Vec::new(), Vec::new());
     let (mut has_problem, mut unreadable, mut last) = (false, None, None);
     for path in files {
-        let session = last.insert(Session::with_flags(options.flags.clone())?);
-        session.watch = watch.clone();
+        let session = last.insert(host::session(&options.flags)?.watched_by(&watch));
         let source = match path.to_str() {
-            Some("-") => run::standard_input().and_then(|text| session.add_text("<stdin>", &text)),
-            _ => session.add_file(path),
+            Some("-") => stdin::whole().and_then(|text| session.files.text(stdin::NAME, &text)),
+            _ => session.files.read(path),
         };
         let source = match source {
             Ok(source) => source,
@@ -109,7 +109,7 @@ fn check_each(files: &[PathBuf], options: &Options) -> Ending {
             }
         };
         let mut complaints = Complaints::default();
-        for finding in check::findings(session, &source, format.is_some()) {
+        for finding in checking::findings(session, &source, format.is_some()) {
             match &finding {
                 _ if options.json => {}
                 Finding::Checked(checked) => checked.faults.iter().for_each(|fault| complaints.add(&fault.diagnostic)),
@@ -136,7 +136,7 @@ fn check_each(files: &[PathBuf], options: &Options) -> Ending {
     }
     lines.extend((!options.json && standings.len() > 1).then(|| summary(&standings)));
     match last.filter(|_| !documents.is_empty()) {
-        Some(session) => deliver(&session.published(documents, format, None).map_err(unplaced)?, options)?,
+        Some(session) => deliver(&export::published(&session, documents, format, None).map_err(unplaced)?, options)?,
         None if lines.is_empty() => {}
         None => deliver(&lines.join("\n"), options)?,
     }

@@ -2,9 +2,7 @@
 
 use rustyline::completion::Pair;
 
-use crate::base::embedded::PRELUDE;
-use crate::session::setting::{Setting, dialect_names};
-use crate::session::{Session, help};
+use crate::session::{Session, directives};
 
 pub struct Completions {
     /// Constants, types, named contexts and reserved words.
@@ -15,7 +13,7 @@ impl Completions {
     pub fn of(session: &Session) -> Completions {
         let world = session.world();
         let defined = world.globals.constant_names().chain(world.globals.type_names());
-        let contexts = session.abbreviations().keys().map(|name| name.as_str());
+        let contexts = world.named_contexts.keys().map(|name| name.as_str());
         Completions { in_scope: defined.chain(contexts).chain(world.syntax.reserved_words()).collect() }
     }
 
@@ -23,7 +21,7 @@ impl Completions {
     pub fn complete(&self, input: &str) -> (usize, Vec<Pair>) {
         let message = input.rsplit(['\n', ';']).next().unwrap_or_default().trim_start();
         let (typed, mut candidates) = match message.strip_prefix(':').map(|rest| (rest, rest.split_once(' '))) {
-            Some((name, None)) => starting_with(name, help::directive_names(), " "),
+            Some((name, None)) => starting_with(name, directives::names(), " "),
             Some((_, Some((directive, argument)))) => self.argument(directive, argument.trim_start()),
             None => self.name(message),
         };
@@ -33,19 +31,14 @@ impl Completions {
     }
 
     fn argument<'t>(&self, directive: &str, argument: &'t str) -> (&'t str, Vec<Pair>) {
-        match (directive, Setting::named(directive)) {
-            (_, Some(setting)) => starting_with(argument, setting.choices(), ""),
-            ("dialect", _) => starting_with(argument, dialect_names(), ""),
-            ("help", _) => starting_with(argument.trim_start_matches(':'), help::topic_names(), ""),
-            ("derive", _) if !argument.contains(' ') => starting_with(argument, ["eval", "type", "session"], " "),
-            ("extend" | "save" | "export", _) => path(argument),
-            ("load", _) => {
-                let (typed, mut files) = path(argument);
-                files.extend(starting_with(argument, PRELUDE.names(), "").1);
-                (typed, files)
-            }
-            _ => self.name(argument),
+        let offer = directives::offer(directive, argument);
+        if offer.names {
+            return self.name(argument);
         }
+        let (typed, words) =
+            starting_with(argument.trim_start_matches(':'), offer.words, if offer.goes_on { " " } else { "" });
+        let (typed, files) = if offer.paths { path(argument) } else { (typed, Vec::new()) };
+        (typed, files.into_iter().chain(words).collect())
     }
 
     /// Where no name has been started, Tab indents.

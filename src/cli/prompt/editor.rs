@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
+use std::time::Instant;
 
 use rustyline::completion::{Completer, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -25,14 +26,21 @@ pub struct Assistant {
     syntax: Syntax,
     names: Completions,
     follows_cursor: Cell<bool>,
+    /// When the line first had something in it.
+    pub first_key: Cell<Option<Instant>>,
 }
 
 pub fn new() -> rustyline::Result<Editor> {
     let colour = if console::takes_colour(&std::io::stdout()) { ColorMode::Enabled } else { ColorMode::Disabled };
     let config = Config::builder().completion_type(CompletionType::List).color_mode(colour);
     let mut editor = Editor::with_config(config.max_history_size(HISTORY_ENTRIES)?.build())?;
-    // A message that could end here, but is to go on.
-    editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
+    // A message that could end here, but is to go on. Windows keeps Alt-Enter for itself and macOS has no Alt by default,
+    // while only Windows tells Shift-Enter from Enter. Ctrl-O arrives everywhere.
+    for key in
+        [KeyEvent(KeyCode::Enter, Modifiers::ALT), KeyEvent(KeyCode::Enter, Modifiers::SHIFT), KeyEvent::ctrl('O')]
+    {
+        editor.bind_sequence(key, Cmd::Newline);
+    }
     Ok(editor)
 }
 
@@ -42,6 +50,7 @@ impl Assistant {
             syntax: session.world().syntax.clone(),
             names: Completions::of(session),
             follows_cursor: Cell::new(true),
+            first_key: Cell::new(None),
         }
     }
 }
@@ -50,6 +59,12 @@ impl rustyline::Helper for Assistant {}
 
 impl Hinter for Assistant {
     type Hint = String;
+
+    /// There are no hints, but this is called after each key.
+    fn hint(&self, input: &str, _: usize, _: &Context) -> Option<String> {
+        self.first_key.update(|first| first.or((!input.is_empty()).then(Instant::now)));
+        None
+    }
 }
 
 impl Validator for Assistant {}

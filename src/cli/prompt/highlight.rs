@@ -1,8 +1,8 @@
 //! Colours the input with the language's own lexer.
 
 use crate::base::source::Sources;
-use crate::notation::{Lexeme, Syntax, Token, tokenize};
-use crate::session::help::directive_names;
+use crate::notation::{Lexeme, Syntax, Token, tokenize_messages};
+use crate::session::directives;
 
 /// The input is drawn again at each key, so a longer one is left plain.
 pub const LONGEST: usize = 8 << 10;
@@ -17,7 +17,7 @@ const PARTNER: &str = "1;4";
 pub fn highlighted(syntax: &Syntax, input: &str, cursor: Option<usize>) -> Option<String> {
     // A look-alike that is read as another character moves the tokens, and the editor needs the text unchanged.
     let source = Sources::default().add("", None, Some(input).filter(|_| input.len() <= LONGEST)?).ok()?;
-    let tokens = (source.text == input).then(|| tokenize(&source, 0..input.len()))?;
+    let tokens = (source.text == input).then(|| tokenize_messages(&source, 0..input.len(), directives::form_of))?;
     let ranges: Vec<_> = tokens.iter().map(|token| source.range(token.span)).collect();
     let is_bracket = |index: &usize| tokens[*index].opens() || tokens[*index].closes();
     let touched = (0..tokens.len())
@@ -29,11 +29,11 @@ pub fn highlighted(syntax: &Syntax, input: &str, cursor: Option<usize>) -> Optio
         let word = &input[range.clone()];
         let style = match token.kind {
             _ if partner == Some(index) => Some(PARTNER),
-            Lexeme::directive if directive_names().any(|name| name == &word[1..]) => Some(DIRECTIVE),
-            Lexeme::word if syntax.is_reserved(word) => Some(KEYWORD),
-            Lexeme::lambda | Lexeme::mu | Lexeme::forall => Some(KEYWORD),
-            Lexeme::number => Some(NUMBER),
-            Lexeme::open_comment => Some(COMMENT),
+            Lexeme::Directive if directives::full_name(&word[1..]).is_some() => Some(DIRECTIVE),
+            Lexeme::Word if syntax.is_reserved(word) => Some(KEYWORD),
+            Lexeme::Lambda | Lexeme::Mu | Lexeme::Forall => Some(KEYWORD),
+            Lexeme::Number => Some(NUMBER),
+            Lexeme::OpenComment => Some(COMMENT),
             _ => None,
         };
         between_tokens(&input[done..range.start], &mut text);

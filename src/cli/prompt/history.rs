@@ -47,5 +47,9 @@ fn location() -> Option<PathBuf> {
         return (!chosen.as_os_str().is_empty() && !is_device).then_some(chosen);
     }
     let state = env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
-    Some(state.or_else(|| Some(env::home_dir()?.join(".local/state")))?.join("abstype/history"))
+    let usual = || match cfg!(windows) {
+        true => env::var_os("LOCALAPPDATA").map(PathBuf::from),
+        false => Some(env::home_dir()?.join(".local/state")),
+    };
+    Some(state.or_else(usual)?.join("abstype").join("history"))
 }

@@ -2,16 +2,24 @@
 //!
 //! The editor could hold an unfinished message itself, but it has no prompt for the later lines,
 //! and it draws over its own list of completions when the input has several.
+//!
+//! Without bracketed paste, pasted lines arrive as if typed, and the editor does not tell whether more are waiting.
+//! So a message is answered as soon as it can end, and taken back if the next line was there already and continues it.
+
+use std::time::{Duration, Instant};
 
 use rustyline::error::ReadlineError;
 
 use super::Editor;
-use crate::base::source::Sources;
+use crate::base::source::{Sources, clean};
 use crate::cli::console;
-use crate::notation::{MessageReader, Syntax};
+use crate::notation::{MessageReader, ReadMessage, Syntax};
+use crate::session::{Session, directives};
 
 const PROMPT: &str = "> ";
 const PROMPT_FOR_MORE: &str = "| ";
+/// No one starts to type this soon after a prompt appears.
+const ALREADY_WAITING: Duration = Duration::from_millis(20);
 
 pub enum Typed {
     Whole(String),
@@ -20,10 +28,59 @@ pub enum Typed {
     End,
 }
 
-pub fn read(editor: &mut Editor, syntax: &Syntax) -> rustyline::Result<Typed> {
+/// The last message, which the next line may yet continue.
+#[derive(Default)]
+pub struct Previous {
+    /// Its text, and the comments and empty lines since.
+    text: String,
+    /// The rows of the terminal that its answer took, and the lines that were entered after that.
+    answer_rows: usize,
+    lines_since: Vec<String>,
+}
+
+impl Previous {
+    /// Notes an input that has been run, whose last answer took these rows.
+    pub fn note(&mut self, input: &str, answer_rows: usize, syntax: &Syntax) {
+        let input = clean(input);
+        let Some((start, ..)) = messages(&input, syntax).pop() else {
+            self.text.extend(["\n", &input]);
+            return self.lines_since.push(input);
+        };
+        // Its indentation counts, and so a message that starts its line keeps that.
+        let before = input[..start].trim_end_matches([' ', '\t']);
+        let start = if before.is_empty() || before.ends_with('\n') { before.len() } else { start };
+        *self = Previous { text: input[start..].to_owned(), answer_rows, lines_since: Vec::new() };
+    }
+
+    /// The message with `line` joined to it, if that is how a file would be read.
+    fn continued_by(&self, line: &str, syntax: &Syntax) -> Option<(String, ReadMessage)> {
+        let joined = format!("{}\n{}", self.text, clean(line));
+        let (start, end, read) = messages(&joined, syntax).into_iter().next()?;
+        (start < self.text.len() && end > self.text.len()).then_some((joined, read))
+    }
+
+    /// Shows the lines as parts of one input, in place of the answer that came between them.
+    fn redraw(&self, line: &str) {
+        let lines: Vec<&str> = self.lines_since.iter().map(String::as_str).chain([line]).collect();
+        let typed_rows: usize = lines.iter().map(|line| console::rows_of(&format!("{PROMPT}{line}"))).sum();
+        if console::erase_rows(self.answer_rows + typed_rows) {
+            lines.iter().for_each(|line| console::print(&format!("{PROMPT_FOR_MORE}{line}")));
+        } else {
+            console::remark("note: this line goes on with the last message, which is taken back");
+        }
+    }
+}
+
+pub fn read(editor: &mut Editor, session: &mut Session, previous: &mut Previous) -> rustyline::Result<Typed> {
     let mut input = String::new();
     loop {
-        match editor.readline(if input.is_empty() { PROMPT } else { PROMPT_FOR_MORE }) {
+        let asked = Instant::now();
+        let line = editor.readline(if input.is_empty() { PROMPT } else { PROMPT_FOR_MORE });
+        let started = editor.helper().and_then(|helper| helper.first_key.take()).unwrap_or_else(Instant::now);
+        match line {
+            Ok(line) if input.is_empty() => {
+                input = first_line(line.trim_end(), started - asked < ALREADY_WAITING, session, previous) + "\n";
+            }
             // A paste may end with a newline of its own, which is not the empty line that gives up.
             Ok(line) => input.extend([line.trim_end(), "\n"]),
             Err(ReadlineError::Interrupted) => return Ok(Typed::Dropped(input.trim_end().to_owned())),
@@ -35,19 +92,43 @@ pub fn read(editor: &mut Editor, syntax: &Syntax) -> rustyline::Result<Typed> {
             }
             Err(problem) => return Err(problem),
         }
-        if !is_unfinished(&input, syntax) {
+        if !is_unfinished(&input, &session.world().syntax) {
             break;
         }
     }
     Ok(Typed::Whole(input.trim_end().to_owned()))
 }
 
+/// The line, after the previous message if it continues that. One that is typed does so only if it cannot stand alone.
+fn first_line(line: &str, was_waiting: bool, session: &mut Session, previous: &mut Previous) -> String {
+    let syntax = &session.world().syntax;
+    let Some((joined, whole)) = previous.continued_by(line, syntax) else { return line.to_owned() };
+    let makes_sense = |read: &ReadMessage| read.message.is_ok() || read.unfinished;
+    let stands_alone = messages(&clean(line), syntax).first().is_some_and(|(.., read)| makes_sense(read));
+    if was_waiting || (makes_sense(&whole) && !stands_alone) {
+        std::mem::take(previous).redraw(line);
+        session.take_back();
+        return joined;
+    }
+    if makes_sense(&whole) && (line.starts_with('\t') || line.starts_with("  ")) {
+        console::remark("note: this indented line is a message of its own; Ctrl-O adds a line to one that could end");
+    }
+    line.to_owned()
+}
+
 /// An empty line after an unfinished message asks for its error. Among the operations of an `abstype`,
 /// where one is usual, it takes two.
 fn is_unfinished(input: &str, syntax: &Syntax) -> bool {
-    let Ok(source) = Sources::default().add("", None, input) else { return false };
-    let mut reader = MessageReader::new(source.clone());
-    let Some(last) = std::iter::from_fn(|| reader.next(syntax)).last() else { return false };
-    let giving_up = if source.slice(last.span).starts_with("abstype") { "\n\n\n" } else { "\n\n" };
+    let input = clean(input);
+    let Some((start, _, last)) = messages(&input, syntax).pop() else { return false };
+    let giving_up = if input[start..].starts_with("abstype") { "\n\n\n" } else { "\n\n" };
     last.unfinished && !input.ends_with(giving_up)
+}
+
+/// The messages of a clean text, each with where it starts and ends.
+fn messages(text: &str, syntax: &Syntax) -> Vec<(usize, usize, ReadMessage)> {
+    let Ok(source) = Sources::default().add_clean("", None, text.to_owned(), 1) else { return Vec::new() };
+    let mut reader = MessageReader::new(source.clone(), directives::form_of);
+    let placed = |read: ReadMessage| (source.range(read.span).start, source.range(read.span).end, read);
+    std::iter::from_fn(|| reader.next(syntax)).map(placed).collect()
 }

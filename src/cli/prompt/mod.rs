@@ -11,18 +11,19 @@ use std::sync::atomic::Ordering;
 
 use editor::{Assistant, Editor};
 use history::History;
-use input::Typed;
+use input::{Previous, Typed};
 use rustyline::error::ReadlineError;
 
 use super::console::{self, Insisting};
+use super::host;
 use crate::base::error::{Code, Error};
 use crate::base::source::Diagnostic;
-use crate::session::{Access, Flags, Session};
+use crate::session::{Access, Flags, Flow, Screen, Session};
 
 /// Reads and answers messages until `:quit` or the end of the input.
-pub fn run(flags: Flags) -> Result<(), Box<Diagnostic>> {
-    let mut session = Session::with_flags(flags)?;
-    (session.access, session.watch) = (Access::Prompt, console::watch(Insisting::Waits));
+pub fn run(flags: &Flags) -> Result<(), Box<Diagnostic>> {
+    let mut session = host::session(flags)?.watched_by(&console::watch(Insisting::Waits));
+    session.access = Access::Prompt;
     let unusable = |session: &Session, problem: ReadlineError| {
         Box::new(session.diagnostic(&Error::new(Code::Scope, format!("cannot read from the terminal: {problem}"))))
     };
@@ -31,48 +32,52 @@ pub fn run(flags: Flags) -> Result<(), Box<Diagnostic>> {
     let (version, dialect) = (env!("CARGO_PKG_VERSION"), &session.world().dialect().name);
     console::print(&format!("abstype {version}, dialect {dialect}. `:help` lists the directives; Ctrl-D quits."));
     console::remark(&session.warnings());
+    let mut previous = Previous::default();
     loop {
         editor.set_helper(Some(Assistant::new(&session)));
-        let typed = input::read(&mut editor, &session.world().syntax).map_err(|problem| unusable(&session, problem))?;
+        let typed =
+            input::read(&mut editor, &mut session, &mut previous).map_err(|problem| unusable(&session, problem))?;
         match typed {
             Typed::Whole(input) => {
                 history.add(&mut editor, &input);
-                if answer(&mut session, &input, &mut editor) == Next::Quit {
+                if answer(&mut session, &input, &mut editor, &mut previous) == Flow::Quit {
                     return Ok(());
                 }
             }
-            Typed::Dropped(input) => history.add(&mut editor, &input),
+            Typed::Dropped(input) => {
+                history.add(&mut editor, &input);
+                previous = Previous::default();
+            }
             Typed::End => return Ok(()),
         }
     }
 }
 
-#[derive(PartialEq, Eq)]
-enum Next {
-    Prompt,
-    Quit,
-}
-
 /// A paste may hold any number of messages.
-fn answer(session: &mut Session, input: &str, editor: &mut Editor) -> Next {
-    let source = match session.add_text("<input>", input) {
+fn answer(session: &mut Session, input: &str, editor: &mut Editor, previous: &mut Previous) -> Flow {
+    let source = match session.files.text("<input>", input) {
         Ok(source) => source,
         Err(error) => {
             console::complain(&session.diagnostic(&error));
-            return Next::Prompt;
+            *previous = Previous::default();
+            return Flow::Continue;
         }
     };
     session.watch.interrupt.store(false, Ordering::Relaxed);
-    session.screen = console::screen();
-    let (colour, ascii) = (session.screen.colour, session.world().settings.ascii);
-    for reply in session.replies(source) {
+    session.screen = Screen { follows_loads: true, keeps_documents: true, ..console::screen() };
+    let style = walk::WalkStyle { colour: session.screen.colour, ascii: session.world().settings.ascii };
+    let (mut rows, mut has_walked) = (0, false);
+    let flow = session.run_source(&source, &mut |reply| {
+        let before = console::rows_written();
         match reply.walk() {
-            Some(sequence) => walk::walk(sequence, &reply, walk::Style { colour, ascii }, editor),
+            Some(sequence) => walk::walk(sequence, &reply, style, editor),
             None => console::show(&reply),
         }
-        if reply.quits {
-            return Next::Quit;
-        }
+        (rows, has_walked) = (console::rows_written() - before, reply.walk().is_some());
+    });
+    previous.note(input, rows, &session.world().syntax);
+    if has_walked || flow == Flow::Interrupted {
+        *previous = Previous::default();
     }
-    Next::Prompt
+    flow
 }

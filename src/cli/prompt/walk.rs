@@ -4,17 +4,18 @@ use super::Editor;
 use crate::base::wording::counted;
 use crate::cli::console;
 use crate::notation::document::{Sequence, Step};
+use crate::notation::to_ascii;
 use crate::session::Reply;
 
 const KEYS: &str = "Enter: next step; a number: that many; b: back; a: all the rest; q: stop";
 
 #[derive(Clone, Copy)]
-pub struct Style {
+pub struct WalkStyle {
     pub colour: bool,
     pub ascii: bool,
 }
 
-pub fn walk(sequence: &Sequence, reply: &Reply, style: Style, editor: &mut Editor) {
+pub fn walk(sequence: &Sequence, reply: &Reply, style: WalkStyle, editor: &mut Editor) {
     let steps = &sequence.steps;
     let Some(last) = steps.len().checked_sub(1) else { return console::show(reply) };
     editor.set_helper(None);
@@ -34,7 +35,7 @@ pub fn walk(sequence: &Sequence, reply: &Reply, style: Style, editor: &mut Edito
                 continue;
             }
         };
-        console::erase_last_line();
+        console::erase_rows(1);
         (first..=next).for_each(|index| console::print(&line(&steps[index], index, style)));
         at = next;
     }
@@ -45,13 +46,13 @@ pub fn walk(sequence: &Sequence, reply: &Reply, style: Style, editor: &mut Edito
 }
 
 /// A term with its number, the redex that the next step rewrites, and the rules that led to it.
-fn line(step: &Step, index: usize, style: Style) -> String {
-    let mut term = step.term.clone();
+fn line(step: &Step, index: usize, style: WalkStyle) -> String {
+    let mut term = step.term.to_string();
     if let Some(redex) = step.redex.clone().filter(|_| style.colour) {
         term.insert_str(redex.end, "\x1b[0m");
         term.insert_str(redex.start, "\x1b[1;4m");
     }
-    let arrow = if style.ascii { "->" } else { "→" };
+    let arrow = if style.ascii { to_ascii("→") } else { "→".to_owned() };
     match index {
         0 => format!("{index:>3} {} {term}", " ".repeat(arrow.chars().count())),
         _ => format!("{index:>3} {arrow} {term}   by {}", step.rules.join(", ")),

@@ -5,7 +5,8 @@ use super::arguments::{applied, parameters, samples};
 use super::picture::{BOTTOM, UNKNOWN, patience, picture};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
-use crate::base::wording::{grouped, shortened};
+use crate::base::wording::grouped;
+use crate::notation::Formula;
 use crate::notation::document::{Document, Partial, Table};
 use crate::rules::World;
 use crate::term::Term;
@@ -40,10 +41,9 @@ pub fn chain(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<
         _ => false,
     };
     if parts.iter().any(has_unknown) {
-        parts.push(Document::Text(format!(
-            "{UNKNOWN} marks what gave no value in {} steps; `--fuel` sets how many",
-            grouped(patience(budget))
-        )));
+        let steps = grouped(patience(budget));
+        let legend = format!("{UNKNOWN} marks what gave no value in {steps} steps; `--fuel` sets how many");
+        parts.push(Document::Text(Formula::prose(&legend)));
     }
     match error {
         Some(error) if parts.len() == 1 => Err(error),
@@ -52,12 +52,12 @@ pub fn chain(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<
 }
 
 /// `F = λf.…`. For several names F gives one result for each.
-fn heading(world: &World, equations: &Equations) -> String {
+fn heading(world: &World, equations: &Equations) -> Formula {
     let lines = equations.names.iter().zip(&equations.functionals).map(|(name, functional)| {
-        let functional = shortened(&world.printer().cut_after(200).print(functional), 400);
-        if equations.names.len() == 1 { format!("F = {functional}") } else { format!("F.{name} = {functional}") }
+        let defined = if equations.names.len() == 1 { "F".to_owned() } else { format!("F.{name}") };
+        Formula::from(defined.as_str()) + " = " + &world.printer().cut_after(200).formula(functional).shortened(400)
     });
-    lines.collect::<Vec<_>>().join("\n")
+    Formula::joined(&lines.collect::<Vec<_>>(), &"\n".into())
 }
 
 fn tabulate(world: &World, equations: &Equations, subject: &Term, table: &mut Table, budget: &Budget) -> Result<()> {
@@ -73,14 +73,17 @@ fn tabulate(world: &World, equations: &Equations, subject: &Term, table: &mut Ta
         columns.pop();
     }
     let mut printer = world.printer();
-    let corner = if equations.subjects.len() > 1 { printer.print(subject) } else { String::new() };
+    let corner = if equations.subjects.len() > 1 { printer.formula(subject) } else { Formula::default() };
     let title = |arguments: &Vec<Term>| match &arguments[..] {
-        [] => "value".to_owned(),
-        _ => arguments.iter().map(|argument| printer.print(argument)).collect::<Vec<_>>().join(" "),
+        [] => Formula::prose("value"),
+        _ => Formula::joined(
+            &arguments.iter().map(|argument| printer.formula(argument)).collect::<Vec<_>>(),
+            &" ".into(),
+        ),
     };
     table.columns = [corner].into_iter().chain(columns.iter().map(title)).collect();
     let mut add = |label: String, cells: &[String]| {
-        table.rows.push([&label].into_iter().chain(cells).map(|cell| printer.sign(cell)).collect());
+        table.rows.push([&label].into_iter().chain(cells).map(|cell| world.cell(cell)).collect());
     };
     let last = world.settings.depth.unwrap_or(LAST_END).min(world.settings.shown);
     for (n, solutions) in equations.approximations().enumerate().take(last.saturating_add(1)) {

@@ -10,6 +10,7 @@ use crate::base::error::Error;
 use crate::base::limits::Budget;
 use crate::base::wording::{counted, shortened};
 use crate::engines::values::{Address, Data, Environment, Value, for_table};
+use crate::notation::Formula;
 use crate::notation::document::{Document, Partial, Table};
 use crate::rules::World;
 use crate::term::Op;
@@ -36,8 +37,8 @@ pub fn tabulate(world: &World, program: &Program, budget: &mut Budget) -> Partia
             break Some(error);
         }
     };
-    let columns = ["step", "accumulator", "stack", "environment", "code"].map(String::from).to_vec();
-    let table = Document::Table(Table { columns, rows });
+    let table =
+        Document::Table(Table { rows, ..Table::headed(&["step", "accumulator", "stack", "environment", "code"]) });
     let shown = match writer.legend() {
         legend if legend.is_empty() => table,
         legend => Document::Parts(vec![table, Document::Text(legend)]),
@@ -54,7 +55,7 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn row(&mut self, number: usize, machine: &Machine) -> Vec<String> {
+    fn row(&mut self, number: usize, machine: &Machine) -> Vec<Formula> {
         let accumulator = self.value(&machine.accumulator, 0);
         let stack = cut(machine.stack.iter().rev().map(|saved| match saved {
             Saved::Value(value) => self.value(value, 1),
@@ -65,18 +66,19 @@ impl Writer<'_> {
         let upcoming = machine.code.iter().rev().flat_map(|start| program.block(*start));
         let code = cut(upcoming.map(|instruction| self.instruction(instruction))).join("; ");
         let cells = [number.to_string(), accumulator, format!("[{}]", stack.join(", ")), environment, code];
-        cells.iter().map(|cell| self.world.printer().sign(cell)).collect()
+        cells.iter().map(|cell| self.world.cell(cell)).collect()
     }
 
-    fn legend(&mut self) -> String {
-        let mut lines: Vec<String> = Vec::new();
+    fn legend(&mut self) -> Formula {
+        let mut lines: Vec<Formula> = Vec::new();
         // Writing one block may name further ones.
         while let Some(&start) = self.named.get(lines.len()) {
             let code: Vec<String> = self.program.block(start).map(|next| self.instruction(next)).collect();
-            let lead = if lines.is_empty() { "where" } else { "     " };
-            lines.push(format!("{lead} i{} = {}", lines.len() + 1, code.join("; ")));
+            let lead = if lines.is_empty() { "where " } else { "      " };
+            let block = format!("i{} = {}", lines.len() + 1, code.join("; "));
+            lines.push(Formula::prose(lead) + &Formula::written(&block, &self.world.syntax));
         }
-        lines.join("\n")
+        Formula::joined(&lines, &"\n".into())
     }
 
     fn instruction(&mut self, instruction: &Instruction) -> String {

@@ -4,7 +4,7 @@ mod build;
 mod classify;
 mod complaints;
 
-pub use complaints::{foreign_word, lacks_keyword};
+pub use complaints::{foreign_comment, foreign_word, lacks_keyword};
 use pest::Parser as _;
 use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::Pairs;
@@ -12,7 +12,7 @@ use pest::iterators::Pairs;
 use self::build::Builder;
 use self::classify::{Terminal, ThenOwner, classify, pair_conditionals, too_deep};
 use super::dialect::Construct;
-use super::{Argument, Directive, Lexeme, Message, Query, Syntax, Token};
+use super::{Argument, ArgumentForm, Asked, Directive, Directives, Lexeme, Message, Query, Syntax, Token};
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::NESTING;
 use crate::base::source::{Source, Span};
@@ -86,50 +86,62 @@ impl<'a> Parser<'a> {
         self.parse(Rule::query, tokens, |builder, pairs| builder.query(pairs))
     }
 
-    pub fn message(&self, tokens: &[Token]) -> Result<Message> {
+    pub fn message(&self, tokens: &[Token], directives: Directives) -> Result<Message> {
         match tokens.first() {
-            Some(first) if first.kind == Lexeme::directive => {
-                self.directive(first, &tokens[1..]).map(Message::Directive)
+            Some(first) if first.kind == Lexeme::Directive => {
+                self.directive(first, &tokens[1..], directives).map(Message::Directive)
             }
-            Some(first) if first.kind == Lexeme::open_comment => {
+            Some(first) if first.kind == Lexeme::OpenComment => {
                 Err(Error::syntax("this comment is never closed: expected `-}`").at(first.span))
             }
             _ => self.parse(Rule::message, tokens, |builder, pairs| builder.message(pairs)),
         }
     }
 
-    fn directive(&self, head: &Token, mut tokens: &[Token]) -> Result<Directive> {
-        let (mut name, mut span) = (self.source.slice(head.span)[1..].to_owned(), head.span);
-        if name == "derive" {
-            let judgment = tokens.split_off_first().map(|token| (self.source.slice(token.span), token.span));
-            let Some((judgment @ ("eval" | "type" | "session"), place)) = judgment else {
-                let error = Error::syntax("expected `eval`, `type` or `session` after `:derive`");
-                return Err(error.at(judgment.map_or(span, |(_, place)| place)));
+    fn directive(&self, head: &Token, mut tokens: &[Token], directives: Directives) -> Result<Directive> {
+        let (written, mut span) = (&self.source.slice(head.span)[1..], head.span);
+        let (name, form) = directives(written).unwrap_or((written, ArgumentForm::Text));
+        let mut word = "";
+        if form == ArgumentForm::Judgment {
+            let next = tokens.split_off_first().map(|token| (self.source.slice(token.span), token.span));
+            let Some((judgment @ ("eval" | "type" | "session"), place)) = next else {
+                let error = Error::syntax(format!("expected `eval`, `type` or `session` after `:{name}`"));
+                return Err(error.at(next.map_or(span, |(_, place)| place)));
             };
-            (name, span) = (format!("derive {judgment}"), span.to(place));
+            (word, span) = (judgment, span.to(place));
         }
-        let judgments = Parser { mode: ParseMode::Judgment, ..*self };
-        let argument = match (name.as_str(), tokens) {
-            (_, [text]) if text.kind == Lexeme::argument => {
-                Argument::Text(self.source.slice(text.span).trim_matches('"').to_owned(), text.span)
-            }
-            ("derive session", []) => Argument::Text(String::new(), span),
-            ("derive session", [extra, ..]) => {
-                return Err(Error::syntax("`:derive session` takes no argument").at(extra.span));
+        let so_far = || format!(":{name} {word}").trim_end().to_owned();
+        let argument = match (form, tokens) {
+            (_, []) if word == "session" => Argument::Text(word.to_owned(), span),
+            (_, [extra, ..]) if word == "session" => {
+                return Err(Error::syntax(format!("`{}` takes no argument", so_far())).at(extra.span));
             }
             (_, []) => {
-                let after = Span { start: span.end, end: span.end };
-                return Err(Error::syntax(format!("`:{name}` needs an argument"))
-                    .at(after)
-                    .hint("`:help` has examples"));
+                let error = Error::syntax(format!("`{}` needs an argument", so_far()));
+                return Err(error.at(Span { start: span.end, end: span.end }).hint("`:help` has examples"));
             }
-            ("unify", _) => self.parse(Rule::equations, tokens, |builder, pairs| builder.equations(pairs))?,
-            ("let", _) => judgments.parse(Rule::abbreviation, tokens, |builder, pairs| builder.abbreviation(pairs))?,
-            ("alpha", _) => self.parse(Rule::two_terms, tokens, |builder, pairs| builder.two_terms(pairs))?,
-            ("subst", _) => Argument::Query(Parser { mode: ParseMode::Substitution, ..*self }.query(tokens)?),
-            _ => Argument::Query(self.query(tokens)?),
+            (ArgumentForm::Text, [text, ..]) => {
+                Argument::Text(self.source.slice(text.span).trim_matches('"').to_owned(), text.span)
+            }
+            (ArgumentForm::Query, _) => Argument::Query(self.query(tokens)?),
+            (ArgumentForm::Substitution, _) => {
+                Argument::Query(Parser { mode: ParseMode::Substitution, ..*self }.query(tokens)?)
+            }
+            (ArgumentForm::Judgment, _) => {
+                Argument::Judgment(if word == "eval" { Asked::Evaluation } else { Asked::Typing }, self.query(tokens)?)
+            }
+            (ArgumentForm::Terms, _) => {
+                self.parse(Rule::two_terms, tokens, |builder, pairs| builder.two_terms(pairs))?
+            }
+            (ArgumentForm::Equations, _) => {
+                self.parse(Rule::equations, tokens, |builder, pairs| builder.equations(pairs))?
+            }
+            (ArgumentForm::Abbreviation, _) => {
+                let judgments = Parser { mode: ParseMode::Judgment, ..*self };
+                judgments.parse(Rule::abbreviation, tokens, |builder, pairs| builder.abbreviation(pairs))?
+            }
         };
-        Ok(Directive { name, span, argument })
+        Ok(Directive { name: name.to_owned(), span, argument })
     }
 
     fn parse<T>(&self, start: Rule, tokens: &[Token], build: impl Fn(&Builder, Pairs<Rule>) -> Result<T>) -> Result<T> {

@@ -2,6 +2,7 @@
 
 use super::Printer;
 use super::sugar::plain_field;
+use crate::notation::Class;
 use crate::notation::dialect::Construct;
 use crate::term::{ConstId, Op, Symbol, Term, context};
 
@@ -12,14 +13,14 @@ impl Printer<'_> {
     pub(super) fn atom(&mut self, term: &Term) {
         let children = term.children();
         match term.op() {
-            Op::Var(name) => self.name(&self.variable(*name)),
+            Op::Var(name) => self.variable(*name),
             Op::Label(name) => self.name(name.as_str()),
-            Op::Const(id) => self.name(&self.constant(*id)),
+            Op::Const(id) => self.constant(*id),
             Op::Num(number) => match u8::try_from(number) {
                 Ok(count) if term.is_sugared() && self.has(Construct::Peano) && count <= LONGEST_UNARY => {
                     self.write(&format!("{}zero{}", "succ(".repeat(count.into()), ")".repeat(count.into())));
                 }
-                _ => self.name(&number.to_string()),
+                _ => self.text.push(Class::Number, &number.to_string()),
             },
             Op::Bind(_) => self.binder(term, ".", Self::whole),
             Op::Pair => self.enclosed("(", children, ")"),
@@ -82,7 +83,7 @@ impl Printer<'_> {
 
     pub(super) fn primitive(&mut self, term: &Term) {
         let canonical = match term.op() {
-            Op::User(name) => return self.name(name.as_str()),
+            Op::User(name) => return self.constructor(name.as_str()),
             Op::Binary(operator) => operator.symbol(),
             Op::True => "true",
             Op::False => "false",
@@ -109,28 +110,38 @@ impl Printer<'_> {
         self.spell(canonical);
     }
 
-    /// The name of a local constant of the context, or `γ(c)` for the definition of a global one.
-    pub(super) fn abbreviation(&self, term: &Term) -> Option<String> {
+    /// The name of a local constant of the context, or of the global one that `term` is the definition of.
+    pub(super) fn abbreviation(&self, term: &Term) -> Option<Symbol> {
         if let Some((name, _)) = term.as_local_constant() {
             context::definition_of(&self.scope, term)?;
             // A binder between here and the context may have taken the name, or one in its definition.
             let mut names = term.free_variables().into_iter().filter_map(|variable| variable.name()).chain([name]);
-            return names.all(|name| !self.bound.contains(name)).then(|| self.variable(name));
+            return names.all(|name| !self.bound.contains(name)).then_some(name);
         }
         let name =
             term.children().first().filter(|_| self.in_judgment && !self.ascii && *term.op() == Op::Fix)?.name()?;
         let constant = self.globals.find_constant(name).filter(|_| !self.bound.contains(name))?;
         let is_free_of_scope = context::lookup(&self.scope, name).is_none();
-        (is_free_of_scope && constant.fixed() == term).then(|| format!("γ({name})"))
+        (is_free_of_scope && constant.fixed() == term).then_some(name)
+    }
+
+    /// Writes the `abbreviation` of a term: `c`, or `γ(c)` for a global constant's definition.
+    pub(super) fn abbreviated(&mut self, term: &Term, name: Symbol) {
+        if *term.op() != Op::Fix {
+            return self.variable(name);
+        }
+        self.write("γ(");
+        self.name(name.as_str());
+        self.write(")");
     }
 
     /// In a judgment `fix x e`, `mu x.e` and `local c e in d` are forms of their own, so such a name gets brackets.
-    fn variable(&self, name: Symbol) -> String {
+    fn variable(&mut self, name: Symbol) {
         let is_misread = match name.as_str() {
             "fix" | "mu" => self.has(Construct::Numerals),
             other => other == "local",
         };
-        if self.in_judgment && is_misread { format!("({name})") } else { name.to_string() }
+        self.bracketed(self.in_judgment && is_misread, |printer| printer.name(name.as_str()));
     }
 
     /// Whether a constant's bare name stands for it: neither a later definition nor the context hides it.
@@ -138,16 +149,17 @@ impl Printer<'_> {
         self.globals.is_visible(id) && context::lookup(&self.scope, id.name).is_none()
     }
 
-    fn constant(&self, id: ConstId) -> String {
+    fn constant(&mut self, id: ConstId) {
         if self.is_plain(id) {
             // With a constant called `fix`, judgments write `µ`.
-            return if id.name.as_str() == "fix" { id.name.to_string() } else { self.variable(id.name) };
+            return if id.name.as_str() == "fix" { self.name("fix") } else { self.variable(id.name) };
         }
         if !self.globals.is_visible(id) {
-            return self.globals.constant_name(id);
+            return self.name(&self.globals.constant_name(id));
         }
         let versions = (1..).map(|version| format!("{}@{version}", id.name));
-        versions.take_while(|name| self.globals.find_constant(Symbol::new(name)).is_some()).last().unwrap_or_default()
+        let latest = versions.take_while(|name| self.globals.find_constant(Symbol::new(name)).is_some()).last();
+        self.name(&latest.unwrap_or_default());
     }
 
     /// In ASCII, `<` and `>` could be taken for comparisons.
@@ -160,8 +172,11 @@ impl Printer<'_> {
     }
 
     fn field(&mut self, label: &Term, content: &Term) {
-        self.enclosed("", [label], " = ");
-        self.whole(content);
+        self.block(2, |printer| {
+            printer.enclosed("", [label], " =");
+            printer.write_after_break(" ");
+            printer.whole(content);
+        });
     }
 
     pub(super) fn substitution_style(&self) -> &str {

@@ -30,15 +30,14 @@ impl Printer<'_> {
 
     /// `let p = a, q = b in e`, where `binder` starts `p.λq.e`.
     pub(super) fn let_in(&mut self, binder: &Term, values: &[&Term]) {
-        self.scoped(|printer, names| {
+        self.scoped_block(|printer, names| {
             let mut body: Option<Term> = None;
             for value in values {
                 printer.write(if body.is_none() { "let " } else { ", " });
                 body = Some(printer.parameter(body.as_ref().map_or(binder, |function| &function[0]), names));
-                printer.defined_as();
-                printer.whole(value);
+                printer.defining(value, true);
             }
-            printer.write(" in ");
+            printer.write_after_break(" in ");
             body.iter().for_each(|body| printer.whole(body));
         });
     }
@@ -46,13 +45,14 @@ impl Printer<'_> {
     pub(super) fn group(&mut self, term: &Term) {
         let renamed = term.with_child(0, self.distinct_binders(&term[0], &mut FxHashSet::default()));
         let (group, is_letrec) = (Group::of(&renamed), *term.op() == Op::Letrec);
-        self.write(if is_letrec { "letrec " } else { "local " });
-        self.scoped(|printer, names| {
+        self.scoped_block(|printer, names| {
+            printer.write(if is_letrec { "letrec " } else { "local " });
             names.extend(group.names());
             names.iter().for_each(|name| printer.bound.enter(*name));
             for (index, definition) in group.definitions.iter().enumerate() {
                 if index > 0 {
-                    printer.write(if is_letrec { ", " } else { " also " });
+                    printer.write(if is_letrec { "," } else { "" });
+                    printer.write_after_break(if is_letrec { " " } else { " also " });
                 }
                 if let Some(binder) = group.binders.get(index) {
                     printer.bound_name(binder);
@@ -61,7 +61,7 @@ impl Printer<'_> {
                     printer.whole(definition);
                 }
             }
-            printer.write(" in ");
+            printer.write_after_break(" in ");
             printer.whole(group.body);
         });
     }
@@ -72,15 +72,16 @@ impl Printer<'_> {
             term.children().first().filter(|first| first.as_binder().is_none())
         });
         if with_equals || spine.any(|term| *term.op() == Op::Binary(Binary::Eq)) {
-            self.defined_as();
-        } else {
-            self.write(" ");
+            self.write(if self.has(Construct::Letrec) { " ≡" } else { " =" });
         }
-        self.whole(body);
+        self.flowing_right(|printer| {
+            printer.write(" ");
+            printer.whole(body);
+        });
     }
 
-    fn defined_as(&mut self) {
-        self.write(if self.has(Construct::Letrec) { " ≡ " } else { " = " });
+    fn scoped_block(&mut self, inner: impl FnOnce(&mut Self, &mut Vec<Symbol>)) {
+        self.block(0, |printer| printer.scoped(inner));
     }
 
     /// Runs `inner`, and then leaves the scope of the names that it has entered and listed.

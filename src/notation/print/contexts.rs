@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Printer;
 use crate::base::limits::deep;
 use crate::notation::dialect::Construct;
-use crate::notation::is_context_name;
+use crate::notation::{Class, Formula, is_context_name};
 use crate::term::{Op, Term, context};
 
 /// The most characters that a context may take before it gets a name.
@@ -15,10 +15,10 @@ const WIDEST_UNNAMED: usize = 26;
 pub(super) struct Legend {
     is_wanted: bool,
     /// How each context seen so far is written. The term is kept so that its address stays its own.
-    written: FxHashMap<usize, (Term, String)>,
-    names: FxHashMap<String, String>,
+    written: FxHashMap<usize, (Term, Formula)>,
+    names: FxHashMap<String, Formula>,
     /// Each name with what it stands for, which mentions earlier names only.
-    entries: Vec<(String, String)>,
+    entries: Vec<(Formula, Formula)>,
 }
 
 impl Printer<'_> {
@@ -27,34 +27,36 @@ impl Printer<'_> {
         self
     }
 
-    pub fn legend(&self) -> &[(String, String)] {
+    pub fn legend(&self) -> &[(Formula, Formula)] {
         &self.legend.entries
     }
 
     /// A context's entries, or its name; nothing for an empty one.
-    pub(super) fn context(&mut self, context: &Term) -> String {
-        let [earlier, entry] = context.children() else { return String::new() };
+    pub(super) fn context(&mut self, context: &Term) -> Formula {
+        let [earlier, entry] = context.children() else { return Formula::default() };
         if let Some((_, text)) = self.legend.written.get(&context.address()) {
             return text.clone();
         }
         if !self.legend.is_wanted {
             let links: Vec<&Term> = std::iter::successors(Some(context), |link| link.children().first()).collect();
             let links = links.iter().rev().skip(1).take(self.nodes_left + 1);
-            return links.map(|link| self.entry(&link[0], &link[1])).collect::<Vec<_>>().join(", ");
+            let entries: Vec<Formula> = links.map(|link| self.entry(&link[0], &link[1])).collect();
+            return Formula::joined(&entries, &", ".into());
         }
         let mut text = deep(|| self.context(earlier));
         if !text.is_empty() {
-            text += ", ";
+            text = text + ", ";
         }
-        text += &self.entry(earlier, entry);
+        text.append(&self.entry(earlier, entry));
         if text.chars().nth(WIDEST_UNNAMED).is_some() {
             let has_variables = matches!(entry.op(), Op::HasType | Op::Holds);
             let name = format!("{}{}", self.sign(if has_variables { "Γ" } else { "ρ" }), self.legend.entries.len() + 1);
             let Legend { names, entries, .. } = &mut self.legend;
             text = names
-                .entry(text)
-                .or_insert_with_key(|text| {
-                    entries.push((name.clone(), text.clone()));
+                .entry(text.to_string())
+                .or_insert_with(|| {
+                    let name = Formula::token(Class::Name, &name);
+                    entries.push((name.clone(), text));
                     name
                 })
                 .clone();
@@ -63,7 +65,7 @@ impl Printer<'_> {
         text
     }
 
-    fn entry(&mut self, earlier: &Term, entry: &Term) -> String {
+    fn entry(&mut self, earlier: &Term, entry: &Term) -> Formula {
         self.apart(earlier, entry, |printer| printer.whole(entry))
     }
 
@@ -71,7 +73,7 @@ impl Printer<'_> {
         match term.op() {
             Op::Context => {
                 let text = self.context(term);
-                self.name(&text);
+                self.text.append(&text);
             }
             Op::Closure => self.closure(&term[0], &term[1]),
             Op::HasType => {
@@ -120,13 +122,12 @@ impl Printer<'_> {
             if *context.op() == Op::Context { self.context(context) } else { self.entry(&context::empty(), context) };
         self.write("⟨");
         // `<-` and `<=` are signs of their own.
-        self.bracketed(self.ascii && code.starts_with(['-', '=']), |printer| printer.name(&code));
+        self.bracketed(self.ascii && code.starts_with(['-', '=']), |printer| printer.text.append(&code));
         self.write(", ");
-        match entries.as_str() {
-            entries if self.ascii => self.name(&format!("[{entries}]")),
-            "" => self.write("∅"),
-            name if is_context_name(name) && !name.contains(' ') => self.name(name),
-            entries => self.name(&format!("[{entries}]")),
+        match &*entries {
+            "" if !self.ascii => self.write("∅"),
+            name if !self.ascii && is_context_name(name) && !name.contains(' ') => self.text.append(&entries),
+            _ => self.text.append(&(Formula::from("[") + &entries + "]")),
         }
         self.write("⟩");
     }

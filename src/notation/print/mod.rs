@@ -12,7 +12,8 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::dialect::Construct;
-use super::{Syntax, level};
+use super::pretty::Mark;
+use super::{Class, Formula, Syntax, level};
 use crate::base::limits::{SHOWN_NODES, deep};
 use crate::term::globals::Globals;
 use crate::term::{BoundNames, Op, Symbol, Term, context};
@@ -27,7 +28,10 @@ pub struct Printer<'a> {
     /// Whether a global constant's fixed point, inside a larger term, prints as `γ(c)`.
     in_judgment: bool,
     node_limit: usize,
-    text: String,
+    /// Whether the places where lines may break are marked.
+    marks_breaks: bool,
+
+    text: Formula,
     nodes_left: usize,
     was_cut: bool,
     mark: Option<Range<usize>>,
@@ -37,6 +41,8 @@ pub struct Printer<'a> {
     bound: BoundNames,
     /// Whether this is the condition of an `if … then`, with no brackets between.
     in_condition: bool,
+    /// Whether this is a λ directly inside another.
+    continues_row: bool,
     /// The addresses of list literals that no longer end in `[]`, so that none is searched twice.
     broken_lists: FxHashSet<usize>,
     /// The names of the global constants in the term, which a binder must not capture.
@@ -53,13 +59,15 @@ impl<'a> Printer<'a> {
             explicit: false,
             in_judgment: false,
             node_limit: 100 * SHOWN_NODES,
-            text: String::new(),
+            marks_breaks: false,
+            text: Formula::default(),
             nodes_left: 0,
             was_cut: false,
             mark: None,
             scope: context::empty(),
             bound: BoundNames::default(),
             in_condition: false,
+            continues_row: false,
             broken_lists: FxHashSet::default(),
             constants: FxHashSet::default(),
             legend: contexts::Legend::default(),
@@ -68,6 +76,11 @@ impl<'a> Printer<'a> {
 
     pub fn ascii(self, ascii: bool) -> Self {
         Printer { ascii, ..self }
+    }
+
+    /// Marks where lines may break, for [`laid_out`](super::laid_out).
+    pub fn marking_breaks(self, marks_breaks: bool) -> Self {
+        Printer { marks_breaks, ..self }
     }
 
     pub fn fully_bracketed(self) -> Self {
@@ -84,12 +97,17 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints a term, a type, a context or a session: their operators tell them apart.
+    pub fn formula(&mut self, term: &Term) -> Formula {
+        self.formula_in(&context::empty(), term)
+    }
+
+    /// The plain text of [`formula`](Printer::formula).
     pub fn print(&mut self, term: &Term) -> String {
-        self.print_in(&context::empty(), term)
+        self.formula(term).into()
     }
 
     /// Prints a term in a judgment whose context is `scope`.
-    pub fn print_in(&mut self, scope: &Term, term: &Term) -> String {
+    pub fn formula_in(&mut self, scope: &Term, term: &Term) -> Formula {
         (self.nodes_left, self.mark) = (self.node_limit, None);
         self.broken_lists = FxHashSet::default();
         if *term.op() == Op::Context {
@@ -102,9 +120,9 @@ impl<'a> Printer<'a> {
     }
 
     /// A term short enough for a sentence.
-    pub fn brief(&mut self, term: &Term) -> String {
+    pub fn brief(&mut self, term: &Term) -> Formula {
         let limit = std::mem::replace(&mut self.node_limit, 80);
-        let text = crate::base::wording::shortened(&self.print(term), 100);
+        let text = self.formula(term).shortened(100);
         self.node_limit = limit;
         text
     }
@@ -120,12 +138,14 @@ impl<'a> Printer<'a> {
     }
 
     /// A sign of the notation, in ASCII if that was asked for.
-    pub fn sign(&self, sign: &str) -> String {
-        if self.ascii { to_ascii(sign) } else { sign.to_owned() }
+    pub fn sign(&self, sign: &str) -> Formula {
+        let mut formula = Formula::default();
+        formula.push_notation(sign, self.ascii);
+        formula
     }
 
     /// The text that `print` writes for `term`, which stands on its own in `scope`.
-    fn apart(&mut self, scope: &Term, term: &Term, print: impl FnOnce(&mut Self)) -> String {
+    fn apart(&mut self, scope: &Term, term: &Term, print: impl FnOnce(&mut Self)) -> Formula {
         let (mut pending, mut constants, mut visited) = (vec![term], FxHashSet::default(), 0);
         while let Some(node) = pending.pop().filter(|_| visited < self.node_limit) {
             match node.op() {
@@ -162,12 +182,54 @@ impl<'a> Printer<'a> {
 
     /// Writes notation.
     fn write(&mut self, notation: &str) {
-        if self.ascii && !notation.is_ascii() { self.text += &to_ascii(notation) } else { self.text += notation }
+        self.text.push_notation(notation, self.ascii);
     }
 
     /// Writes a user's name, which is never transliterated.
     fn name(&mut self, name: &str) {
-        self.text += name;
+        self.text.push(Class::Name, name);
+    }
+
+    /// Writes the word or sign of a rule file's constructor.
+    fn constructor(&mut self, name: &str) {
+        self.text.push(if name.starts_with(char::is_alphabetic) { Class::Keyword } else { Class::OwnSign }, name);
+    }
+
+    /// Runs `inner` as one part of the layout.
+    fn part(&mut self, start: Mark, inner: impl FnOnce(&mut Self)) {
+        self.note(start);
+        inner(self);
+        self.note(Mark::End);
+    }
+
+    /// A part whose breaks are all taken if it does not fit a line, and lead `offset` columns to the right.
+    fn block(&mut self, offset: u8, inner: impl FnOnce(&mut Self)) {
+        self.part(Mark::Hang(offset), |printer| printer.part(Mark::Group, inner));
+    }
+
+    /// Writes `notation` after a place where the enclosing block may break.
+    fn write_after_break(&mut self, notation: &str) {
+        self.note(Mark::Break);
+        self.write(notation);
+    }
+
+    /// A part that moves to a new line if it does not fit on this one.
+    fn flowing(&mut self, inner: impl FnOnce(&mut Self)) {
+        self.part(Mark::Group, |printer| {
+            printer.note(Mark::Break);
+            inner(printer);
+        });
+    }
+
+    /// As `flowing`, and the new line is indented.
+    fn flowing_right(&mut self, inner: impl FnOnce(&mut Self)) {
+        self.part(Mark::Indent, |printer| printer.flowing(inner));
+    }
+
+    fn note(&mut self, mark: Mark) {
+        if self.marks_breaks {
+            self.text.mark(mark);
+        }
     }
 
     /// Writes the dialect's spelling of a canonical word or sign.
@@ -182,7 +244,7 @@ impl<'a> Printer<'a> {
         }
         let outside = std::mem::take(&mut self.in_condition);
         self.write("(");
-        deep(|| inner(self));
+        deep(|| self.part(Mark::Hang(0), inner));
         self.write(")");
         self.in_condition = outside;
     }
@@ -194,64 +256,22 @@ impl<'a> Printer<'a> {
     }
 
     fn separated<'t>(&mut self, items: impl IntoIterator<Item = &'t Term>, mut each: impl FnMut(&mut Self, &Term)) {
+        self.note(Mark::Hang(0));
         for (index, item) in items.into_iter().enumerate() {
-            if index > 0 {
-                self.write(", ");
-            }
             let is_last = self.nodes_left == 0;
-            each(self, item);
+            if index == 0 {
+                each(self, item);
+            } else {
+                self.write(",");
+                self.flowing(|printer| {
+                    printer.write(" ");
+                    each(printer, item);
+                });
+            }
             if is_last {
-                return;
+                break;
             }
         }
+        self.note(Mark::End);
     }
-}
-
-/// Notation with each sign in its ASCII spelling.
-pub fn to_ascii(notation: &str) -> String {
-    let mut text = String::with_capacity(notation.len());
-    for character in notation.chars() {
-        let spelling = match character {
-            'λ' => "\\",
-            'µ' => "mu ",
-            'σ' => "sigma ",
-            '∀' => "forall ",
-            'β' => "beta",
-            'γ' => "gamma",
-            'δ' => "delta",
-            'ε' => "eps",
-            'Γ' => "G",
-            'ρ' => "R",
-            '→' => "->",
-            '⇒' | '⇓' => "=>",
-            '←' => "<-",
-            '↪' => "~>",
-            '⇝' => "~~>",
-            '↦' => "|->",
-            '⊢' => "|-",
-            '≡' => "=",
-            '−' | '─' => "-",
-            '×' => "*",
-            '∪' => "+",
-            '≠' => "/=",
-            '≤' => "<=",
-            '≥' => ">=",
-            '∧' => "and",
-            '∨' => "or",
-            '¬' => "not ",
-            '⟨' => "<",
-            '⟩' => ">",
-            '·' => ".",
-            '…' | '⋮' => "...",
-            '∅' => "{}",
-            '⊥' => "_|_",
-            '✗' => "x",
-            _ => {
-                text.push(character);
-                continue;
-            }
-        };
-        text += spelling;
-    }
-    text
 }

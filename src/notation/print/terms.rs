@@ -3,8 +3,9 @@
 use super::Printer;
 use super::sugar::{is_bare_word, section, simultaneous_let};
 use crate::notation::dialect::Construct;
+use crate::notation::pretty::Mark;
 use crate::notation::{Associates, Fixity, level};
-use crate::term::{Number, Op, Term};
+use crate::term::{Number, Op, Symbol, Term};
 
 /// How a term is written, as far as that decides its brackets.
 enum Form<'t> {
@@ -22,7 +23,7 @@ enum Form<'t> {
     /// A `let` with patterns or several bindings: its first binder, and its values.
     Let(&'t Term, Vec<&'t Term>),
     /// A constant or its definition, written by name.
-    Abbreviated(String),
+    Abbreviated(Symbol),
 }
 
 impl Printer<'_> {
@@ -54,7 +55,7 @@ impl Printer<'_> {
         };
         let is_last = is_last || needed;
         self.bracketed(needed, |printer| match form {
-            Form::Abbreviated(name) => printer.name(&name),
+            Form::Abbreviated(name) => printer.abbreviated(term, name),
             Form::Infix(fixity) => printer.infix(term, fixity, is_last),
             Form::Section(primitive, operands) => printer.prefix(primitive, operands),
             Form::List(items) => printer.enclosed("[", items, "]"),
@@ -110,16 +111,20 @@ impl Printer<'_> {
 
     fn infix(&mut self, term: &Term, fixity: Fixity, is_last: bool) {
         let side = |associates| fixity.level() + u8::from(fixity.associates != associates);
-        self.term(&term[0], side(Associates::Left), false);
-        self.write(" ");
-        self.primitive(term);
-        self.write(" ");
-        self.term(&term[1], side(Associates::Right), is_last);
+        self.part(Mark::Hang(0), |printer| {
+            printer.term(&term[0], side(Associates::Left), false);
+            printer.flowing(|printer| {
+                printer.write(" ");
+                printer.primitive(term);
+                printer.write(" ");
+                printer.term(&term[1], side(Associates::Right), is_last);
+            });
+        });
     }
 
     fn signed(&mut self, term: &Term, own: u8, is_last: bool) {
         match term.op() {
-            Op::Num(number) => self.name(&number.to_string()),
+            Op::Num(number) => self.write(&number.to_string()),
             // Where `not` is a prefix form, it binds tighter than the `¬` that it would stand for.
             Op::Not if self.ascii && self.has(Construct::PrefixForms) => self.prefix(term, term.children()),
             Op::Not => {
@@ -154,14 +159,16 @@ impl Printer<'_> {
 
     fn applied(&mut self, term: &Term) {
         match term.op() {
-            Op::App => {
-                self.term(&term[0], level::APPLICATION, false);
-                self.write(" ");
-                match section(&term[1]) {
-                    Some((primitive, given)) if is_bare_word(primitive, given) => self.prefix(primitive, given),
-                    _ => self.operand(&term[1]),
-                }
-            }
+            Op::App => self.part(Mark::Hang(2), |printer| {
+                printer.term(&term[0], level::APPLICATION, false);
+                printer.flowing(|printer| {
+                    printer.write(" ");
+                    match section(&term[1]) {
+                        Some((primitive, given)) if is_bare_word(primitive, given) => printer.prefix(primitive, given),
+                        _ => printer.operand(&term[1]),
+                    }
+                });
+            }),
             Op::TypeApp => {
                 self.term(&term[0], level::APPLICATION, false);
                 self.enclosed(" [", [&term[1]], "]");
@@ -176,37 +183,57 @@ impl Printer<'_> {
     }
 
     fn prefix(&mut self, primitive: &Term, operands: &[Term]) {
-        self.primitive(primitive);
-        for operand in operands {
-            match operand.op() {
-                Op::TypeName(_) => self.enclosed("(", [operand], ")"),
-                Op::Bind(_) => self.enclosed(" (", [operand], ")"),
-                _ => {
-                    self.write(" ");
-                    self.term(operand, level::OPERAND, false);
+        self.part(Mark::Hang(2), |printer| {
+            printer.primitive(primitive);
+            for operand in operands {
+                match operand.op() {
+                    Op::TypeName(_) => printer.enclosed("(", [operand], ")"),
+                    Op::Bind(_) => printer.flowing(|printer| printer.enclosed(" (", [operand], ")")),
+                    _ => printer.flowing(|printer| {
+                        printer.write(" ");
+                        printer.term(operand, level::OPERAND, false);
+                    }),
                 }
             }
-        }
+        });
     }
 
     fn open_form(&mut self, term: &Term) {
         match term.op() {
             Op::Lam | Op::Method => {
-                self.write(if *term.op() == Op::Lam { "λ" } else { "σ" });
-                self.binder(&term[0], ".", Self::whole);
+                // A row of λs is one block, which breaks before its body.
+                let starts_row = !std::mem::take(&mut self.continues_row);
+                let abstraction = |printer: &mut Self| {
+                    printer.write(if *term.op() == Op::Lam { "λ" } else { "σ" });
+                    printer.binder(&term[0], ".", Self::body_of_abstraction);
+                };
+                if starts_row { self.block(2, abstraction) } else { abstraction(self) }
             }
             Op::Fix => self.fixed_point(term),
             Op::Let => self.let_in(&term[1], &[&term[0]]),
             Op::Local | Op::Letrec => self.group(term),
-            _ => {
-                self.primitive(term);
-                self.write(" ");
-                let outside = std::mem::replace(&mut self.in_condition, true);
-                self.whole(&term[0]);
-                self.in_condition = outside;
-                self.enclosed(" then ", [&term[1]], " else ");
-                self.whole(&term[2]);
-            }
+            _ => self.block(0, |printer| printer.conditional(term)),
         }
+    }
+
+    fn body_of_abstraction(&mut self, body: &Term) {
+        self.continues_row = *body.op() == Op::Lam && section(body).is_none() && !self.explicit;
+        if !self.continues_row {
+            self.note(Mark::Break);
+        }
+        self.whole(body);
+        self.continues_row = false;
+    }
+
+    fn conditional(&mut self, term: &Term) {
+        self.primitive(term);
+        self.write(" ");
+        let outside = std::mem::replace(&mut self.in_condition, true);
+        self.whole(&term[0]);
+        self.in_condition = outside;
+        self.write_after_break(" then ");
+        self.whole(&term[1]);
+        self.write_after_break(" else ");
+        self.whole(&term[2]);
     }
 }

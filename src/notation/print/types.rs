@@ -36,10 +36,15 @@ impl Printer<'_> {
             let needed = own < level || (self.explicit && level > QUANTIFIED);
             return self.bracketed(needed, |printer| {
                 printer.type_at(left, own + 1, false);
-                printer.write(" ");
-                printer.write(printer.type_spelling(sign));
-                printer.write(" ");
-                printer.type_at(right, own, is_last || needed);
+                printer.flowing(|printer| {
+                    printer.write(" ");
+                    match term.op() {
+                        Op::Named => printer.constructor(sign),
+                        _ => printer.write(printer.type_spelling(sign)),
+                    }
+                    printer.write(" ");
+                    printer.type_at(right, own, is_last || needed);
+                });
             });
         }
         let is_quantified = matches!(term.op(), Op::Forall | Op::Mu);

@@ -20,7 +20,8 @@ pub fn module_defining(syntax: &Syntax, name: &str) -> Option<&'static str> {
 /// The constants that a module defines, found without loading it.
 fn names_in(module: &str) -> impl Iterator<Item = &'static str> {
     let source = Sources::default().add(module, None, PRELUDE.get(module).unwrap_or_default());
-    let (mut reader, syntax) = (source.ok().map(MessageReader::new), Syntax::new(Dialect::standard()));
+    let (mut reader, syntax) =
+        (source.ok().map(|source| MessageReader::new(source, |_| None)), Syntax::new(Dialect::standard()));
     let definitions = std::iter::from_fn(move || reader.as_mut()?.next(&syntax)).flat_map(|read| match read.message {
         Ok(Message::Define(group)) => group,
         Ok(Message::Abstype(abstype)) => abstype.operations.concat(),

@@ -2,11 +2,11 @@
 
 use super::Fixture;
 use crate::base::source::Sources;
-use crate::notation::{MessageReader, ReadMessage};
+use crate::notation::{ArgumentForm, MessageReader, ReadMessage};
 
 fn read_all(text: &str) -> Vec<(String, ReadMessage)> {
     let (fixture, source) = (Fixture::new("abstype"), Sources::default().add("test", None, text).unwrap());
-    let mut reader = MessageReader::new(source.clone());
+    let mut reader = MessageReader::new(source.clone(), directives);
     std::iter::from_fn(|| reader.next(&fixture.syntax)).map(|read| (source.slice(read.span).to_owned(), read)).collect()
 }
 
@@ -51,4 +51,8 @@ fn a_prompt_waits_only_for_what_more_text_can_finish() {
     for text in ["1", "1)", "(1 + )", "pair 1", ":type", "abstype t = 1 with end"] {
         assert!(!waits(text), "{text}");
     }
+}
+
+fn directives(name: &str) -> Option<(&'static str, ArgumentForm)> {
+    [("type", ArgumentForm::Query), ("derive", ArgumentForm::Judgment)].into_iter().find(|(own, _)| *own == name)
 }

@@ -3,8 +3,8 @@
 use super::Fixture;
 use super::generate::Generator;
 use crate::base::error::Result;
-use crate::notation::ParseMode;
 use crate::notation::dialect::Dialect;
+use crate::notation::{ParseMode, laid_out};
 use crate::term::Term;
 
 const SEEDS: u64 = 1_500;
@@ -41,6 +41,21 @@ fn terms() {
 }
 
 #[test]
+fn terms_that_are_broken_into_lines() {
+    let broken = std::cell::Cell::new(0);
+    for_all(Fixture::new, |generator, depth, ascii| {
+        let (fixture, term, width) = (generator.fixture, generator.term(depth), 4 + 5 * depth);
+        let formula = fixture.printer().ascii(ascii).marking_breaks(true).formula(&term);
+        let text = laid_out(&formula, 0, Some(width));
+        assert_reads_back(fixture, &text, fixture.term(&text), &term);
+        assert!(text.lines().skip(1).all(|line| line.starts_with("  ")), "it would be two messages:\n{text}");
+        assert_eq!(laid_out(&formula, 0, Some(formula.len())), fixture.printer().ascii(ascii).print(&term));
+        broken.update(|count| count + usize::from(text.contains('\n')));
+    });
+    assert!(broken.get() > SEEDS as usize);
+}
+
+#[test]
 fn terms_after_substitution() {
     for_all(Fixture::new, |generator, depth, ascii| {
         let (fixture, name) = (generator.fixture, generator.variable());
@@ -70,12 +85,12 @@ fn judgments_in(fixture: impl Fn(&str) -> Fixture) {
         if generator.random.bool() {
             printer = printer.naming_long_contexts();
         }
-        let (left, right) = (printer.print(&context), printer.print_in(&context, &term));
+        let (left, right) = (printer.print(&context), printer.formula_in(&context, &term));
 
         let mut reader = fixture(&generator.fixture.syntax.dialect.name);
         for (name, entries) in printer.legend() {
             let named = reader.context(entries).unwrap_or_else(|error| panic!("{entries}\n{}", error.message));
-            reader.abbreviations.insert(name.as_str().into(), named);
+            reader.abbreviations.insert((&**name).into(), named);
         }
         let text = format!("{left} ⊢ {right} with {:?}", printer.legend());
         assert_reads_back(&reader, &text, reader.context(&left), &context);

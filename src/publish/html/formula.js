@@ -1,10 +1,7 @@
-// Sets printed text as a formula: keywords apart from names, and the signs of a judgment apart from both.
+// Sets a formula from the runs that the program has classed. It never looks into the text.
 
-const KEYWORDS = new Set(document.body.dataset.keywords.split(" "));
-const TOKEN = /((?![λµ])[\p{L}_](?:(?![λµ])[\p{L}\p{M}\p{N}_'])*)|((?:^| )[⊢⇒↪⇓⇝:][A-Z]? )/gu;
-/** Words that are not set as variables: types and instructions, and in a rule any word. */
-const CAPITALISED = /^[A-Z][a-z]/;
-const ENGLISH = /^[A-Za-z]{2}/;
+/** The classes of `page.css`, by their first letters. Plain runs have none. */
+const STYLES = { p: "", v: "variable", k: "keyword", r: "relation", t: "text" };
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -13,51 +10,44 @@ function element(tag, className, ...children) {
   return made;
 }
 
-/** The pieces of `text`, each with its class, which is empty for plain ones. */
-function tokens(text, upright = CAPITALISED) {
-  const pieces = [];
-  // An arrow may also be a type's, or an implication. It is surely the judgment's only when it stands alone.
-  const isArrowMain = !/ [:↪⇝] /.test(text) && text.includes("⊢") && text.indexOf("⇒") === text.lastIndexOf("⇒");
+/** The pieces of a formula, each with its text and its class. */
+function pieces([text, runs]) {
   let end = 0;
-  for (const { 0: piece, 1: word, index } of text.matchAll(TOKEN)) {
-    if (word ? !KEYWORDS.has(word) && upright.test(word) : !isArrowMain && piece.trim() === "⇒") continue;
-    if (index > end) pieces.push({ text: text.slice(end, index), kind: "" });
-    pieces.push({ text: piece, kind: !word ? "relation" : KEYWORDS.has(word) ? "keyword" : "variable" });
-    end = index + piece.length;
-  }
-  if (end < text.length) pieces.push({ text: text.slice(end), kind: "" });
-  return pieces;
+  return Array.from(runs.matchAll(/(\D)(\d+)/g), ([, style, length]) => {
+    const start = end;
+    end += Number(length);
+    return { text: text.slice(start, end), kind: STYLES[style] };
+  });
 }
 
-function typeset(text, upright) {
+function typeset(parts) {
   const fragment = document.createDocumentFragment();
-  for (const piece of tokens(text, upright)) {
-    fragment.append(piece.kind ? element("span", piece.kind, piece.text) : piece.text);
-  }
+  for (const { text, kind } of parts) fragment.append(kind ? element("span", kind, text) : text);
   return fragment;
 }
 
-/** Sets the text that an element already holds, keeping its marks. */
-function typesetInPlace(parent) {
-  const upright = parent.closest("figure") ? ENGLISH : CAPITALISED;
-  for (const child of [...parent.childNodes]) {
-    if (child.nodeType === Node.TEXT_NODE) child.replaceWith(typeset(child.data, upright));
-    else typesetInPlace(child);
-  }
-}
-
 /** At most `length` characters: the end of a judgment holds its result, so the middle goes. */
-function abridged(text, length) {
-  if (text.length <= length) return text;
+function abridged(parts, length) {
+  const total = parts.reduce((sum, part) => sum + part.text.length, 0);
+  if (total <= length) return parts;
+  const between = (from, to) => {
+    let end = 0;
+    return parts.flatMap(({ text, kind }) => {
+      const start = end;
+      end += text.length;
+      if (end <= from || start >= to) return [];
+      return { text: text.slice(Math.max(0, from - start), to - start).replace(/\p{Surrogate}/gu, ""), kind };
+    });
+  };
   const tail = Math.floor(length / 3);
-  return `${text.slice(0, length - tail)} … ${text.slice(-tail)}`.replace(/\p{Surrogate}/gu, "");
+  return [...between(0, length - tail), { text: " … ", kind: "" }, ...between(total - tail, total)];
 }
 
 /** Measures text without making elements for it, in the fonts that the style sheet gives to `parent`'s children. */
 class Ruler {
   constructor(parent) {
     this.kinds = new Map();
-    for (const kind of ["", "keyword", "variable", "relation", "name"]) {
+    for (const kind of ["", "keyword", "variable", "relation", "text", "name"]) {
       const sample = element("span", kind);
       parent.append(element("span", "formula", sample));
       const { fontStyle, fontWeight, fontSize, fontFamily } = getComputedStyle(sample);
@@ -74,10 +64,10 @@ class Ruler {
     return widths.get(text);
   }
 
-  formula(text) {
+  formula(parts) {
     let sum = 0;
     // Runs of signs and numbers seldom repeat, but their characters do.
-    for (const piece of tokens(text)) {
+    for (const piece of parts) {
       for (const part of piece.kind ? [piece.text] : piece.text) sum += this.width(part, piece.kind);
     }
     return sum;

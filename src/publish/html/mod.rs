@@ -3,17 +3,21 @@
 //! A derivation is a table of nodes in JSON. The scripts lay it out and make elements only for what is in sight, so
 //! neither size nor depth troubles the browser. Everything else is plain markup.
 
+mod formula;
+
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use self::formula::{Styled, formula, sentence, spans};
 use super::RenderOptions;
 use super::output::{Output, escaped};
 use super::picture::svg;
 use super::view::{self, NodeKind, View};
 use crate::base::error::{Error, Result};
 use crate::base::wording::shortened;
+use crate::notation::Formula;
 use crate::notation::document::{Document, Proof, RuleSection, RuleText, Sequence, Status, Table};
 
 const HEAD: &str = include_str!("head.html");
@@ -26,12 +30,12 @@ const SCRIPTS: [&str; 4] =
 #[derive(Serialize)]
 struct Data<'a> {
     /// In pre-order, each as its depth, its place in `names`, and its judgment.
-    nodes: Vec<(usize, usize, &'a str)>,
+    nodes: Vec<(usize, usize, Styled)>,
     names: Vec<&'a str>,
-    faults: Vec<(usize, &'a str)>,
+    faults: Vec<(usize, Styled)>,
     holes: Vec<usize>,
     unfinished: Vec<usize>,
-    legend: &'a [(String, String)],
+    legend: Vec<(&'a str, Styled)>,
     /// How many levels are unfolded at first.
     levels: Option<usize>,
 }
@@ -40,7 +44,7 @@ pub fn render(documents: &[&Document], options: &RenderOptions) -> Result<String
     let mut out = Output::default();
     out.put(HEAD)?;
     out.line(&format!("<title>{}</title>\n<style>\n{STYLE}</style>\n</head>", escaped(&title(documents))))?;
-    out.line(&format!(r#"<body data-keywords="{}">"#, escaped(&options.words_set_apart().join(" "))))?;
+    out.line("<body>")?;
     out.line(r#"<main><button id="theme" type="button" hidden>Light or dark</button>"#)?;
     for document in documents {
         match document {
@@ -53,9 +57,9 @@ pub fn render(documents: &[&Document], options: &RenderOptions) -> Result<String
             }
             Document::Table(cells) => table(&mut out, cells)?,
             Document::Rules(sections) => sections.iter().try_for_each(|section| rules(&mut out, section))?,
-            Document::Text(text) => text.lines().map(view::words_and_formula).try_for_each(|(words, rest)| {
-                out.line(&format!(r#"<p class="words">{}{}</p>"#, escaped(words), formula(rest)))
-            })?,
+            Document::Text(text) => {
+                text.rows().try_for_each(|line| out.line(&format!(r#"<p class="words">{}</p>"#, sentence(&line))))?
+            }
             Document::Parts(_) => unreachable!("parts were flattened"),
         }
     }
@@ -65,9 +69,9 @@ pub fn render(documents: &[&Document], options: &RenderOptions) -> Result<String
 
 fn title(documents: &[&Document]) -> String {
     let subject = documents.iter().find_map(|document| match document {
-        Document::Proof(proof) => proof.nodes.first().map(|root| root.judgment.as_str()),
-        Document::Sequence(sequence) => sequence.steps.first().map(|first| first.term.as_str()),
-        Document::Graph(graph) => graph.nodes.first().map(|first| first.term.as_str()),
+        Document::Proof(proof) => proof.nodes.first().map(|root| &*root.judgment),
+        Document::Sequence(sequence) => sequence.steps.first().map(|first| &*first.term),
+        Document::Graph(graph) => graph.nodes.first().map(|first| &*first.term),
         Document::Rules(_) => Some("Rules"),
         _ => None,
     });
@@ -86,12 +90,13 @@ fn proof(out: &mut Output, proof: &Proof, levels: Option<usize>) -> Result<()> {
             names.push(node.rule);
             names.len() - 1
         });
-        (node.depth, number, node.judgment)
+        (node.depth, number, Styled::new(node.judgment))
     });
     let of_kind = |kind| (0..view.nodes.len()).filter(|index| view.nodes[*index].kind == kind).collect();
     let (holes, unfinished) = (of_kind(NodeKind::Hole), of_kind(NodeKind::Unfinished));
-    let (nodes, faults) = (nodes.collect(), view.faults().collect());
-    let data = Data { nodes, names, faults, holes, unfinished, legend: &proof.legend, levels };
+    let (nodes, faults) = (nodes.collect(), view.faults().map(|(node, reason)| (node, Styled::new(reason))).collect());
+    let legend = proof.legend.iter().map(|(name, meaning)| (&**name, Styled::new(meaning))).collect();
+    let data = Data { nodes, names, faults, holes, unfinished, legend, levels };
     let json = serde_json::to_string(&data).map_err(|error| Error::limit(format!("cannot write JSON: {error}")))?;
 
     out.line(&format!("<section class=\"proof\">\n{PROOF}<script type=\"application/json\">"))?;
@@ -120,7 +125,9 @@ fn preamble(out: &mut Output, messages: &[String]) -> Result<()> {
 fn sequence(out: &mut Output, sequence: &Sequence) -> Result<()> {
     out.line(r#"<section><div class="sheet" tabindex="0"><table class="sequence">"#)?;
     for (index, step) in sequence.steps.iter().enumerate() {
-        let [before, redex, after] = view::around_redex(step).map(escaped);
+        let (term, redex) = view::term_and_redex(step);
+        let [before, redex, after] =
+            [0..redex.start, redex.clone(), redex.end..term.len()].map(|part| spans(&term.part(part), false));
         let redex = if redex.is_empty() { redex } else { format!("<mark>{redex}</mark>") };
         let (number, arrow) = if index == 0 { Default::default() } else { (index.to_string(), view::arrow(step)) };
         let rules: Vec<String> = step.rules.iter().map(|rule| rule_name(rule)).collect();
@@ -133,8 +140,7 @@ fn sequence(out: &mut Output, sequence: &Sequence) -> Result<()> {
         out.put(&format!(r#"<td class="formula">{before}{redex}{after}"#))?;
         out.line(&format!("<td>{}", rules.join(" ")))?;
         if let Some(reason) = view::fault(step) {
-            let parts = reason.split('`').zip([escaped, formula].into_iter().cycle());
-            let reason: String = parts.map(|(part, set)| set(part)).collect();
+            let reason = sentence(reason);
             out.line(&format!(r#"<tr class="fault"><td><td>✗<td class="reason" colspan="2">{reason}"#))?;
         }
     }
@@ -147,19 +153,19 @@ fn table(out: &mut Output, table: &Table) -> Result<()> {
     out.line(r#"<section class="sheet" tabindex="0"><table class="grid">"#)?;
     if table.columns.iter().any(|heading| !heading.is_empty()) {
         out.put("<thead><tr>")?;
-        table.columns.iter().try_for_each(|heading| out.put(&format!(r#"<th scope="col">{}"#, escaped(heading))))?;
+        table.columns.iter().try_for_each(|heading| out.put(&format!(r#"<th scope="col">{}"#, sentence(heading))))?;
         out.line("<tbody>")?;
     }
     for row in &table.rows {
         out.put("<tr>")?;
-        row.iter().try_for_each(|cell| out.put(&format!(r#"<td class="formula">{}"#, escaped(cell))))?;
+        row.iter().try_for_each(|cell| out.put(&format!(r#"<td class="formula">{}"#, spans(cell, false))))?;
         out.put("\n")?;
     }
     out.line("</table></section>")
 }
 
 fn rules(out: &mut Output, section: &RuleSection) -> Result<()> {
-    let (name, notation, about) = (escaped(&section.name), formula(&section.notation), escaped(&section.about));
+    let (name, notation, about) = (escaped(&section.name), formula(&section.notation, false), escaped(&section.about));
     out.line(&format!("<section><h2>{name} {notation} <small>{about}</small></h2>"))?;
     if !section.rules.is_empty() {
         out.line(r#"<div class="sheet rules">"#)?;
@@ -170,16 +176,12 @@ fn rules(out: &mut Output, section: &RuleSection) -> Result<()> {
 }
 
 fn rule(out: &mut Output, rule: &RuleText) -> Result<()> {
-    let conditions = rule.conditions.iter().map(|condition| formula(&format!("({condition})")));
-    let premises: String = rule.premises.iter().map(|premise| formula(premise)).chain(conditions).collect();
+    let conditions = rule.conditions.iter().map(|condition| formula(&(Formula::from("(") + condition + ")"), true));
+    let premises: String = rule.premises.iter().map(|premise| formula(premise, true)).chain(conditions).collect();
     out.put(&format!(r#"<figure data-rule="{}"><div class="premises">{premises}</div>"#, escaped(&rule.name)))?;
-    out.line(&format!("{}<figcaption>{}</figcaption></figure>", formula(&rule.conclusion), rule_name(&rule.name)))
+    out.line(&format!("{}<figcaption>{}</figcaption></figure>", formula(&rule.conclusion, true), rule_name(&rule.name)))
 }
 
 fn rule_name(name: &str) -> String {
     format!(r#"<span class="name">{}</span>"#, escaped(name))
-}
-
-fn formula(text: &str) -> String {
-    format!(r#"<span class="formula">{}</span>"#, escaped(text))
 }

@@ -36,7 +36,7 @@ class Tree {
 
   depth(node) { return this.data.nodes[node][0]; }
   rule(node) { return this.data.names[this.data.nodes[node][1]]; }
-  judgment(node) { return this.data.nodes[node][2]; }
+  judgment(node) { return pieces(this.data.nodes[node][2]); }
   shortJudgment(node) { return abridged(this.judgment(node), LONGEST_JUDGMENT); }
   isFolded(node) { return this.size[node] > 1 && !this.isOpen[node]; }
 
@@ -48,7 +48,7 @@ class Tree {
   /** What stands after a wrong step's rule. */
   complaint(node) {
     if (!this.faults.has(node)) return "";
-    const reason = this.faults.get(node).split("\n")[0].replaceAll("`", "");
+    const reason = this.faults.get(node)[0].split("\n")[0];
     return ` ✗ ${reason.length > 60 ? `${reason.slice(0, 60)}…` : reason}`;
   }
 

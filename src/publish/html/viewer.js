@@ -271,15 +271,14 @@ class Viewer {
     this.find(".inspector .rule").replaceChildren(...rules);
     const lines = [element("p", "formula", typeset(abridged(tree.judgment(node), 20000)))];
     if (tree.faults.has(node)) {
-      const parts = tree.faults.get(node).split("`");
-      const reason = parts.map((part, index) => (index % 2 ? element("span", "formula", typeset(part)) : part));
-      lines.push(element("p", "reason", "✗ ", ...reason));
+      lines.push(element("p", "reason", "✗ ", element("span", "formula", typeset(pieces(tree.faults.get(node))))));
     }
-    const names = new Set(tokens(tree.judgment(node)).map((piece) => piece.text).filter((word) => this.legend.has(word)));
+    const names = new Set(tree.judgment(node).map((piece) => piece.text).filter((word) => this.legend.has(word)));
     for (const name of names) {
       if (lines.length > 50) break;
-      lines.push(element("p", "formula legend", typeset(`${name} = ${this.legend.get(name)}`)));
-      for (const { text } of tokens(this.legend.get(name))) if (this.legend.has(text)) names.add(text);
+      const meaning = pieces(this.legend.get(name));
+      lines.push(element("p", "formula legend", element("span", "variable", name), " = ", typeset(meaning)));
+      for (const { text } of meaning) if (this.legend.has(text)) names.add(text);
     }
     this.find(".inspector .detail").replaceChildren(...lines);
   }

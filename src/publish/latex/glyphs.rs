@@ -1,9 +1,11 @@
-//! What each character is in LaTeX, and how wide.
+//! What each character is in LaTeX, and how wide. Signs and Greek letters come from the table of signs.
 //!
 //! Only Computer Modern and the AMS fonts are used, so the output needs no font package. Widths are tenths of a point
 //! at 10 pt, as pdflatex reports them.
 
 use unicode_normalization::UnicodeNormalization;
+
+use crate::notation::signs::Sign;
 
 pub struct Glyph {
     pub tex: String,
@@ -20,11 +22,6 @@ pub enum Font {
     SmallCaps,
 }
 
-/// Whether TeX should space it as a relation when it stands between spaces.
-pub fn is_relation(character: char) -> bool {
-    RELATIONS.iter().any(|(sign, ..)| *sign == character)
-}
-
 /// A character that no font has is shown by its code point, so that different names stay different.
 pub fn glyph(character: char, font: Font) -> Glyph {
     let text = |tex: String, width| Glyph { tex, width, is_math: false };
@@ -33,8 +30,9 @@ pub fn glyph(character: char, font: Font) -> Glyph {
         '0'..='9' => text(character.to_string(), if font == Font::SmallCaps { 56 } else { 51 }),
         '\'' | '′' => Glyph { tex: "{}'".to_owned(), width: 29, is_math: true },
         '"' | '`' => text(format!(r"\texttt{{\char{}}}", if character == '"' { 34 } else { 18 }), 53),
-        _ => symbol(character)
-            .or_else(|| find(LETTERS, character, false))
+        _ => Sign::looking_like(character)
+            .map(Glyph::from)
+            .or_else(|| special_letter(character))
             .or_else(|| script(character))
             .or_else(|| cyrillic(character))
             .or_else(|| accented(character, font))
@@ -52,13 +50,15 @@ fn letter_width(letter: char, font: Font) -> usize {
     widths[index as usize].into()
 }
 
-fn symbol(character: char) -> Option<Glyph> {
-    [SIGNS, RELATIONS, GREEK].into_iter().find_map(|table| find(table, character, true))
+impl From<&Sign> for Glyph {
+    fn from(sign: &Sign) -> Glyph {
+        Glyph { tex: sign.latex.to_owned(), width: sign.width.into(), is_math: true }
+    }
 }
 
-fn find(table: Table, character: char, is_math: bool) -> Option<Glyph> {
-    let (_, tex, width) = table.iter().find(|(entry, ..)| *entry == character)?;
-    Some(Glyph { tex: (*tex).to_owned(), width: (*width).into(), is_math })
+fn special_letter(character: char) -> Option<Glyph> {
+    let (_, tex, width) = LETTERS.iter().find(|(letter, ..)| *letter == character)?;
+    Some(Glyph { tex: (*tex).to_owned(), width: (*width).into(), is_math: false })
 }
 
 /// Whether it is raised (`^`) or lowered (`_`), and the same character on the line.
@@ -115,57 +115,8 @@ fn accented(character: char, font: Font) -> Option<Glyph> {
     Some(glyph)
 }
 
-type Table = &'static [(char, &'static str, u8)];
-
 #[rustfmt::skip]
-const RELATIONS: Table = &[
-    ('⊢', r"\vdash", 62), ('⊦', r"\vdash", 62), ('⊨', r"\models", 89), ('▷', r"\triangleright", 50),
-    ('⇒', r"\Rightarrow", 100), ('⇐', r"\Leftarrow", 100), ('⇔', r"\Leftrightarrow", 100),
-    ('⟹', r"\Longrightarrow", 162), ('→', r"\to", 100), ('⟶', r"\longrightarrow", 162), ('←', r"\leftarrow", 100),
-    ('↔', r"\leftrightarrow", 100), ('↪', r"\hookrightarrow", 112), ('↦', r"\mapsto", 100),
-    ('⇝', r"\rightsquigarrow", 100), ('↠', r"\twoheadrightarrow", 100), ('⇓', r"\Downarrow", 62),
-    ('↓', r"\downarrow", 50), ('↑', r"\uparrow", 50), ('≡', r"\equiv", 78), ('≔', r"\mathrel{:=}", 106),
-    ('≟', r"\stackrel{?}{=}", 78), ('≐', r"\doteq", 78), ('∈', r"\in", 67), ('∉', r"\notin", 67),
-    ('⊆', r"\subseteq", 78), ('⊂', r"\subset", 78), ('⊑', r"\sqsubseteq", 78), ('≈', r"\approx", 78),
-    ('≼', r"\preceq", 78), ('⪯', r"\preceq", 78), ('⪰', r"\succeq", 78),
-    ('≽', r"\succeq", 78), ('≺', r"\prec", 78), ('≻', r"\succ", 78), (':', ":", 28),
-];
-
-#[rustfmt::skip]
-const SIGNS: Table = &[
-    ('≠', r"\neq", 78), ('≤', r"\leq", 78), ('≥', r"\geq", 78), ('=', "=", 78), ('<', "<", 78), ('>', ">", 78),
-    ('+', "+", 78), ('−', "-", 78), ('-', "-", 78), ('×', r"\times", 78), ('*', "*", 50), ('∗', "*", 50),
-    ('/', "/", 50), ('÷', r"\div", 78), ('·', r"\cdot", 28), ('∘', r"\circ", 50), ('•', r"\bullet", 50),
-    ('⊕', r"\oplus", 78), ('⊗', r"\otimes", 78), ('∪', r"\cup", 67), ('∩', r"\cap", 67), ('⊎', r"\uplus", 67),
-    ('⊔', r"\sqcup", 67), ('∖', r"\setminus", 50), ('∧', r"\land", 67), ('∨', r"\lor", 67), ('¬', r"\lnot", 67),
-    ('∀', r"\forall", 56), ('∃', r"\exists", 56), ('∅', r"\emptyset", 50), ('⊥', r"\bot", 78), ('⊤', r"\top", 78),
-    ('∞', r"\infty", 100), ('□', r"\square", 78), ('✓', r"\checkmark", 84), ('✗', r"\boldsymbol{\times}", 90),
-    ('…', r"\ldots", 117), ('⋮', r"\vdots", 28), ('⟨', r"\langle", 39), ('⟩', r"\rangle", 39), ('⟦', r"[\![", 39),
-    ('⟧', r"]\!]", 39), ('(', "(", 39), (')', ")", 39), ('[', "[", 28), (']', "]", 28), ('{', r"\{", 50),
-    ('}', r"\}", 50), ('|', "|", 28), (',', ",", 28), (';', ";", 28), ('.', ".", 28), ('?', "?", 48), ('!', "!", 28),
-    ('#', r"\#", 84), ('$', r"\$", 50), ('%', r"\%", 84), ('&', r"\&", 78), ('@', "@", 78), ('_', r"\_", 36),
-    ('\\', r"\backslash", 50), ('~', r"\sim", 78), ('^', r"\hat{~}", 34), ('ℕ', r"\mathbb{N}", 73),
-    ('ℤ', r"\mathbb{Z}", 67), ('ℓ', r"\ell", 42), ('–', "-", 78), ('—', "-", 78), ('‹', r"\langle", 39),
-    ('›', r"\rangle", 39),
-];
-
-#[rustfmt::skip]
-const GREEK: Table = &[
-    ('α', r"\alpha", 65), ('β', r"\beta", 62), ('γ', r"\gamma", 58), ('δ', r"\delta", 49), ('ε', r"\varepsilon", 47),
-    ('ζ', r"\zeta", 52), ('η', r"\eta", 54), ('θ', r"\theta", 50), ('ι', r"\iota", 36), ('κ', r"\kappa", 58),
-    ('λ', r"\lambda", 59), ('μ', r"\mu", 61), ('ν', r"\nu", 56), ('ξ', r"\xi", 49), ('ο', "o", 49), ('π', r"\pi", 61),
-    ('ρ', r"\rho", 52), ('ς', r"\varsigma", 45), ('σ', r"\sigma", 61), ('τ', r"\tau", 56), ('υ', r"\upsilon", 58),
-    ('φ', r"\varphi", 66), ('χ', r"\chi", 63), ('ψ', r"\psi", 69), ('ω', r"\omega", 66), ('µ', r"\mu", 61),
-    ('ϕ', r"\phi", 60), ('ϵ', r"\epsilon", 41), ('ϑ', r"\vartheta", 60), ('Γ', r"\Gamma", 63), ('Δ', r"\Delta", 84),
-    ('Θ', r"\Theta", 78), ('Λ', r"\Lambda", 70), ('Ξ', r"\Xi", 67), ('Π', r"\Pi", 75), ('Σ', r"\Sigma", 73),
-    ('Υ', r"\Upsilon", 78), ('Φ', r"\Phi", 73), ('Ψ', r"\Psi", 78), ('Ω', r"\Omega", 73), ('Α', r"\mathrm{A}", 78),
-    ('Β', r"\mathrm{B}", 78), ('Ε', r"\mathrm{E}", 78), ('Ζ', r"\mathrm{Z}", 78), ('Η', r"\mathrm{H}", 78),
-    ('Ι', r"\mathrm{I}", 78), ('Κ', r"\mathrm{K}", 78), ('Μ', r"\mathrm{M}", 92), ('Ν', r"\mathrm{N}", 78),
-    ('Ο', r"\mathrm{O}", 78), ('Ρ', r"\mathrm{P}", 78), ('Τ', r"\mathrm{T}", 78), ('Χ', r"\mathrm{X}", 78),
-];
-
-#[rustfmt::skip]
-const LETTERS: Table = &[
+const LETTERS: &[(char, &str, u8)] = &[
     ('ß', r"{\ss}", 100), ('æ', r"{\ae}", 75), ('Æ', r"{\AE}", 95), ('œ', r"{\oe}", 80), ('Œ', r"{\OE}", 105),
     ('ø', r"{\o}", 55), ('Ø', r"{\O}", 80), ('ł', r"{\l}", 35), ('Ł', r"{\L}", 65), ('ı', r"{\i}", 31),
     ('¿', "?`", 48), ('¡', "!`", 28),

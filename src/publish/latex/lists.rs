@@ -1,22 +1,26 @@
 //! What is set in rows: sequences, tables and legends. Each line of a cell is a row, so a page can break anywhere.
 
 use super::Sheet;
-use super::lines::{Line, Run};
+use super::lines::Line;
 use super::tree::{fault_mark, rule_label};
+use super::words::{typeset, underlined};
 use crate::base::error::Result;
+use crate::notation::Formula;
 use crate::notation::document::{Sequence, Table};
-use crate::publish::view::{around_redex, fault};
+use crate::publish::view::{fault, term_and_redex};
 use crate::publish::wrap::shared_out;
 
 /// Twice `\tabcolsep`.
 const COLUMN_GAP: usize = 120;
 const NARROWEST_COLUMN: usize = 700;
 const SIGN: usize = 100;
+/// In a fragment, a page or a column may break after this many lines.
+const LINES_TOGETHER: usize = 8;
 
 /// The lines of each cell.
 type Row = Vec<Vec<Line>>;
 
-impl Sheet<'_> {
+impl Sheet {
     pub(super) fn sequence(&mut self, sequence: &Sequence) -> Result<()> {
         let room = self.paper.width - SIGN - 3 * COLUMN_GAP;
         let mut rules: Vec<Vec<Line>> =
@@ -26,9 +30,8 @@ impl Sheet<'_> {
         let room = room.saturating_sub(rules.iter().flatten().map(|line| line.width).max().unwrap_or(0));
         let mut rows = Vec::new();
         for (index, (step, rules)) in sequence.steps.iter().zip(rules).enumerate() {
-            let [before, redex, after] = around_redex(step);
-            let term =
-                self.setter.underlined(&[before, redex, after].concat(), before.len()..before.len() + redex.len());
+            let (term, redex) = term_and_redex(step);
+            let term = underlined(term, redex);
             let arrow = match index {
                 0 => Line::default(),
                 _ if step.is_many => Line::new(r"$\to^*$", SIGN + 50),
@@ -36,8 +39,7 @@ impl Sheet<'_> {
             };
             rows.push(vec![vec![arrow], term.lines(room), rules]);
         }
-        self.begin(r"r@{\enspace}l@{\qquad}l", &rows)?;
-        self.end(&rows)?;
+        self.rows(r"r@{\enspace}l@{\qquad}l", None, &rows)?;
         self.reasons(sequence.steps.iter().filter_map(fault))
     }
 
@@ -67,39 +69,31 @@ impl Sheet<'_> {
     }
 
     /// Rows of `name = formula`.
-    pub(super) fn definitions(&mut self, entries: &[(Line, &str)]) -> Result<()> {
+    pub(super) fn definitions(&mut self, entries: &[(Line, &Formula)]) -> Result<()> {
         let Some(names) = entries.iter().map(|(name, _)| name.width).max() else { return Ok(()) };
         let room = self.paper.width.saturating_sub(names + SIGN + COLUMN_GAP);
         let rows = entries.iter().map(|(name, meaning)| {
-            vec![vec![name.clone()], vec![Line::new("$=$", SIGN)], self.setter.formula(meaning).lines(room)]
+            vec![vec![name.clone()], vec![Line::new("$=$", SIGN)], typeset(meaning).lines(room)]
         });
         let rows: Vec<Row> = rows.collect();
-        self.begin(r"r@{\,}c@{\,}l", &rows)?;
-        self.end(&rows)
+        self.rows(r"r@{\,}c@{\,}l", None, &rows)
     }
 
     fn columns(&mut self, table: &Table, columns: &[usize], room: usize) -> Result<()> {
-        let cells = |row: &[String], set: &dyn Fn(&str) -> Run| -> Row {
-            columns.iter().map(|column| set(row.get(*column).map_or("", String::as_str)).lines(room)).collect()
+        let cells = |row: &Vec<Formula>| -> Row {
+            let cell = |column: &usize| typeset(row.get(*column).unwrap_or(&Formula::default())).lines(room);
+            columns.iter().map(cell).collect()
         };
-        let headings = cells(&table.columns, &|heading| self.setter.prose(heading));
-        let rows: Vec<_> = table.rows.iter().map(|row| cells(row, &|cell| self.setter.formula(cell))).collect();
-        self.begin(&"l".repeat(columns.len()), rows.iter().chain([&headings]))?;
-        self.out.line(r"\toprule")?;
-        if table.columns.iter().any(|heading| !heading.is_empty()) {
-            self.row(&headings)?;
-            self.out.line(r"\midrule")?;
-        }
-        self.out.line("\\endhead\n\\bottomrule\n\\endfoot")?;
-        self.end(&rows)
+        let rows: Vec<Row> = table.rows.iter().map(cells).collect();
+        self.rows(&"l".repeat(columns.len()), Some(&cells(&table.columns)), &rows)
     }
 
     fn column_widths(&self, table: &Table) -> Vec<usize> {
-        let mut widths: Vec<usize> = table.columns.iter().map(|heading| self.setter.prose(heading).width()).collect();
+        let mut widths: Vec<usize> = table.columns.iter().map(|heading| typeset(heading).width()).collect();
         for row in &table.rows {
             widths.resize(widths.len().max(row.len()), 0);
             for (width, cell) in widths.iter_mut().zip(row) {
-                *width = self.setter.formula(cell).width().max(*width);
+                *width = typeset(cell).width().max(*width);
             }
         }
         widths
@@ -108,7 +102,7 @@ impl Sheet<'_> {
     fn rule_lines(&self, rules: &[String], room: usize) -> Vec<Line> {
         let mut lines: Vec<Line> = Vec::new();
         for rule in rules {
-            let label = rule_label(&self.setter, rule);
+            let label = rule_label(rule);
             if let Some(line) = lines.last_mut() {
                 line.tex += ",";
                 line.width += 65;
@@ -123,37 +117,48 @@ impl Sheet<'_> {
         lines
     }
 
-    /// longtable learns its widths from one run to the next. A row that it only measures tells it on the first.
-    fn begin<'r>(&mut self, columns: &str, rows: impl IntoIterator<Item = &'r Row>) -> Result<()> {
+    /// Rows in these columns. With `headings` they are ruled, as a table is.
+    fn rows(&mut self, columns: &str, headings: Option<&Row>, rows: &[Row]) -> Result<()> {
         let mut widths: Vec<usize> = Vec::new();
-        for row in rows {
+        for row in rows.iter().chain(headings) {
             widths.resize(row.len(), 0);
             for (width, cell) in widths.iter_mut().zip(row) {
                 *width = cell.iter().map(|line| line.width).fold(*width, usize::max);
             }
         }
+        // An unseen row of these widths lines up the parts of a fragment, and saves longtable a second run.
         let struts: Vec<String> = widths.iter().map(|width| format!(r"\hspace*{{{}pt}}", width.div_ceil(10))).collect();
-        self.out.gap()?;
-        self.out.line(&format!("\\begin{{longtable}}{{@{{}}{columns}@{{}}}}\n{} \\kill", struts.join(" & ")))
-    }
-
-    fn end(&mut self, rows: &[Row]) -> Result<()> {
-        rows.iter().try_for_each(|row| self.row(row))?;
-        self.out.line(r"\end{longtable}")
-    }
-
-    fn row(&mut self, cells: &[Vec<Line>]) -> Result<()> {
-        let height = cells.iter().map(Vec::len).max().unwrap_or(0);
-        for index in 0..height {
-            let lines: Vec<&str> = cells.iter().map(|cell| cell.get(index).map_or("", |line| &line.tex)).collect();
-            // A bracket at the start of a row would be taken for an argument of the `\\` before it.
-            let guard = if lines[0].starts_with(['(', '[', '*']) { "{}" } else { "" };
-            self.out.line(&format!(
-                r"{guard}{} \\{}",
-                lines.join(" & "),
-                if index + 1 == height { "[2pt]" } else { "" }
-            ))?;
+        let (struts, columns) = (struts.join(" & "), format!("{{@{{}}{columns}@{{}}}}"));
+        let mut head = Vec::from_iter(headings.map(|_| r"\toprule".to_owned()));
+        if let Some(headings) = headings.filter(|row| row.iter().flatten().any(|line| !line.tex.is_empty())) {
+            head.extend(lines(headings).chain([r"\midrule".to_owned()]));
         }
-        Ok(())
+        self.out.gap()?;
+        if self.paper.is_known {
+            head.extend(headings.map(|_| "\\endhead\n\\bottomrule\n\\endfoot".to_owned()));
+            self.out.line(&format!("\\begin{{longtable}}{columns}\n{struts} \\kill"))?;
+            head.into_iter().chain(rows.iter().flat_map(lines)).try_for_each(|line| self.out.line(&line))?;
+            return self.out.line(r"\end{longtable}");
+        }
+        let foot = headings.map(|_| r"\bottomrule".to_owned());
+        let all: Vec<String> = head.into_iter().chain(rows.iter().flat_map(lines)).chain(foot).collect();
+        self.out.line(r"\begin{center}\lineskip=0pt")?;
+        for part in all.chunks(LINES_TOGETHER) {
+            self.out.line(&format!("\\adjustbox{{max width=\\linewidth}}{{\\begin{{tabular}}{columns}"))?;
+            self.out.line(&format!("{struts} \\\\\\noalign{{\\vskip-\\normalbaselineskip}}\n{}", part.join("\n")))?;
+            self.out.line(r"\end{tabular}}\par")?;
+        }
+        self.out.line(r"\end{center}")
     }
+}
+
+/// The source of each line of a row.
+fn lines(cells: &Row) -> impl Iterator<Item = String> {
+    let height = cells.iter().map(Vec::len).max().unwrap_or(0);
+    (0..height).map(move |index| {
+        let lines: Vec<&str> = cells.iter().map(|cell| cell.get(index).map_or("", |line| &line.tex)).collect();
+        // A bracket at the start of a row would be taken for an argument of the `\\` before it.
+        let guard = if lines[0].starts_with(['(', '[', '*']) { "{}" } else { "" };
+        format!(r"{guard}{} \\{}", lines.join(" & "), if index + 1 == height { "[2pt]" } else { "" })
+    })
 }

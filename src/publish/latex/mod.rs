@@ -11,10 +11,11 @@ mod split;
 mod tree;
 mod words;
 
-use self::words::Typesetter;
+use self::words::typeset;
 use super::output::Output;
 use super::{RenderOptions, view};
 use crate::base::error::Result;
+use crate::notation::Formula;
 use crate::notation::document::Document;
 
 const PACKAGES: &str = r"\usepackage{amsmath,amssymb,adjustbox,booktabs,ebproof,longtable,xcolor}";
@@ -25,28 +26,29 @@ struct Paper {
     /// More than `width` where trees may shrink a little rather than be cut.
     tree_width: usize,
     height: usize,
+    /// Whether we know the page. A fragment may land in a column or a float, where longtable does not work.
+    is_known: bool,
     /// Its options for the geometry package.
     geometry: &'static str,
 }
 
 /// The text of the standard classes.
-const COLUMN: Paper = Paper { width: 3450, tree_width: 4300, height: 5000, geometry: "" };
-const PORTRAIT: Paper = Paper { width: 4830, tree_width: 5400, height: 6900, geometry: "a4paper,margin=2cm" };
+const COLUMN: Paper = Paper { width: 3450, tree_width: 4300, height: 5000, is_known: false, geometry: "" };
+const PORTRAIT: Paper =
+    Paper { width: 4830, tree_width: 5400, height: 6900, is_known: true, geometry: "a4paper,margin=2cm" };
 const LANDSCAPE: Paper =
-    Paper { width: 7310, tree_width: 8100, height: 4500, geometry: "a4paper,landscape,margin=2cm" };
+    Paper { width: 7310, tree_width: 8100, height: 4500, is_known: true, geometry: "a4paper,landscape,margin=2cm" };
 
-struct Sheet<'a> {
+struct Sheet {
     out: Output,
     paper: Paper,
     depth: Option<usize>,
-    setter: Typesetter<'a>,
     /// How many subderivations have a name so far.
     named: usize,
 }
 
 pub fn fragment(documents: &[&Document], options: &RenderOptions) -> Result<String> {
-    let keywords = options.words_set_apart();
-    let mut sheet = Sheet::new(COLUMN, options.depth, &keywords);
+    let mut sheet = Sheet::new(COLUMN, options.depth);
     sheet.out.line(&format!("% Needs {PACKAGES}"))?;
     documents.iter().try_for_each(|document| sheet.document(document))?;
     Ok(sheet.out.finish())
@@ -54,8 +56,7 @@ pub fn fragment(documents: &[&Document], options: &RenderOptions) -> Result<Stri
 
 /// The pages lie on their side if anything is too wide for upright ones.
 pub fn whole(documents: &[&Document], options: &RenderOptions) -> Result<String> {
-    let keywords = options.words_set_apart();
-    let mut sheet = Sheet::new(Paper { height: usize::MAX, ..PORTRAIT }, options.depth, &keywords);
+    let mut sheet = Sheet::new(Paper { height: usize::MAX, ..PORTRAIT }, options.depth);
     let is_upright = documents.iter().all(|document| match document {
         Document::Proof(proof) => sheet.fits(proof),
         Document::Table(table) => sheet.table_width(table) <= PORTRAIT.width,
@@ -73,9 +74,9 @@ pub fn whole(documents: &[&Document], options: &RenderOptions) -> Result<String>
     Ok(sheet.out.finish())
 }
 
-impl<'a> Sheet<'a> {
-    fn new(paper: Paper, depth: Option<usize>, keywords: &'a [&'a str]) -> Self {
-        Sheet { out: Output::default(), paper, depth, named: 0, setter: Typesetter { keywords, is_for_rules: false } }
+impl Sheet {
+    fn new(paper: Paper, depth: Option<usize>) -> Self {
+        Sheet { out: Output::default(), paper, depth, named: 0 }
     }
 
     fn document(&mut self, document: &Document) -> Result<()> {
@@ -87,18 +88,15 @@ impl<'a> Sheet<'a> {
             Document::Graph(graph) => self.table(&view::graph_table(graph)),
             Document::Table(table) => self.table(table),
             Document::Rules(sections) => sections.iter().try_for_each(|section| self.rules(section)),
-            Document::Text(text) => text
-                .lines()
-                .map(view::words_and_formula)
-                .try_for_each(|(words, formula)| self.paragraphs("", &format!("{words}`{formula}`"))),
+            Document::Text(text) => self.paragraphs("", text),
             Document::Parts(_) => unreachable!("parts were flattened"),
         }
     }
 
     /// Lines of words, the first of them after `mark`.
-    fn paragraphs(&mut self, mut mark: &str, text: &str) -> Result<()> {
+    fn paragraphs(&mut self, mut mark: &str, text: &Formula) -> Result<()> {
         let room = self.paper.width - if mark.is_empty() { 0 } else { split::NAME };
-        for line in text.lines().flat_map(|line| self.setter.prose(line).lines(room)) {
+        for line in text.rows().flat_map(|line| typeset(&line).lines(room)) {
             self.out.line(&format!(r"\noindent {}{}\par", std::mem::take(&mut mark), line.tex))?;
         }
         Ok(())

@@ -4,16 +4,17 @@ use super::Sheet;
 use super::lines::Line;
 use super::split::{LABEL_GAP, SEPARATION};
 use super::tree::rule_label;
-use super::words::Typesetter;
+use super::words::{part_of_rule, typeset};
 use crate::base::error::Result;
+use crate::notation::Formula;
 use crate::notation::document::{RuleSection, RuleText};
 
-impl Sheet<'_> {
+impl Sheet {
     pub(super) fn rules(&mut self, section: &RuleSection) -> Result<()> {
         self.out.gap()?;
-        self.out.line(&format!(r"\subsection*{{{}}}", self.setter.prose(&section.name).line().tex))?;
+        self.out.line(&format!(r"\subsection*{{{}}}", typeset(&Formula::prose(&section.name)).line().tex))?;
         let about = if section.about.is_empty() { String::new() } else { format!(" ({})", section.about) };
-        self.paragraphs("", &format!("`{}`{about}", section.notation))?;
+        self.paragraphs("", &(section.notation.clone() + &Formula::prose(&about)))?;
         if section.rules.is_empty() {
             return Ok(());
         }
@@ -30,13 +31,13 @@ impl Sheet<'_> {
 
     /// Side conditions follow the premises, in brackets.
     fn rule(&mut self, rule: &RuleText) -> Result<()> {
-        let label = rule_label(&self.setter, &rule.name);
+        let label = rule_label(&rule.name);
         let room = self.paper.tree_width.saturating_sub(label.width + LABEL_GAP);
-        let setter = Typesetter { is_for_rules: true, ..self.setter };
-        let set = |text: &str| Line::stacked(&setter.formula(text).lines(room), 'l');
-        let conditions = rule.conditions.iter().map(|condition| set(&format!("({condition})")));
+
+        let set = |text: &Formula| Line::stacked(&part_of_rule(text).lines(room), 'l');
+        let conditions = rule.conditions.iter().map(|condition| set(&(Formula::from("(") + condition + ")")));
         let mut rows: Vec<Line> = Vec::new();
-        for premise in rule.premises.iter().map(|premise| set(premise)).chain(conditions) {
+        for premise in rule.premises.iter().map(set).chain(conditions) {
             match rows.last_mut() {
                 Some(row) if row.width + SEPARATION + premise.width <= room => {
                     row.tex = format!(r"${}\hspace{{1.5em}}{}$", row.in_math(), premise.in_math());

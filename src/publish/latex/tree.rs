@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 use super::Sheet;
 use super::lines::Line;
 use super::split::{self, Cut, LABEL_GAP, NAME, Size};
-use super::words::Typesetter;
+use super::words::{rule_name, typeset};
 use crate::base::error::Result;
 use crate::base::limits::deep;
 use crate::base::wording::{grouped, shortened};
+use crate::notation::Formula;
 use crate::notation::document::Proof;
 use crate::publish::view::{NodeKind, ShownNode, View};
 
@@ -26,7 +27,7 @@ struct Forest<'a> {
     labels: Vec<String>,
     sizes: Vec<Size>,
     cuts: Vec<Cut>,
-    long_judgments: Vec<&'a str>,
+    long_judgments: Vec<&'a Formula>,
     /// Equal subderivations have the same shape, and share a name.
     shapes: Vec<usize>,
     names: FxHashMap<usize, usize>,
@@ -36,14 +37,14 @@ struct Forest<'a> {
     earlier_names: usize,
 }
 
-impl Sheet<'_> {
+impl Sheet {
     pub(super) fn proof(&mut self, proof: &Proof) -> Result<()> {
         let view = View::new(proof, self.depth);
         if view.nodes.is_empty() {
             return Ok(());
         }
         self.out.reserve(view.nodes.iter().map(|node| node.judgment.len()).sum())?;
-        let mut forest = Forest::new(&view, &self.setter, self.paper.tree_width - HEADING, self.paper.height);
+        let mut forest = Forest::new(&view, self.paper.tree_width - HEADING, self.paper.height);
         forest.earlier_names = self.named;
         self.display("", &forest.piece(0))?;
         let mut written = 0;
@@ -55,12 +56,12 @@ impl Sheet<'_> {
         let long = forest.long_judgments.iter().zip(1..);
         let long = long.map(|(text, number)| (Line::new(format!(r"$\mathcal{{J}}_{{{number}}}$"), NAME), *text));
         let legend = view.legend(proof).into_iter();
-        let legend = legend.map(|(name, meaning)| (self.setter.formula(name).line(), meaning.as_str()));
+        let legend = legend.map(|(name, meaning)| (typeset(name).line(), meaning));
         self.definitions(&long.chain(legend).collect::<Vec<_>>())?;
         self.reasons(view.faults().map(|(_, reason)| reason))
     }
 
-    pub(super) fn reasons<'r>(&mut self, reasons: impl Iterator<Item = &'r str>) -> Result<()> {
+    pub(super) fn reasons<'r>(&mut self, reasons: impl Iterator<Item = &'r Formula>) -> Result<()> {
         for (reason, number) in reasons.zip(1..) {
             self.out.gap()?;
             self.paragraphs(&format!("{} ", fault_mark(number).tex), reason)?;
@@ -73,7 +74,7 @@ impl Sheet<'_> {
         const MOST_NODES: usize = 500;
         let view = View::new(proof, self.depth);
         view.nodes.len() < MOST_NODES && {
-            let forest = Forest::new(&view, &self.setter, self.paper.tree_width - HEADING, self.paper.height);
+            let forest = Forest::new(&view, self.paper.tree_width - HEADING, self.paper.height);
             forest.cuts.iter().all(|cut| *cut == Cut::Whole)
         }
     }
@@ -88,20 +89,20 @@ impl Sheet<'_> {
 }
 
 impl<'a> Forest<'a> {
-    fn new(view: &'a View<'a>, setter: &Typesetter, room: usize, headroom: usize) -> Self {
+    fn new(view: &'a View<'a>, room: usize, headroom: usize) -> Self {
         let (mut judgments, mut labels, mut sizes, mut long_judgments) = (vec![], vec![], vec![], vec![]);
         let (mut faults, mut long_numbers) = (0, FxHashMap::default());
         for node in &view.nodes {
             faults += usize::from(node.fault.is_some());
-            let label = label(setter, node, faults);
+            let label = label(node, faults);
             let mut lines = match node.kind {
                 NodeKind::Folded(count) => {
                     vec![Line::new(format!(r"$\vdots\,\mbox{{\scriptsize {} more}}$", grouped(count)), 500)]
                 }
-                _ => setter.formula(node.judgment).lines(room.saturating_sub(label.width + LABEL_GAP)),
+                _ => typeset(node.judgment).lines(room.saturating_sub(label.width + LABEL_GAP)),
             };
             if lines.len() > MOST_LINES {
-                let number = *long_numbers.entry(node.judgment).or_insert_with(|| {
+                let number = *long_numbers.entry(&**node.judgment).or_insert_with(|| {
                     long_judgments.push(node.judgment);
                     long_judgments.len()
                 });
@@ -168,13 +169,13 @@ impl<'a> Forest<'a> {
     }
 }
 
-pub(super) fn rule_label(setter: &Typesetter, rule: &str) -> Line {
-    let name = setter.rule_name(&shortened(rule, LONGEST_LABEL));
+pub(super) fn rule_label(rule: &str) -> Line {
+    let name = rule_name(&shortened(rule, LONGEST_LABEL));
     Line::new(format!(r"\footnotesize{}", name.tex), name.width * 85 / 100)
 }
 
-fn label(setter: &Typesetter, node: &ShownNode, fault_number: usize) -> Line {
-    let name = if node.rule.is_empty() { Line::default() } else { rule_label(setter, node.rule) };
+fn label(node: &ShownNode, fault_number: usize) -> Line {
+    let name = if node.rule.is_empty() { Line::default() } else { rule_label(node.rule) };
     match node.fault {
         Some(_) => {
             let mark = fault_mark(fault_number);

@@ -1,128 +1,122 @@
-//! Turns printed text into atoms: keywords in sans serif, names in italics, signs as TeX's own.
+//! Maps the tokens of a formula to atoms: keywords in sans serif, names in italics, signs as the table has them.
 
 use std::ops::Range;
 
-use super::glyphs::{Font, Glyph, glyph, is_relation, script_parts};
+use super::glyphs::{Font, Glyph, glyph, script_parts};
 use super::lines::{Atom, Run, Space, append};
+use crate::notation::signs::{Role, Sign};
+use crate::notation::{Class, Formula, Piece};
+use crate::publish::view::is_upright;
 
 /// A longer name or number is cut into atoms of this many characters, so that a line can break inside it.
 const LONGEST_ATOM: usize = 12;
-/// A checked derivation arrives as it was typed. Where one spelling starts another, the longer comes first.
-#[rustfmt::skip]
-const SPELLINGS: [(&str, &str); 12] = [
-    ("|->", "↦"), ("|-", "⊢"), ("->", "→"), ("=>", "⇒"), ("<-", "←"), ("~~>", "⇝"), ("~>", "↪"), ("<=", "≤"),
-    (">=", "≥"), ("/=", "≠"), ("!=", "≠"), ("\\", "λ"),
-];
 
-#[derive(Clone, Copy)]
-pub struct Typesetter<'a> {
-    pub keywords: &'a [&'a str],
-    /// In a rule every variable is one letter, and longer words are English or the names of functions.
-    pub is_for_rules: bool,
+pub fn typeset(formula: &Formula) -> Run {
+    underlined(formula, 0..0)
 }
 
-impl Typesetter<'_> {
-    pub fn formula(&self, text: &str) -> Run {
-        self.underlined(text, 0..0)
+/// A formula with a line under some of its bytes.
+pub fn underlined(formula: &Formula, marked: Range<usize>) -> Run {
+    Typesetter { marked, ..Typesetter::new(false) }.run(formula)
+}
+
+/// In a rule every variable is one letter, and longer names are those of functions.
+pub fn part_of_rule(formula: &Formula) -> Run {
+    Typesetter::new(true).run(formula)
+}
+
+struct Typesetter {
+    is_in_rule: bool,
+    marked: Range<usize>,
+    atoms: Vec<Atom>,
+    /// What is to stand before the next atom.
+    space: Space,
+    /// The brackets that are open.
+    depth: usize,
+    /// The binders that wait for their dot.
+    binders: usize,
+}
+
+impl Typesetter {
+    fn new(is_in_rule: bool) -> Typesetter {
+        Typesetter { is_in_rule, marked: 0..0, atoms: Vec::new(), space: Space::None, depth: 0, binders: 0 }
     }
 
-    /// A formula with a line under some of its bytes.
-    pub fn underlined(&self, text: &str, marked: Range<usize>) -> Run {
-        let mut atoms: Vec<Atom> = Vec::new();
-        let (mut at, mut depth, mut space, mut binders) = (0, 0_usize, Space::None, 0);
-        while at < text.len() {
-            let spelling = SPELLINGS.into_iter().find(|(typed, _)| text[at..].starts_with(typed));
-            let typed = spelling.map_or_else(|| token(&text[at..]), |(typed, _)| typed);
-            let token = spelling.map_or(typed, |(_, sign)| sign);
-            let (start, rest, first) = (at, &text[at + typed.len()..], token.chars().next().unwrap_or(' '));
-            at += typed.len();
-            if first.is_whitespace() {
-                space = if space == Space::None && !atoms.is_empty() { Space::Word } else { space };
+    fn run(mut self, formula: &Formula) -> Run {
+        let mut pieces = formula.pieces().peekable();
+        while let Some(piece) = pieces.next() {
+            match (piece.class, Sign::spelt(piece.text)) {
+                (Class::Quote, _) => {}
+                (Class::Space, _) if self.space == Space::None && !self.atoms.is_empty() => self.space = Space::Word,
+                (Class::Space, _) => {}
+                (Class::Prose, _) => self.prose(piece.text),
+                (Class::Sign | Class::Relation, Some(sign)) => {
+                    let index = pieces.next_if(|next| next.class == Class::Index);
+                    self.sign(piece, sign, index, pieces.peek().map_or("", |next| next.text));
+                }
+                (Class::Sign | Class::Relation | Class::OwnSign, _) => self.add(piece, own_sign(piece.text)),
+                _ => self.word(piece).into_iter().for_each(|glyph| self.add(piece, glyph)),
+            }
+        }
+        Run(self.atoms)
+    }
+
+    fn add(&mut self, piece: Piece, Glyph { tex, width, .. }: Glyph) {
+        let (space, is_marked) = (std::mem::replace(&mut self.space, Space::None), self.marked.contains(&piece.start));
+        self.atoms.push(Atom { tex, width, is_math: true, space, depth: self.depth, is_marked });
+    }
+
+    fn prose(&mut self, text: &str) {
+        for (at, character) in text.char_indices() {
+            if character.is_whitespace() {
+                self.space = Space::Prose;
                 continue;
             }
-            let is_spaced = (space == Space::Word || atoms.is_empty()) && rest.starts_with(' ');
-            let after = match first {
-                _ if is_spaced && is_relation(first) => Space::Relation,
-                ',' | ';' => Space::Comma,
-                '.' if binders > 0 => Space::Thin,
-                '[' if rest.starts_with(']') => Space::Thin,
-                _ => Space::None,
-            };
-            match first {
-                'λ' | 'µ' | '∀' | 'σ' if rest.starts_with(char::is_alphabetic) => binders += 1,
-                '.' if binders > 0 => binders -= 1,
-                ')' | ']' | '}' | '⟩' => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-            if after == Space::Relation && !atoms.is_empty() {
-                space = Space::BeforeRelation;
-            }
-            for Glyph { tex, width, .. } in self.set(token, after != Space::None) {
-                let space = std::mem::replace(&mut space, Space::None);
-                atoms.push(Atom { tex, width, is_math: true, space, depth, is_marked: marked.contains(&start) });
-            }
-            depth += usize::from(matches!(first, '(' | '[' | '{' | '⟨'));
-            space = after;
+            let space = std::mem::replace(&mut self.space, Space::None);
+            let space = if space == Space::None { space } else { Space::Prose };
+            self.atoms.push(Atom { space, ..letter(character, &text[at + character.len_utf8()..], Font::Text) });
         }
-        Run(atoms)
     }
 
-    /// A sentence, in which backquotes enclose formulas.
-    pub fn prose(&self, text: &str) -> Run {
-        let mut atoms = Vec::new();
-        let (mut rest, mut space) = (text, Space::None);
-        while let Some(first) = rest.chars().next() {
-            rest = &rest[first.len_utf8()..];
-            let start = atoms.len();
-            match rest.split_once('`').filter(|_| first == '`') {
-                Some((formula, after)) => {
-                    atoms.extend(self.formula(formula).0);
-                    rest = after;
-                }
-                None if first.is_whitespace() => space = Space::Prose,
-                None => atoms.push(letter(first, rest, Font::Text)),
-            }
-            if let Some(atom) = atoms.get_mut(start) {
-                atom.space = std::mem::replace(&mut space, Space::None);
-            }
+    fn sign(&mut self, piece: Piece, sign: &Sign, index: Option<Piece>, next: &str) {
+        let is_spaced = (self.space == Space::Word || self.atoms.is_empty()) && next == " ";
+        let after = match (sign.role, piece.text) {
+            (Role::Relation, _) if is_spaced => Space::Relation,
+            (Role::Separator, _) => Space::Comma,
+            (_, ".") if self.binders > 0 => Space::Thin,
+            (_, "[") if next == "]" => Space::Thin,
+            _ => Space::None,
+        };
+        match sign.role {
+            Role::Binder if next.starts_with(char::is_alphabetic) => self.binders += 1,
+            Role::Closing => self.depth = self.depth.saturating_sub(1),
+            _ if piece.text == "." => self.binders = self.binders.saturating_sub(1),
+            _ => {}
         }
-        Run(atoms)
+        if after == Space::Relation && !self.atoms.is_empty() {
+            self.space = Space::BeforeRelation;
+        }
+        let mut glyph = Glyph::from(sign);
+        if let Some(index) = index {
+            glyph = Glyph { tex: format!("{}_{}", glyph.tex, index.text), width: glyph.width + 80, ..glyph };
+        }
+        // Braces keep TeX from spacing it: a prefix `+` is not an infix one.
+        if after == Space::None && matches!(sign.role, Role::Plain | Role::Relation) {
+            glyph.tex = format!("{{{}}}", glyph.tex);
+        }
+        self.add(piece, glyph);
+        self.depth += usize::from(sign.role == Role::Opening);
+        self.space = after;
     }
 
-    /// A rule's name, in small capitals if it starts with a capital.
-    pub fn rule_name(&self, name: &str) -> Glyph {
-        let is_capital = name.starts_with(|first: char| first.is_ascii_uppercase());
-        let font = if is_capital { Font::SmallCaps } else { Font::Text };
-        let atoms = name.char_indices().map(|(at, character)| match character {
-            ' ' => Atom::plain(Glyph { tex: "~".to_owned(), width: 38, is_math: false }),
-            _ => letter(character, &name[at + character.len_utf8()..], font),
-        });
-        let line = Run(atoms.collect()).line();
-        let command = if is_capital { "textsc" } else { "textrm" };
-        Glyph { tex: format!(r"\{command}{{{}}}", line.tex), width: line.width, is_math: false }
-    }
-
-    /// A sign is kept from taking space of its own, unless it `is_bare`: a prefix `+` is not an infix one.
-    fn set(&self, token: &str, is_bare: bool) -> Vec<Glyph> {
-        let characters: Vec<char> = token.chars().collect();
-        if !is_letter(characters[0]) {
-            let mut sign = in_formula(characters[0], "textrm", Font::Variable);
-            if let Some(index) = characters.get(1) {
-                sign = Glyph { tex: format!("{}_{index}", sign.tex), width: sign.width + 80, ..sign };
-            }
-            if !is_bare && !"()[]{}⟨⟩.λµ∀¬∅⊥?/#".contains(characters[0]) {
-                sign.tex = format!("{{{}}}", sign.tex);
-            }
-            return vec![sign];
-        }
-        let faces = match token {
-            _ if self.keywords.contains(&token) => Some(("mathsf", "textsf")),
-            _ if token.bytes().all(|byte| byte.is_ascii_digit()) => None,
-            _ => match variable(&characters) {
-                Some(variable) => return vec![variable],
-                None if self.is_for_rules || is_capitalised(token) => Some(("mathrm", "textrm")),
-                None => Some(("mathit", "textit")),
-            },
+    fn word(&self, Piece { class, text, .. }: Piece) -> Vec<Glyph> {
+        let characters: Vec<char> = text.chars().collect();
+        let faces = match (class, variable(&characters)) {
+            (Class::Keyword, _) => Some(("mathsf", "textsf")),
+            (Class::Number, _) => None,
+            (Class::Name | Class::Index, Some(variable)) => return vec![variable],
+            (Class::Name, None) if !is_upright(text, self.is_in_rule) => Some(("mathit", "textit")),
+            _ => Some(("mathrm", "textrm")),
         };
         let atoms = characters.chunks(LONGEST_ATOM).map(|chunk| {
             let mut word = Glyph { tex: String::new(), width: 0, is_math: true };
@@ -141,32 +135,24 @@ impl Typesetter<'_> {
     }
 }
 
-/// A name, a number or a sign.
-fn token(text: &str) -> &str {
-    let mut characters = text.char_indices();
-    if let Some((sign, _)) =
-        text.split_at_checked("⇒E".len()).filter(|(sign, rest)| is_indexed(sign) && rest.starts_with(' '))
-    {
-        return sign;
-    }
-    let is_word = characters.next().is_some_and(|(_, first)| is_letter(first));
-    let end = characters.find(|(_, next)| !is_word || !(is_letter(*next) || *next == '\''));
-    &text[..end.map_or(text.len(), |(at, _)| at)]
+/// Each character as itself, with no space between them.
+fn own_sign(text: &str) -> Glyph {
+    let glyphs = text.chars().map(|character| in_formula(character, "textrm", Font::Variable));
+    let (tex, widths): (String, Vec<usize>) = glyphs.map(|glyph| (format!("{{{}}}", glyph.tex), glyph.width)).unzip();
+    Glyph { tex, width: widths.iter().sum(), is_math: true }
 }
 
-/// A relation with a capital for its index, such as `⇒E`.
-fn is_indexed(sign: &str) -> bool {
-    sign.starts_with(|first: char| !first.is_ascii() && is_relation(first))
-        && sign.ends_with(|last: char| last.is_ascii_uppercase())
-}
-
-/// The name of a type, an instruction or a rule, by custom.
-fn is_capitalised(word: &str) -> bool {
-    matches!(word.as_bytes(), [b'A'..=b'Z', b'a'..=b'z', ..])
-}
-
-fn is_letter(character: char) -> bool {
-    (character.is_alphanumeric() || character == '_') && !matches!(character, 'λ' | 'µ')
+/// A rule's name, in small capitals if it starts with a capital.
+pub fn rule_name(name: &str) -> Glyph {
+    let is_capital = name.starts_with(|first: char| first.is_ascii_uppercase());
+    let font = if is_capital { Font::SmallCaps } else { Font::Text };
+    let atoms = name.char_indices().map(|(at, character)| match character {
+        ' ' => Atom::plain(Glyph { tex: "~".to_owned(), width: 38, is_math: false }),
+        _ => letter(character, &name[at + character.len_utf8()..], font),
+    });
+    let line = Run(atoms.collect()).line();
+    let command = if is_capital { "textsc" } else { "textrm" };
+    Glyph { tex: format!(r"\{command}{{{}}}", line.tex), width: line.width, is_math: false }
 }
 
 /// One letter, with its digits as a subscript and then its primes.

@@ -10,28 +10,43 @@ use crate::publish::output::Output;
 /// Graphviz reads no longer string, but joins strings written with `+`.
 const LONGEST_STRING: usize = 4_000;
 
+/// Graphviz draws only the first graph of a file in most formats, so several become the clusters of one.
 pub fn render(graphs: &[Cow<Graph>]) -> Result<String> {
     let mut out = Output::default();
-    for graph in graphs {
-        out.line("digraph reductions {")?;
-        out.line("  node [shape=box, style=rounded, fontname=monospace];\n  edge [fontname=monospace, fontsize=11];")?;
-        for (node, number) in graph.nodes.iter().zip(1..) {
-            let style = match node.edges.as_deref() {
-                None => r#", style="rounded,dashed""#,
-                Some([]) => ", peripheries=2",
-                Some(_) => "",
-            };
-            let label = quoted(&wrapped(&node.term).collect::<Vec<_>>().join("\n"));
-            out.line(&format!("  {number} [label={label}{style}];"))?;
+    out.line("digraph reductions {")?;
+    out.line("  node [shape=box, style=rounded, fontname=monospace];\n  edge [fontname=monospace, fontsize=11];")?;
+    let mut first = 1;
+    for (graph, number) in graphs.iter().zip(1..) {
+        if graphs.len() == 1 {
+            statements(&mut out, graph, first, "  ")?;
+        } else {
+            out.line(&format!("  subgraph cluster{number} {{\n    color=gray;"))?;
+            statements(&mut out, graph, first, "    ")?;
+            out.line("  }")?;
         }
-        for (node, number) in graph.nodes.iter().zip(1..) {
-            for (target, rule) in node.edges.iter().flatten() {
-                out.line(&format!("  {number} -> {} [label={}];", target + 1, quoted(&format!(" {rule}"))))?;
-            }
-        }
-        out.line("}")?;
+        first += graph.nodes.len();
     }
+    out.line("}")?;
     Ok(out.finish())
+}
+
+/// The nodes, numbered from `first`, and the edges.
+fn statements(out: &mut Output, graph: &Graph, first: usize, indent: &str) -> Result<()> {
+    for (node, number) in graph.nodes.iter().zip(first..) {
+        let style = match node.edges.as_deref() {
+            None => r#", style="rounded,dashed""#,
+            Some([]) => ", peripheries=2",
+            Some(_) => "",
+        };
+        let label = quoted(&wrapped(&node.term).collect::<Vec<_>>().join("\n"));
+        out.line(&format!("{indent}{number} [label={label}{style}];"))?;
+    }
+    for (node, number) in graph.nodes.iter().zip(first..) {
+        for (target, rule) in node.edges.iter().flatten() {
+            out.line(&format!("{indent}{number} -> {} [label={}];", first + target, quoted(&format!(" {rule}"))))?;
+        }
+    }
+    Ok(())
 }
 
 /// In a label a backslash starts an escape, and `&` an entity.

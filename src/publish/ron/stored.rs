@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
 use crate::base::source::{Span, printable};
+use crate::notation::Formula;
 use crate::notation::document::{self, Document, GraphNode, ProofNode, RuleSection, RuleText};
 
 pub const VERSION: u32 = 1;
@@ -144,9 +145,11 @@ impl Stored<StoredNode, Step> {
 impl From<&Document> for Stored<StoredNode, Step> {
     fn from(document: &Document) -> Self {
         match document.clone() {
-            Document::Proof(proof) => {
-                Stored::Derivation { preamble: proof.preamble, legend: proof.legend, nodes: each(proof.nodes) }
-            }
+            Document::Proof(proof) => Stored::Derivation {
+                preamble: proof.preamble,
+                legend: proof.legend.into_iter().map(|(name, meaning)| (name.into(), meaning.into())).collect(),
+                nodes: each(proof.nodes),
+            },
             Document::Sequence(sequence) => {
                 Stored::Sequence { preamble: sequence.preamble, steps: each(sequence.steps) }
             }
@@ -154,7 +157,7 @@ impl From<&Document> for Stored<StoredNode, Step> {
             Document::Graph(graph) => {
                 let (mut terms, mut steps, mut unexplored) = (Vec::new(), Vec::new(), Vec::new());
                 for (from, node) in graph.nodes.into_iter().enumerate() {
-                    terms.push(node.term);
+                    terms.push(node.term.into());
                     match node.edges {
                         Some(edges) => steps.extend(edges.into_iter().map(|(to, rule)| (from, to, rule))),
                         None => unexplored.push(from),
@@ -162,9 +165,11 @@ impl From<&Document> for Stored<StoredNode, Step> {
                 }
                 Stored::Graph { terms, steps, unexplored }
             }
-            Document::Table(table) => Stored::Table { columns: table.columns, rows: table.rows },
+            Document::Table(table) => {
+                Stored::Table { columns: each(table.columns), rows: table.rows.into_iter().map(each).collect() }
+            }
             Document::Rules(sections) => Stored::Rules { sections: each(sections) },
-            Document::Text(text) => Stored::Text(text),
+            Document::Text(text) => Stored::Text(text.into()),
             Document::Parts(_) => unreachable!("parts were flattened"),
         }
     }
@@ -174,7 +179,7 @@ impl From<Stored<StoredNode, Step>> for Document {
     fn from(stored: Stored<StoredNode, Step>) -> Self {
         match stored {
             Stored::Derivation { preamble, legend, nodes } => {
-                let legend = legend.iter().map(|(name, meaning)| (printable(name), printable(meaning))).collect();
+                let legend = legend.iter().map(|(name, meaning)| (formula(name), formula(meaning))).collect();
                 let (preamble, nodes) = (all_printable(&preamble), each(nodes));
                 Document::Proof(document::Proof { preamble, legend, nodes, rules: Vec::new() })
             }
@@ -183,16 +188,20 @@ impl From<Stored<StoredNode, Step>> for Document {
             }
             Stored::Summary { depth, uses } => Document::Tally(document::Tally { depth, uses }),
             Stored::Graph { terms, steps, unexplored } => {
-                let mut nodes: Vec<_> = terms.into_iter().map(|term| GraphNode { term, edges: Some(vec![]) }).collect();
+                let mut nodes: Vec<_> =
+                    terms.into_iter().map(|term| GraphNode { term: formula(&term), edges: Some(vec![]) }).collect();
                 unexplored.into_iter().for_each(|index| nodes[index].edges = None);
                 steps
                     .into_iter()
                     .for_each(|(from, to, rule)| nodes[from].edges.get_or_insert_default().push((to, rule)));
                 Document::Graph(document::Graph { nodes })
             }
-            Stored::Table { columns, rows } => Document::Table(document::Table { columns, rows }),
+            Stored::Table { columns, rows } => Document::Table(document::Table {
+                columns: formulas(&columns),
+                rows: rows.iter().map(|row| formulas(row)).collect(),
+            }),
             Stored::Rules { sections } => Document::Rules(each(sections)),
-            Stored::Text(text) => Document::Text(text),
+            Stored::Text(text) => Document::Text(formula(&text)),
         }
     }
 }
@@ -202,7 +211,7 @@ impl From<document::Status> for Status {
         match status {
             document::Status::Proved => Status::Proved,
             document::Status::Unfinished => Status::Unfinished,
-            document::Status::Failed(reason) => Status::Failed(reason),
+            document::Status::Failed(reason) => Status::Failed(reason.into()),
             document::Status::Hole => Status::Hole,
         }
     }
@@ -210,7 +219,7 @@ impl From<document::Status> for Status {
 
 impl From<ProofNode> for StoredNode {
     fn from(ProofNode { depth, judgment, rule, status }: ProofNode) -> Self {
-        StoredNode { depth, rule, judgment, status: status.into() }
+        StoredNode { depth, rule, judgment: judgment.into(), status: status.into() }
     }
 }
 
@@ -219,7 +228,7 @@ impl From<Status> for document::Status {
         match status {
             Status::Proved => document::Status::Proved,
             Status::Unfinished => document::Status::Unfinished,
-            Status::Failed(reason) => document::Status::Failed(printable(&reason)),
+            Status::Failed(reason) => document::Status::Failed(formula(&reason)),
             Status::Hole => document::Status::Hole,
         }
     }
@@ -227,19 +236,25 @@ impl From<Status> for document::Status {
 
 impl From<StoredNode> for ProofNode {
     fn from(StoredNode { depth, rule, judgment, status }: StoredNode) -> Self {
-        ProofNode { depth, judgment: printable(&judgment), rule: printable(&rule), status: status.into() }
+        ProofNode { depth, judgment: formula(&judgment), rule: printable(&rule), status: status.into() }
     }
 }
 
 impl From<document::Step> for Step {
     fn from(document::Step { term, redex, rules, is_many, status }: document::Step) -> Self {
-        Step { term, rules, redex: redex.map(|redex| (redex.start, redex.end)), many: is_many, status: status.into() }
+        Step {
+            term: term.into(),
+            rules,
+            redex: redex.map(|redex| (redex.start, redex.end)),
+            many: is_many,
+            status: status.into(),
+        }
     }
 }
 
 impl From<Step> for document::Step {
     fn from(Step { term, rules, redex, many, status }: Step) -> Self {
-        let term = printable(&term);
+        let term = formula(&term);
         let redex = redex.map(|(start, end)| start..end).filter(|redex| term.get(redex.clone()).is_some());
         document::Step { term, redex, rules: all_printable(&rules), is_many: many, status: status.into() }
     }
@@ -247,17 +262,25 @@ impl From<Step> for document::Step {
 
 impl From<RuleSection> for Section {
     fn from(RuleSection { name, notation, about, rules }: RuleSection) -> Self {
-        let rule =
-            |RuleText { name, premises, conclusion, conditions }| Rule { name, premises, conclusion, conditions };
-        Section { name, notation, about, rules: rules.into_iter().map(rule).collect() }
+        let rule = |RuleText { name, premises, conclusion, conditions }| Rule {
+            name,
+            premises: each(premises),
+            conclusion: conclusion.into(),
+            conditions: each(conditions),
+        };
+        Section { name, notation: notation.into(), about, rules: rules.into_iter().map(rule).collect() }
     }
 }
 
 impl From<Section> for RuleSection {
     fn from(Section { name, notation, about, rules }: Section) -> Self {
-        let rule =
-            |Rule { name, premises, conclusion, conditions }| RuleText { name, premises, conclusion, conditions };
-        RuleSection { name, notation, about, rules: rules.into_iter().map(rule).collect() }
+        let rule = |Rule { name, premises, conclusion, conditions }| RuleText {
+            name,
+            premises: formulas(&premises),
+            conclusion: formula(&conclusion),
+            conditions: formulas(&conditions),
+        };
+        RuleSection { name, notation: formula(&notation), about, rules: rules.into_iter().map(rule).collect() }
     }
 }
 
@@ -268,4 +291,13 @@ fn each<T, U: From<T>>(items: Vec<T>) -> Vec<U> {
 /// An escape in a string can spell a control character, which `check` would then quote.
 fn all_printable(texts: &[String]) -> Vec<String> {
     texts.iter().map(|text| printable(text)).collect()
+}
+
+/// A file keeps plain text, which `check` reads again in the file's own dialect.
+fn formula(text: &str) -> Formula {
+    Formula::prose(&printable(text))
+}
+
+fn formulas(texts: &[String]) -> Vec<Formula> {
+    texts.iter().map(|text| formula(text)).collect()
 }

@@ -15,7 +15,7 @@ use super::view::{self, View};
 use crate::base::error::Result;
 use crate::base::settings::Format;
 use crate::notation::document::{Document, Proof, Tally};
-use crate::notation::to_ascii;
+use crate::notation::{Formula, to_ascii};
 
 /// The columns assumed when the text does not go to a terminal.
 const USUAL_WIDTH: usize = 100;
@@ -122,7 +122,7 @@ impl<'a> Page<'a> {
     }
 
     /// Ends a line of `used` columns with its rules and its fault, which start at `column` if there is room.
-    fn end_line(&mut self, used: usize, column: usize, rules: &str, fault: Option<&str>) -> Result<()> {
+    fn end_line(&mut self, used: usize, column: usize, rules: &str, fault: Option<&Formula>) -> Result<()> {
         if !rules.is_empty() {
             self.out.repeat(" ", column.saturating_sub(used) + GAP)?;
             self.paint(Ink::Faint, "by ")?;

@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::{GAP, Ink, Page};
 use crate::base::error::Result;
 use crate::base::settings::Format;
+use crate::notation::Formula;
 use crate::notation::document::{RuleSection, RuleText};
 
 impl Page<'_> {
@@ -35,16 +36,17 @@ impl Page<'_> {
         for premise in &rule.premises {
             match lines.last_mut() {
                 Some(line) if line.width() + GAP + premise.width() <= room => *line += &format!("{:GAP$}{premise}", ""),
-                _ => lines.push(premise.clone()),
+                _ => lines.push(premise.to_string()),
             }
         }
-        let bar = lines.iter().chain([&rule.conclusion]).map(|line| line.width()).max().unwrap_or(0);
-        let centred = |line: &String| " ".repeat(2 + (bar - line.width()) / 2) + line;
+        let bar =
+            lines.iter().map(String::as_str).chain([&*rule.conclusion]).map(|line| line.width()).max().unwrap_or(0);
+        let centred = |line: &str| " ".repeat(2 + (bar - line.width()) / 2) + line;
         lines.iter().try_for_each(|line| self.out.line(&centred(line)))?;
         self.out.put("  ")?;
         self.paint(Ink::Faint, &self.sign("─").repeat(bar))?;
         self.paint(Ink::Rule, &format!(" {name}"))?;
-        let conditions = rule.conditions.join(", ");
+        let conditions = Formula::joined(&rule.conditions, &", ".into());
         let is_beside = bar + conditions.width() + 6 <= room;
         if !conditions.is_empty() && is_beside {
             self.paint(Ink::Faint, "   if ")?;

@@ -8,17 +8,18 @@ use super::{Ink, Page};
 use crate::base::error::Result;
 use crate::base::wording::counted;
 use crate::notation::document::{Sequence, Step};
-use crate::publish::view::{around_redex, arrow, commonest, fault};
+use crate::publish::view::{arrow, commonest, fault, term_and_redex};
 
 impl<'a> Page<'a> {
     pub(super) fn sequence(&mut self, sequence: &'a Sequence) -> Result<()> {
         self.preamble(&sequence.preamble)?;
         let arrows = sequence.steps.iter().skip(1).map(|step| self.sign(arrow(step)) + " ");
         let arrows: Vec<String> = std::iter::once(String::new()).chain(arrows).collect();
-        let width = |(step, arrow): (&Step, &String)| arrow.width() + around_redex(step).concat().width();
+        let width = |(step, arrow): (&Step, &String)| arrow.width() + term_and_redex(step).0.width();
         let column = self.rule_column(sequence.steps.iter().zip(&arrows).skip(1).map(width));
         for (step, arrow) in sequence.steps.iter().zip(&arrows) {
-            let [before, redex, after] = around_redex(step);
+            let (term, redex) = term_and_redex(step);
+            let (before, after, redex) = (&term[..redex.start], &term[redex.end..], &term[redex]);
             self.paint(Ink::Faint, arrow)?;
             self.out.put(before)?;
             self.paint(Ink::Redex, redex)?;

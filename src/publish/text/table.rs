@@ -4,6 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{GAP, Ink, Page};
 use crate::base::error::Result;
+use crate::notation::Formula;
 use crate::notation::document::Table;
 use crate::publish::wrap::{line_end, shared_out};
 
@@ -28,14 +29,15 @@ impl Page<'_> {
         widths.iter_mut().for_each(|width| *width = widest.min(*width));
         if table.columns.iter().any(|heading| !heading.is_empty()) {
             self.row(Ink::Strong, &table.columns, &widths)?;
-            let strokes: Vec<String> = widths.iter().map(|width| self.sign("─").repeat(*width)).collect();
+            let strokes: Vec<Formula> =
+                widths.iter().map(|width| Formula::prose(&self.sign("─").repeat(*width))).collect();
             self.row(Ink::Faint, &strokes, &widths)?;
         }
         table.rows.iter().try_for_each(|row| self.row(Ink::Plain, row, &widths))
     }
 
-    fn row(&mut self, ink: Ink, cells: &[String], widths: &[usize]) -> Result<()> {
-        let mut unwritten: Vec<&str> = cells.iter().map(String::as_str).collect();
+    fn row(&mut self, ink: Ink, cells: &[Formula], widths: &[usize]) -> Result<()> {
+        let mut unwritten: Vec<&str> = cells.iter().map(|cell| &**cell).collect();
         loop {
             let mut padding = 0;
             for (rest, width) in unwritten.iter_mut().zip(widths) {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::pattern::Pattern;
 use crate::base::error::{Error, Result};
 use crate::base::wording::{quoted, series};
-use crate::notation::{Parser, Token, span_of};
+use crate::notation::{Class, Parser, Token, span_of, to_ascii};
 use crate::rules::template::{Template, further};
 use crate::term::Term;
 
@@ -54,14 +54,14 @@ const NOTATIONS: [(ConditionKind, &str); 16] = [
 static TEMPLATES: LazyLock<Vec<Vec<Template>>> = LazyLock::new(|| {
     let spellings = |notation: &str| {
         let worded = Some(in_words(notation)).filter(|worded| worded != notation);
-        [notation].into_iter().chain(worded.as_deref()).map(Template::new).collect()
+        [notation].into_iter().chain(worded.as_deref()).map(|notation| Template::new(notation, Class::Sign)).collect()
     };
     NOTATIONS.iter().map(|(_, notation)| spellings(notation)).collect()
 });
 
-/// With ASCII for the signs that only conditions have.
-pub fn in_words(notation: &str) -> String {
-    notation.replace('⪯', "has instance").replace('∉', "not in").replace("τ(", "tau(").replace('≡', "=")
+/// With ASCII for the signs that the lexer has no ASCII spelling of. The letters of the holes stay.
+fn in_words(notation: &str) -> String {
+    ["⪯", "∉", "τ", "≡"].iter().fold(notation.to_owned(), |text, sign| text.replace(sign, &to_ascii(sign)))
 }
 
 pub struct Condition {

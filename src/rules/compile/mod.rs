@@ -12,7 +12,7 @@ use self::annotations::settle_annotations;
 use self::condition::{Condition, ConditionKind};
 use self::metavariables::Metavariables;
 use self::pattern::{Pattern, Sort};
-use self::rule::{Action, JudgmentPattern, Rule, RuleAsWritten, Stage, plain_name};
+use self::rule::{Action, JudgmentPattern, Rule, RuleAsWritten, Stage};
 use self::schedule::{Draft, capturing_binders, schedule};
 use super::judgment::{Judgment, JudgmentKind};
 use super::read::WrittenRule;
@@ -20,6 +20,7 @@ use super::read::literal::Literal;
 use super::read::module::{Phrase, RuleModule, arithmetic};
 use super::template::Hole;
 use crate::base::error::{Error, Result};
+use crate::notation::signs::comparable_name;
 use crate::notation::{ANY_OPERATOR, Lexeme, Syntax};
 use crate::term::{Binary, Op, Symbol, Term};
 
@@ -51,7 +52,7 @@ fn compile_parts(
         return Ok(Vec::new());
     }
     let is_judgment = |text: &&Literal| {
-        module.phrase(text).is_ok_and(|phrase| phrase.tokens.iter().any(|token| token.kind == Lexeme::turnstile))
+        module.phrase(text).is_ok_and(|phrase| phrase.tokens.iter().any(|token| token.kind == Lexeme::Turnstile))
     };
     let (guards, tests): (Vec<&Literal>, Vec<&Literal>) = written.when.iter().partition(is_judgment);
     let premises =
@@ -179,7 +180,7 @@ impl Parts<'_> {
             slots: names.all.iter().map(|metavariable| metavariable.name).collect(),
             written: RuleAsWritten {
                 name: Symbol::new(name),
-                key: Symbol::new(&plain_name(name)),
+                key: Symbol::new(&comparable_name(name)),
                 premises,
                 conclusion: self.conclusion.1.clone(),
                 conditions,

@@ -3,6 +3,7 @@
 use super::condition::{Condition, ConditionKind};
 use super::pattern::{Family, Pattern, Slot};
 use crate::base::source::Span;
+use crate::notation::signs::comparable_name;
 use crate::rules::judgment::{Judgment, JudgmentKind};
 use crate::term::{Binary, Symbol, Term};
 
@@ -68,8 +69,8 @@ pub struct RuleAsWritten {
 impl Rule {
     /// Whether `name` is this rule's, ignoring case, `-`, `_` and the spelling of signs.
     pub fn is_called(&self, name: &str) -> bool {
-        let name = plain_name(name);
-        self.written.key.as_str() == name || plain_name(self.name.as_str()) == name
+        let name = comparable_name(name);
+        self.written.key.as_str() == name || comparable_name(self.name.as_str()) == name
     }
 
     /// As `is_called`, where the name may follow that of its judgment: `TermEval.Application`.
@@ -77,21 +78,6 @@ impl Rule {
         let qualified = name.split_once('.').filter(|(kind, _)| *kind == self.conclusion.kind.to_string());
         self.is_called(qualified.map_or(name, |(_, own)| own))
     }
-}
-
-pub fn plain_name(name: &str) -> String {
-    if let [sign] = name.chars().collect::<Vec<_>>()[..]
-        && matches!(sign, '-' | '−')
-    {
-        return "minus".to_owned();
-    }
-    let ascii = crate::notation::to_ascii(&name.to_lowercase())
-        .replace("=>", "→")
-        .replace("->", "→")
-        .replace('∗', "*")
-        .replace('β', "beta")
-        .replace('δ', "delta");
-    ascii.chars().filter(|letter| !matches!(letter, '-' | '_' | ' ')).collect()
 }
 
 impl JudgmentPattern {

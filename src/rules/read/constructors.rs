@@ -46,7 +46,7 @@ fn type_constructor(phrase: &Phrase, declaration: &Declaration, syntax: &Syntax)
         return Err(Error::syntax("a type has no `precedence`").hint(hint));
     }
     let is_taken = |name: &str| syntax.type_constructor(name).is_some() || built_in_type(name).is_some();
-    if phrase.tokens.iter().map(|token| token.kind).eq([Lexeme::l_square, Lexeme::word, Lexeme::r_square]) {
+    if phrase.tokens.iter().map(|token| token.kind).eq([Lexeme::LeftSquare, Lexeme::Word, Lexeme::RightSquare]) {
         return match is_taken(BRACKETED_TYPE) {
             true => Err(Error::syntax("there is already a type `[A]`")),
             false => Ok(TypeConstructor { name: Symbol::new(BRACKETED_TYPE), arity: 1, infix: false }),
@@ -58,14 +58,14 @@ fn type_constructor(phrase: &Phrase, declaration: &Declaration, syntax: &Syntax)
         return Err(Error::syntax("expected a type such as `Tree`, `List(A)`, `[A]` or `A × B`"));
     };
     let is_built_in = match phrase.tokens.get(1).map(|sign| sign.kind) {
-        Some(Lexeme::times) => syntax.has(Construct::Pairs),
-        Some(Lexeme::plus | Lexeme::union) => syntax.has(Construct::Unions),
+        Some(Lexeme::Times) => syntax.has(Construct::Pairs),
+        Some(Lexeme::Plus | Lexeme::Union) => syntax.has(Construct::Unions),
         _ => false,
     };
     if is_taken(name.as_str()) || (is_built_in && phrase.tokens.len() == 3) {
         return Err(Error::syntax(format!("there is already a type `{name}`")));
     }
-    if !is_word(name) && (!is_infix || !is_free_sign(phrase, &[Lexeme::times, Lexeme::plus, Lexeme::union])) {
+    if !is_word(name) && (!is_infix || !is_free_sign(phrase, &[Lexeme::Times, Lexeme::Plus, Lexeme::Union])) {
         return Err(Error::syntax(format!("`{name}` cannot name a type"))
             .hint("use a word, `×`, `+`, or a sign that the notation does not have"));
     }
@@ -93,7 +93,7 @@ fn constructor(phrase: &Phrase, declaration: &Declaration, syntax: &Syntax) -> R
     }
     use Lexeme as L;
     let lent = if is_infix {
-        &[L::plus, L::minus, L::times, L::slash, L::equals, L::unequal, L::at_most, L::at_least, L::and, L::or][..]
+        &[L::Plus, L::Minus, L::Times, L::Slash, L::Equals, L::Unequal, L::AtMost, L::AtLeast, L::And, L::Or][..]
     } else {
         &[]
     };
@@ -128,13 +128,13 @@ fn is_word(name: Symbol) -> bool {
 
 /// Whether the declared sign is none of the notation's own, or is one of those that are `lent` to rule files.
 fn is_free_sign(phrase: &Phrase, lent: &[Lexeme]) -> bool {
-    match phrase.tokens.iter().filter(|token| token.kind != Lexeme::word).collect::<Vec<_>>()[..] {
-        [only] => lent.contains(&only.kind) || (only.kind == Lexeme::other && phrase.word(only) != "□"),
+    match phrase.tokens.iter().filter(|token| token.kind != Lexeme::Word).collect::<Vec<_>>()[..] {
+        [only] => lent.contains(&only.kind) || (only.kind == Lexeme::Other && phrase.word(only) != "□"),
         ref signs => {
             let depth =
                 |depth: usize, sign: &&Token| (depth + usize::from(sign.opens())).checked_sub(sign.closes().into());
             signs.iter().try_fold(0, depth) == Some(0)
-                && signs.iter().all(|sign| sign.kind != Lexeme::comma && phrase.word(sign) != "□")
+                && signs.iter().all(|sign| sign.kind != Lexeme::Comma && phrase.word(sign) != "□")
         }
     }
 }
@@ -144,10 +144,10 @@ fn outline<'p>(phrase: &'p Phrase) -> Option<Outline<'p>> {
         let is_sign = |token: &Token| {
             !matches!(
                 token.kind,
-                Lexeme::word | Lexeme::number | Lexeme::semicolon | Lexeme::directive | Lexeme::argument
+                Lexeme::Word | Lexeme::Number | Lexeme::Semicolon | Lexeme::Directive | Lexeme::Argument
             )
         };
-        let is_one_word = matches!(tokens, [only] if only.kind == Lexeme::word);
+        let is_one_word = matches!(tokens, [only] if only.kind == Lexeme::Word);
         let is_one_sign = (1..=LONGEST_SIGN).contains(&tokens.len())
             && tokens.iter().all(is_sign)
             && tokens.is_sorted_by(Token::touches);
@@ -156,15 +156,15 @@ fn outline<'p>(phrase: &'p Phrase) -> Option<Outline<'p>> {
     };
     match &phrase.tokens[..] {
         [name, open, inner @ .., close]
-            if [name.kind, open.kind, close.kind] == [Lexeme::word, Lexeme::l_paren, Lexeme::r_paren] =>
+            if [name.kind, open.kind, close.kind] == [Lexeme::Word, Lexeme::LeftParen, Lexeme::RightParen] =>
         {
             Some(Outline {
                 name: sign(&[*name])?,
-                places: inner.split(|token| token.kind == Lexeme::comma).collect(),
+                places: inner.split(|token| token.kind == Lexeme::Comma).collect(),
                 is_infix: false,
             })
         }
-        all @ [left, middle @ .., right] if [left.kind, right.kind] == [Lexeme::word; 2] => {
+        all @ [left, middle @ .., right] if [left.kind, right.kind] == [Lexeme::Word; 2] => {
             Some(Outline { name: sign(middle)?, places: vec![&all[..1], &all[all.len() - 1..]], is_infix: true })
         }
         all => Some(Outline { name: sign(all)?, places: Vec::new(), is_infix: false }),
@@ -173,10 +173,10 @@ fn outline<'p>(phrase: &'p Phrase) -> Option<Outline<'p>> {
 
 /// `M`, `h.r.O`, `x:A.M`, or a type.
 fn place(phrase: &Phrase, tokens: &[Token]) -> Option<Place> {
-    let mut runs = tokens.split(|token| token.kind == Lexeme::dot);
-    let [last @ Token { kind: Lexeme::word, .. }] = runs.next_back()? else { return None };
+    let mut runs = tokens.split(|token| token.kind == Lexeme::Dot);
+    let [last @ Token { kind: Lexeme::Word, .. }] = runs.next_back()? else { return None };
     let is_binder = |run: &[Token]| match run {
-        [name] | [name, Token { kind: Lexeme::colon, .. }, _, ..] => name.kind == Lexeme::word,
+        [name] | [name, Token { kind: Lexeme::Colon, .. }, _, ..] => name.kind == Lexeme::Word,
         _ => false,
     };
     let binders = runs.try_fold(0, |count, run| is_binder(run).then_some(count + 1))?;

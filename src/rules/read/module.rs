@@ -8,6 +8,7 @@ use crate::base::embedded::RULES;
 use crate::base::error::{Code, Error, Result};
 use crate::base::source::{Source, Sources, Span};
 use crate::notation::dialect::{Construct, Dialect};
+use crate::notation::signs::Sign;
 use crate::notation::{
     ANY_OPERATOR, Associates, Constructor, Fixity, Lexeme, ParseMode, Parser, Place, Syntax, Token, tokenize,
 };
@@ -57,17 +58,7 @@ impl RuleModule {
     /// Those of the operators that the session's dialect has; with none listed, one rule that has no `⊕`.
     pub fn operators(&self, listed: &[Literal], session: &Syntax) -> Result<Vec<Option<Binary>>> {
         let operator = |text: &Literal| {
-            let symbol = match text.value.as_str() {
-                "-" => "−",
-                "*" => "×",
-                "!=" | "/=" => "≠",
-                "<=" => "≤",
-                ">=" => "≥",
-                "and" => "∧",
-                "or" => "∨",
-                "=>" => "⇒",
-                other => other,
-            };
+            let symbol = Sign::meant_by(&text.value).map_or(text.value.as_str(), |sign| sign.unicode());
             let found = Binary::from_symbol(symbol).filter(|found| !self.is_added || session.has_operator(*found));
             found.ok_or_else(|| {
                 Error::syntax(format!("`{}` is not an operator of this dialect", text.value)).at(self.span(text))
@@ -138,7 +129,7 @@ impl Phrase<'_> {
                 && syntax.type_constructor(word).is_none()
         };
         let mut calls =
-            self.tokens.windows(2).filter(|pair| pair[1].kind == Lexeme::l_paren && pair[0].touches(&pair[1]));
+            self.tokens.windows(2).filter(|pair| pair[1].kind == Lexeme::LeftParen && pair[0].touches(&pair[1]));
         let Some(call) = calls.find(|pair| is_undeclared(self.word(&pair[0]))) else { return Ok(()) };
         let error = Error::new(Code::Scope, format!("unknown constructor `{}`", self.word(&call[0])));
         self.placed(Err(error.at(call[0].span).hint("a constructor is declared under `terms`, a type under `types`")))

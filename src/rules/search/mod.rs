@@ -26,6 +26,7 @@ use super::compile::rule::Rule;
 use super::judgment::{Judgment, JudgmentKind};
 use crate::base::error::{Code, Error, Result};
 use crate::base::wording::grouped;
+use crate::notation::Formula;
 use crate::notation::document::{Partial, Status};
 use crate::term::Term;
 use crate::term::store::Snapshot;
@@ -91,6 +92,10 @@ impl Solver<'_> {
         Ok(solved.failure.is_none().then_some(solved.judgment))
     }
 
+    fn failure(&self, error: &Error) -> Status {
+        Status::Failed(Formula::sentence(&error.message, &self.world.syntax))
+    }
+
     /// The derivation of a goal, as far as it goes.
     pub fn derive(&mut self, goal: Judgment) -> Result<Partial<Derivation>> {
         let mut search = Search::new(self, Some(Tree::default()));
@@ -102,7 +107,7 @@ impl Solver<'_> {
         let culprit = outcome.as_ref().ok().and_then(|solved| solved.failure.clone());
         let error = outcome.err().or_else(|| culprit.as_ref().map(|culprit| self.blame(culprit)));
         if let (Some(culprit), Some(error)) = (culprit, &error) {
-            tree.set_status(culprit.node, Status::Failed(error.message.clone()));
+            tree.set_status(culprit.node, self.failure(error));
         }
         Ok(Partial { shown: tree.into_derivation(&mut self.store)?, error })
     }
@@ -230,7 +235,7 @@ impl<'a, 's> Search<'a, 's> {
     fn unwind(&mut self, error: &Error) {
         let mut above = None;
         while let Some(Frame { goal, attempt, mut premises, .. }) = self.stack.pop() {
-            let status = if above.is_none() { Status::Failed(error.message.clone()) } else { Status::Unfinished };
+            let status = if above.is_none() { self.solver.failure(error) } else { Status::Unfinished };
             premises.extend(above);
             above = Some(self.record(attempt.map(|attempt| attempt.rule), &goal, status, premises));
         }

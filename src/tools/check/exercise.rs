@@ -11,7 +11,7 @@ pub fn make_exercise(proof: &mut Proof, holes: usize) {
     let (holes, count) = (holes.min(premises.len()), premises.len());
     for hole in 0..holes {
         let node = &mut premises[(2 * hole + 1) * count / (2 * holes)];
-        (node.judgment, node.rule, node.status) = (String::new(), String::new(), Status::Hole);
+        (node.judgment, node.rule, node.status) = (Default::default(), String::new(), Status::Hole);
     }
     // The list of the rules that it uses would give some answers away.
     let nodes = &proof.nodes;

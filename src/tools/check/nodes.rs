@@ -14,7 +14,6 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
 use crate::base::wording::grouped;
 use crate::rules::{Judgment, JudgmentKind, Rule, Solver, World};
-use crate::session::Session;
 
 /// A conclusion with what was written above it.
 #[derive(Clone, Copy)]
@@ -27,7 +26,7 @@ pub struct WrittenNode<'a> {
 /// Which of the rules in force each name stands for. Comparing names is slow, and a derivation repeats a few.
 type Namesakes = FxHashMap<(JudgmentKind, String), Vec<bool>>;
 
-pub fn check(session: &Session, work: &Work, budget: &mut Budget) -> Judged {
+pub fn check(world: &World, work: &Work, budget: &mut Budget) -> Judged {
     let is_remark = |(at, entry): &(usize, &Entry)| {
         let is_leaf = work.entries.get(at + 1).is_none_or(|next| next.depth <= entry.depth);
         *at > 0 && is_leaf && entry.rule.is_none() && is_side_condition(&work.source, &entry.tokens)
@@ -44,21 +43,15 @@ pub fn check(session: &Session, work: &Work, budget: &mut Budget) -> Judged {
         verdict: Verdict::Sound,
     };
     let mut parts: Vec<Part> = entries.iter().map(part).collect();
-    if let Err(error) = judge_all(session, work, &entries, &mut parts, budget) {
+    if let Err(error) = judge_all(world, work, &entries, &mut parts, budget) {
         parts[0].verdict = Verdict::Fault(error);
     }
     Judged { is_sequence: false, parts }
 }
 
 /// Read backwards, a node comes right after its premises, so only the judgments along one branch are held at a time.
-fn judge_all(
-    session: &Session,
-    work: &Work,
-    entries: &[&Entry],
-    parts: &mut [Part],
-    budget: &mut Budget,
-) -> Result<()> {
-    let (world, most) = (session.world(), session.world().settings.nodes);
+fn judge_all(world: &World, work: &Work, entries: &[&Entry], parts: &mut [Part], budget: &mut Budget) -> Result<()> {
+    let most = world.settings.nodes;
     if entries.len() > most {
         return Err(Error::limit(format!(
             "the derivation has more than {} nodes; `--nodes` raises the limit",
@@ -70,7 +63,7 @@ fn judge_all(
         budget.poll()?;
         let above: Vec<_> = std::iter::from_fn(|| waiting.pop_if(|(later, _)| later.depth > entry.depth)).collect();
         let premises: Vec<Premise> = above.iter().map(|(entry, claim)| Premise { claim, place: entry.place }).collect();
-        let claim = claim(session, &work.source, &entry.tokens, entry.depth == 0);
+        let claim = claim(world, &work.source, &entry.tokens, entry.depth == 0);
         match &claim {
             Err(error) => part.verdict = Verdict::Fault(error.clone()),
             Ok(Claim::Hole) => part.verdict = Verdict::Hole("a judgment is still to be written here"),

@@ -7,11 +7,11 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use crate::base::error::{Code, Error};
-use crate::base::source::{Diagnostic, Source, Span};
+use crate::base::source::{Diagnostic, Source, Sources, Span};
 use crate::base::wording::shortened;
+use crate::notation::Formula;
 use crate::notation::document::{Document, Proof, ProofNode, RuleText, Sequence, Status, Step};
 use crate::rules::{Rule, World, rule_text};
-use crate::session::Session;
 
 /// The most characters of a conclusion that name its derivation.
 const WIDEST_TITLE: usize = 80;
@@ -54,9 +54,9 @@ pub struct Fault {
 }
 
 /// The nodes of a derivation in pre-order, or the terms of a sequence, each with its verdict.
-pub(super) struct Judged {
-    pub is_sequence: bool,
-    pub parts: Vec<Part>,
+pub struct Judged {
+    pub(super) is_sequence: bool,
+    pub(super) parts: Vec<Part>,
 }
 
 pub(super) struct Part {
@@ -79,7 +79,7 @@ pub(super) enum Verdict {
 }
 
 impl Checked {
-    pub(super) fn new(session: &Session, file: &Source, judged: Judged) -> Checked {
+    pub fn new(sources: &Sources, file: &Source, judged: Judged) -> Checked {
         let first = &judged.parts[0];
         let title = match &judged.parts[..] {
             [_, .., last] if judged.is_sequence => format!("{} →* {}", shortened(&first.text, 40), last.text),
@@ -89,13 +89,13 @@ impl Checked {
             Verdict::Sound => None,
             Verdict::Hole(lack) => {
                 let error = Error::new(Code::Derivation, format!("incomplete: {lack}")).at(part.place);
-                Some(Fault { diagnostic: session.diagnostic(&error), hole: true })
+                Some(Fault { diagnostic: Diagnostic::new(&error, sources), hole: true })
             }
             Verdict::Fault(error) => {
                 let mut error = error.clone();
                 // The text of a RON file's node is read from a copy.
                 error.labels.retain(|(span, _)| file.contains(*span));
-                Some(Fault { diagnostic: session.diagnostic(&error.at(part.place)), hole: false })
+                Some(Fault { diagnostic: Diagnostic::new(&error.at(part.place), sources), hole: false })
             }
         };
         let mut faults: Vec<Fault> = judged.parts.iter().filter_map(fault).collect();
@@ -110,8 +110,8 @@ impl Checked {
         }
     }
 
-    pub(super) fn unreadable(session: &Session, error: &Error) -> Checked {
-        let diagnostic = session.diagnostic(error);
+    pub fn unreadable(sources: &Sources, error: &Error) -> Checked {
+        let diagnostic = Diagnostic::new(error, sources);
         let (line, faults) = (diagnostic.line(), vec![Fault { diagnostic, hole: false }]);
         Checked {
             line,
@@ -128,19 +128,19 @@ impl Judged {
         let preamble = preamble.iter().filter(|message| !message.is_empty()).cloned().collect();
         if self.is_sequence {
             let step = |part: &Part| Step {
-                term: part.text.clone(),
+                term: Formula::written(&part.text, &world.syntax),
                 redex: None,
                 rules: part.name.split(", ").filter(|name| !name.is_empty()).map(str::to_owned).collect(),
                 is_many: part.is_many,
-                status: part.status(),
+                status: part.status(world),
             };
             return Document::Sequence(Sequence { preamble, steps: self.parts.iter().map(step).collect() });
         }
         let node = |part: &Part| ProofNode {
             depth: part.depth,
-            judgment: part.text.clone(),
+            judgment: Formula::written(&part.text, &world.syntax),
             rule: part.name.clone(),
-            status: part.status(),
+            status: part.status(world),
         };
         let mut seen = FxHashSet::default();
         let used = self.parts.iter().filter_map(|part| Some((part.rule.as_ref()?, &part.name)));
@@ -153,12 +153,13 @@ impl Judged {
 }
 
 impl Part {
-    fn status(&self) -> Status {
+    fn status(&self, world: &World) -> Status {
         match &self.verdict {
             Verdict::Sound => Status::Proved,
             Verdict::Hole(_) => Status::Hole,
             Verdict::Fault(error) => {
-                Status::Failed(error.hints.iter().fold(error.message.clone(), |reason, hint| reason + "\n" + hint))
+                let reason = error.hints.iter().fold(error.message.clone(), |reason, hint| reason + "\n" + hint);
+                Status::Failed(Formula::sentence(&reason, &world.syntax))
             }
         }
     }

@@ -7,7 +7,6 @@ use crate::base::source::{Source, Span};
 use crate::notation::scope::Scope;
 use crate::notation::{Lexeme, ParseMode, Parser, Token};
 use crate::rules::{Judgment, JudgmentKind, World};
-use crate::session::Session;
 use crate::term::{Op, Term, context};
 
 /// What a node says.
@@ -18,14 +17,14 @@ pub enum Claim {
     Hole,
 }
 
-pub fn claim(session: &Session, source: &Source, tokens: &[Token], is_root: bool) -> Result<Claim> {
-    let parser = parser(session.world(), source, ParseMode::Judgment);
-    let whole = || resolved(session, Judgment::read(&parser, tokens)?, is_root).map(Claim::Whole);
+pub fn claim(world: &World, source: &Source, tokens: &[Token], is_root: bool) -> Result<Claim> {
+    let parser = parser(world, source, ParseMode::Judgment);
+    let whole = || resolved(world, Judgment::read(&parser, tokens)?, is_root).map(Claim::Whole);
     if !has_hole(source, tokens) {
         return whole().map_err(|error| unpaired(source, tokens).unwrap_or(error));
     }
     // A rule file may have put `?` into an operator.
-    Ok(whole().ok().or_else(|| question(session, &parser, tokens).map(Claim::Question)).unwrap_or(Claim::Hole))
+    Ok(whole().ok().or_else(|| question(world, &parser, tokens).map(Claim::Question)).unwrap_or(Claim::Hole))
 }
 
 pub fn parser<'a>(world: &'a World, source: &'a Source, mode: ParseMode) -> Parser<'a> {
@@ -49,17 +48,17 @@ fn unpaired(source: &Source, tokens: &[Token]) -> Option<Error> {
 }
 
 /// The judgment with its last `?` read as a name, if that is all of its output.
-fn question(session: &Session, parser: &Parser, tokens: &[Token]) -> Option<Judgment> {
+fn question(world: &World, parser: &Parser, tokens: &[Token]) -> Option<Judgment> {
     let (last, before) = tokens.split_last().filter(|(last, _)| parser.source.slice(last.span) == "?")?;
-    let tokens = [before, &[Token { kind: Lexeme::word, ..*last }]].concat();
+    let tokens = [before, &[Token { kind: Lexeme::Word, ..*last }]].concat();
     let written = Judgment::read(parser, &tokens).ok()?;
     written.output.as_ref().filter(|output| output.children().is_empty())?;
-    resolved(session, Judgment { output: None, ..written }, false).ok()
+    resolved(world, Judgment { output: None, ..written }, false).ok()
 }
 
-fn resolved(session: &Session, written: Judgment, is_root: bool) -> Result<Judgment> {
-    let (world, kind) = (session.world(), written.kind);
-    let mut scope = world.scope().for_judgments().with_abbreviations(session.abbreviations());
+fn resolved(world: &World, written: Judgment, is_root: bool) -> Result<Judgment> {
+    let kind = written.kind;
+    let mut scope = world.scope().for_judgments().with_abbreviations(&world.named_contexts);
     let context = scope.context(&written.context)?;
     let term = |scope: &mut Scope, term: &Term| {
         let term = scope.term_in(&context, term)?;

@@ -14,7 +14,6 @@ use crate::base::source::{Source, Span};
 use crate::base::wording::{counted, quoted, series};
 use crate::notation::{Lexeme, ParseMode, Token, span_of};
 use crate::rules::{JudgmentKind, Rule, Solver, World, rule_text};
-use crate::session::Session;
 use crate::term::Term;
 
 /// `→*` follows the strategy for this many times the steps that `:steps` would show.
@@ -36,8 +35,8 @@ pub struct Line {
 }
 
 /// The terms of the work, if it is a sequence. `a → b → c` and `a →* b` are, even on one line.
-pub fn lines(session: &Session, work: &Work) -> Option<Vec<Line>> {
-    let (world, source) = (session.world(), &*work.source);
+pub fn lines(world: &World, work: &Work) -> Option<Vec<Line>> {
+    let source = &*work.source;
     if work.is_sequence {
         let mut lines: Vec<Line> = work.entries.iter().flat_map(|entry| split(world, source, entry)).collect();
         if work.entries[0].tokens.first().is_some_and(|first| is_arrow(source, first)) {
@@ -46,7 +45,7 @@ pub fn lines(session: &Session, work: &Work) -> Option<Vec<Line>> {
         return Some(lines);
     }
     let [only] = &work.entries[..] else { return None };
-    if has(&only.tokens, Lexeme::turnstile) || !only.tokens.iter().any(|token| is_arrow(source, token)) {
+    if has(&only.tokens, Lexeme::Turnstile) || !only.tokens.iter().any(|token| is_arrow(source, token)) {
         return None;
     }
     Some(split(world, source, only)).filter(|lines| lines.len() > 2 || lines.iter().any(|line| line.is_many))
@@ -79,11 +78,11 @@ fn arrow(source: &Source, tokens: &mut &[Token]) -> (bool, Option<RuleName>) {
     else {
         return (false, None);
     };
-    let (mut is_many, mut rule) = (last.kind != Lexeme::arrow, None);
+    let (mut is_many, mut rule) = (last.kind != Lexeme::Arrow, None);
     *tokens = &tokens[1..];
     while let Some(next) = tokens.first().filter(|next| last.touches(next)) {
         match source.slice(next.span) {
-            _ if !is_many && matches!(next.kind, Lexeme::times | Lexeme::greater) => is_many = true,
+            _ if !is_many && matches!(next.kind, Lexeme::Times | Lexeme::Greater) => is_many = true,
             "β" | "_β" => rule = RuleName::new("β"),
             _ => break,
         }

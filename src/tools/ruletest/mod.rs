@@ -12,17 +12,15 @@ mod properties;
 mod report;
 mod shrink;
 mod sketch;
-#[cfg(test)]
-mod tests;
 mod trial;
 
 use coverage::Coverage;
-use generate::Generator;
+pub use generate::Generator;
 use properties::Fault;
 pub use properties::Property;
 pub use report::{Counterexample, Finding, Report};
 use rustc_hash::FxHashSet;
-use trial::Trial;
+pub use trial::Trial;
 
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;

@@ -7,6 +7,7 @@ use crate::base::error::Result;
 use crate::base::limits::{Allowance, Budget, Watch};
 use crate::base::wording::{counted, series};
 use crate::notation::document::Document;
+use crate::notation::{Formula, Syntax};
 use crate::rules::{Derivation, JudgmentKind, World};
 use crate::term::Term;
 use crate::tools::{derivation, reduction};
@@ -43,7 +44,7 @@ impl Report {
     }
 
     /// A table of the properties under `heading`, and then each counterexample.
-    pub fn documents(&self, heading: &str) -> Vec<Document> {
+    pub fn documents(&self, heading: &str, syntax: &Syntax) -> Vec<Document> {
         let (mut lines, mut details) = (vec![heading.to_owned()], Vec::new());
         for (property, finding) in &self.findings {
             let verdict = match finding {
@@ -51,7 +52,8 @@ impl Report {
                 Finding::Untested => "not tested: it needs both big and small steps".to_owned(),
                 Finding::Fails(example) => {
                     let hints: String = example.hints.iter().map(|hint| format!("\n  hint: {hint}")).collect();
-                    details.push(Document::Text(format!("{} fails: {}{hints}", property.name(), example.message)));
+                    let complaint = format!("{} fails: {}{hints}", property.name(), example.message);
+                    details.push(Document::Text(Formula::sentence(&complaint, syntax)));
                     details.extend(example.evidence.iter().cloned());
                     format!("fails on a term of {}", counted(example.nodes, "node"))
                 }
@@ -63,11 +65,12 @@ impl Report {
             [] => "  every rule fired".to_owned(),
             _ => format!("  never fired: {}", series(unused, "and")),
         });
+        let mut table = Formula::prose(&lines.join("\n"));
         // Texts that follow one another get no empty line between them.
         if let Some(Document::Text(first)) = details.first_mut() {
-            lines.extend([String::new(), std::mem::take(first)]);
+            table = table + "\n\n" + &std::mem::take(first);
         }
-        [Document::Text(lines.join("\n"))].into_iter().chain(details).collect()
+        [Document::Text(table)].into_iter().chain(details).collect()
     }
 }
 

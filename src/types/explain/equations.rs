@@ -10,6 +10,7 @@ use super::solver::{Equation, EquationSolver};
 use crate::base::error::Result;
 use crate::base::source::Span;
 use crate::notation::document::{Document, Proof, ProofNode, Status};
+use crate::notation::{Class, Formula};
 use crate::term::store::{Type, TypeStore};
 use crate::term::{Op, Symbol, Term, context};
 use crate::types::infer::Observer;
@@ -32,7 +33,7 @@ pub struct Generation<'a> {
     open: Vec<Frame>,
     last: Option<Frame>,
     /// Each name of a long set, with what it stands for.
-    legend: Vec<(String, String)>,
+    legend: Vec<(Formula, Formula)>,
 }
 
 struct Frame {
@@ -54,8 +55,8 @@ struct Set {
 
 #[derive(Clone)]
 enum Piece {
-    Named(String),
-    Listed(Vec<String>),
+    Named(Formula),
+    Listed(Vec<Formula>),
 }
 
 impl<'a> Generation<'a> {
@@ -84,14 +85,14 @@ impl<'a> Generation<'a> {
         Ok(Proof { legend, nodes: std::mem::take(&mut self.nodes), ..Proof::default() })
     }
 
-    fn judgment(&mut self, store: &mut TypeStore, frame: &Frame, outcome: &str) -> Result<String> {
+    fn judgment(&mut self, store: &mut TypeStore, frame: &Frame, outcome: &Formula) -> Result<Formula> {
         let context = store.export(&frame.context)?;
-        Ok(format!("{} {} {outcome}", self.notation.sequent(&context, &frame.term), self.notation.printer.sign("⇝")))
+        Ok(self.notation.sequent(&context, &frame.term) + &self.notation.relation(" ⇝ ") + outcome)
     }
 
     /// Writes the judgment of a frame that is concluded.
     fn write(&mut self, store: &mut TypeStore, frame: &Frame, found: Type) -> Result<()> {
-        let outcome = format!("{}, {}", self.notation.type_text(store, found), frame.set.text(&self.notation));
+        let outcome = self.notation.type_text(store, found) + ", " + &frame.set.text(&self.notation);
         self.nodes[frame.node].judgment = self.judgment(store, frame, &outcome)?;
         self.nodes[frame.node].status = Status::Proved;
         Ok(())
@@ -99,7 +100,8 @@ impl<'a> Generation<'a> {
 
     fn event(&mut self, store: &mut TypeStore, verb: &str, name: &str, from: Type, to: Type) {
         let [from, to] = [from, to].map(|side| self.notation.type_text(store, side));
-        self.events.push(Document::Text(format!("{verb} {name} : {from} to {to}")));
+        let typing = Formula::token(Class::Name, name) + " : " + &from;
+        self.events.push(Document::Text(Formula::prose(verb) + &typing + &Formula::prose(" to ") + &to));
     }
 }
 
@@ -111,7 +113,12 @@ impl Observer for Generation<'_> {
             self.context = context.clone();
         }
         let (node, depth, first_equation) = (self.nodes.len(), self.open.len(), self.equations.len());
-        self.nodes.push(ProofNode { depth, judgment: String::new(), rule: String::new(), status: Status::Unfinished });
+        self.nodes.push(ProofNode {
+            depth,
+            judgment: Formula::default(),
+            rule: String::new(),
+            status: Status::Unfinished,
+        });
         let (context, term) = (context.clone(), term.clone());
         self.open.push(Frame { node, context, term, first_equation, own: Vec::new(), set: Set::default() });
         Ok(())
@@ -124,6 +131,7 @@ impl Observer for Generation<'_> {
         let text = frame.set.text(&self.notation);
         if text.chars().nth(WIDEST_UNNAMED).is_some() {
             let name = format!("{}{}", if self.notation.is_ascii { "E" } else { "τ" }, self.legend.len() + 1);
+            let name = Formula::token(Class::Name, &name);
             self.legend.push((name.clone(), text));
             frame.set = Set { pieces: vec![Piece::Named(name)] };
         }
@@ -142,7 +150,7 @@ impl Observer for Generation<'_> {
         let frame = self.last.take().expect("a term is concluded before it is instantiated");
         let name = self.notation.printer.brief(&Term::leaf(frame.term.op().clone()));
         self.write(store, &frame, instance)?;
-        self.event(store, "Instantiate", &name, scheme, instance);
+        self.event(store, "Instantiate ", &name, scheme, instance);
         self.nodes[frame.node].rule = "inst".to_owned();
         self.last = Some(frame);
         Ok(())
@@ -151,10 +159,11 @@ impl Observer for Generation<'_> {
     fn defined(&mut self, store: &mut TypeStore, name: Symbol, body: Type, scheme: Type) -> Result<()> {
         if body == scheme {
             let body = self.notation.type_text(store, body);
-            self.events.push(Document::Text(format!("Nothing to generalise in {name} : {body}")));
+            let typing = Formula::token(Class::Name, name.as_str()) + " : " + &body;
+            self.events.push(Document::Text(Formula::prose("Nothing to generalise in ") + &typing));
         } else if let Some(frame) = self.open.last() {
             self.nodes[frame.node].rule = "gen".to_owned();
-            self.event(store, "Generalise", name.as_str(), body, scheme);
+            self.event(store, "Generalise ", name.as_str(), body, scheme);
         }
         Ok(())
     }
@@ -181,7 +190,8 @@ impl Observer for Generation<'_> {
         }
         let binder = &frame.term[usize::from(*frame.term.op() == Op::Let)];
         let name = binder.name().map_or("", Symbol::as_str);
-        self.events.push(Document::Text(format!("The equations of the definition of {name}:")));
+        let heading = Formula::prose("The equations of the definition of ") + &Formula::token(Class::Name, name);
+        self.events.push(Document::Text(heading + &Formula::prose(":")));
         self.solver.solve(store, &mut self.notation, equations, &mut self.events)
     }
 }
@@ -195,12 +205,12 @@ impl Set {
         }
     }
 
-    fn text(&self, notation: &Notation) -> String {
+    fn text(&self, notation: &Notation) -> Formula {
         let text = |piece: &Piece| match piece {
             Piece::Named(name) => name.clone(),
             Piece::Listed(equations) => notation.set(equations),
         };
-        let pieces: Vec<String> = self.pieces.iter().map(text).collect();
-        if pieces.is_empty() { notation.set(&[]) } else { pieces.join(&notation.printer.sign(" ∪ ")) }
+        let pieces: Vec<Formula> = self.pieces.iter().map(text).collect();
+        if pieces.is_empty() { notation.set(&[]) } else { Formula::joined(&pieces, &notation.printer.sign(" ∪ ")) }
     }
 }

@@ -14,8 +14,8 @@ use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
 use crate::base::settings::TypeSystem;
 use crate::base::wording::grouped;
-use crate::notation::Printer;
 use crate::notation::document::{Document, Partial};
+use crate::notation::{Class, Formula, Printer};
 use crate::rules::World;
 use crate::term::store::{Type, TypeStore, Variables};
 use crate::term::{Op, Term, context};
@@ -81,31 +81,40 @@ impl<'a> Notation<'a> {
         Notation { printer, is_ascii: world.settings.ascii, assigns }
     }
 
-    fn type_text(&mut self, store: &mut TypeStore, shown: Type) -> String {
-        self.printer.print(&store.export_start(shown, SHOWN_NODES))
+    fn type_text(&mut self, store: &mut TypeStore, shown: Type) -> Formula {
+        self.printer.formula(&store.export_start(shown, SHOWN_NODES))
     }
 
-    fn equation(&mut self, store: &mut TypeStore, equation: Equation) -> String {
-        format!("{} = {}", self.type_text(store, equation.left), self.type_text(store, equation.right))
+    fn equation(&mut self, store: &mut TypeStore, equation: Equation) -> Formula {
+        self.type_text(store, equation.left) + " = " + &self.type_text(store, equation.right)
     }
 
-    fn set(&self, members: &[String]) -> String {
-        if members.is_empty() { self.printer.sign("∅") } else { format!("{{{}}}", members.join(", ")) }
+    fn set(&self, members: &[Formula]) -> Formula {
+        if members.is_empty() { self.printer.sign("∅") } else { listed("{", members, "}") }
     }
 
-    fn substitution(&self, solution: &[(String, String)]) -> String {
-        let entry = |(name, value): &(String, String)| {
-            if self.assigns { format!("{name} := {value}") } else { format!("{value}/{name}") }
+    fn substitution(&self, solution: &[(Formula, Formula)]) -> Formula {
+        let entry = |(name, value): &(Formula, Formula)| {
+            if self.assigns { name.clone() + " := " + value } else { value.clone() + "/" + name }
         };
-        let entries = solution.iter().map(entry).collect::<Vec<_>>().join(", ");
-        if self.assigns { format!("{{{entries}}}") } else { format!("[{entries}]") }
+        let entries: Vec<Formula> = solution.iter().map(entry).collect();
+        if self.assigns { listed("{", &entries, "}") } else { listed("[", &entries, "]") }
     }
 
     /// `Γ ⊢ t`
-    fn sequent(&mut self, context: &Term, term: &Term) -> String {
-        let (entries, term) = (self.printer.print(context), self.printer.print_in(context, term));
-        format!("{entries} {} {term}", self.printer.sign("⊢")).trim_start().to_owned()
+    fn sequent(&mut self, context: &Term, term: &Term) -> Formula {
+        let (entries, term) = (self.printer.formula(context), self.printer.formula_in(context, term));
+        let turnstile = self.relation(if entries.is_empty() { "⊢ " } else { " ⊢ " });
+        entries + &turnstile + &term
     }
+
+    fn relation(&self, sign: &str) -> Formula {
+        self.printer.sign(sign).reclassed(Class::Sign, Class::Relation)
+    }
+}
+
+fn listed(open: &str, items: &[Formula], close: &str) -> Formula {
+    Formula::from(open) + &Formula::joined(items, &", ".into()) + close
 }
 
 /// Solves the equations of the root, and states what that proves.
@@ -119,25 +128,22 @@ fn conclude(
 ) -> Result<()> {
     let Generation { mut notation, mut solver, equations, context, binders, .. } = generation;
     if equations.is_empty() {
-        shown.push(Document::Text("No equations are left to solve.".to_owned()));
+        shown.push(Document::Text(Formula::prose("No equations are left to solve.")));
     } else {
-        shown.push(Document::Text("The equations of the whole term:".to_owned()));
+        shown.push(Document::Text(Formula::prose("The equations of the whole term:")));
         solver.solve(store, &mut notation, equations, shown)?;
     }
     notation.printer = world.printer();
     let (context, term) = (store.export(&context)?, store.export(&annotated(&goal.term, &binders))?);
     let result = store.export_type(found)?;
-    shown.push(Document::Text(format!(
-        "So {} : {}",
-        notation.sequent(&context, &term),
-        notation.printer.print(&result)
-    )));
+    let typing = notation.sequent(&context, &term) + &notation.relation(" : ") + &notation.printer.formula(&result);
+    shown.push(Document::Text(Formula::prose("So ") + &typing));
     // The type of an open term shares its variables with the context.
     if context.children().is_empty() {
         store.forget_names();
     }
-    let label = if goal.expected.is_some() { "Type" } else { "Principal type" };
-    shown.push(Document::Text(format!("{label}: {}", notation.printer.print(&store.export_type(found)?))));
+    let label = if goal.expected.is_some() { "Type: " } else { "Principal type: " };
+    shown.push(Document::Text(Formula::prose(label) + &notation.printer.formula(&store.export_type(found)?)));
     Ok(())
 }
 

@@ -9,6 +9,7 @@ use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
 use crate::base::source::Span;
 use crate::base::wording::{grouped, quoted};
+use crate::notation::Formula;
 use crate::notation::document::{Document, Table};
 use crate::term::store::{Clash, Conflict, Type, TypeShape, TypeStore};
 
@@ -34,7 +35,7 @@ struct System<'a> {
     store: &'a mut TypeStore,
     pending: VecDeque<Equation>,
     /// Each unknown that was eliminated, by name.
-    solved: Vec<(String, Type)>,
+    solved: Vec<(Formula, Type)>,
     /// The pairs of records or objects that were decomposed, and may come round again.
     assumed: FxHashSet<(Type, Type)>,
 }
@@ -53,19 +54,19 @@ impl EquationSolver {
         shown: &mut Vec<Document>,
     ) -> Result<()> {
         let mut system = System { store, pending: equations.into(), solved: Vec::new(), assumed: FxHashSet::default() };
-        let mut rows = vec![vec![String::new(), String::new(), system.listed(notation)]];
+        let mut rows = vec![vec![Formula::default(), Formula::default(), system.listed(notation)]];
         let outcome = self.run(&mut system, notation, &mut rows);
-        let columns = ["rule", "on", "equations left"].map(String::from).into();
-        shown.push(Document::Table(Table { columns, rows }));
+
+        shown.push(Document::Table(Table { rows, ..Table::headed(&["rule", "on", "equations left"]) }));
         outcome?;
         let solution =
             system.solved.iter().map(|(name, value)| (name.clone(), notation.type_text(system.store, *value)));
-        let solution: Vec<(String, String)> = solution.collect();
-        shown.push(Document::Text(format!("Most general unifier: {}", notation.substitution(&solution))));
+        let solution: Vec<(Formula, Formula)> = solution.collect();
+        shown.push(Document::Text(Formula::prose("Most general unifier: ") + &notation.substitution(&solution)));
         Ok(())
     }
 
-    fn run(&mut self, system: &mut System, notation: &mut Notation, rows: &mut Vec<Vec<String>>) -> Result<()> {
+    fn run(&mut self, system: &mut System, notation: &mut Notation, rows: &mut Vec<Vec<Formula>>) -> Result<()> {
         while let Some(equation) = system.pending.pop_front() {
             self.budget.poll()?;
             self.steps += 1;
@@ -77,10 +78,10 @@ impl EquationSolver {
             }
             let text = notation.equation(system.store, equation);
             match system.step(equation, notation) {
-                Ok(rule) => rows.push(vec![rule.to_owned(), text, system.listed(notation)]),
+                Ok(rule) => rows.push(vec![Formula::prose(rule), text, system.listed(notation)]),
                 Err(clash) => {
                     let rule = if clash.conflict == Conflict::Occurs { "Occurs-Check" } else { "Clash" };
-                    rows.push(vec![rule.to_owned(), text, "no solution".to_owned()]);
+                    rows.push(vec![Formula::prose(rule), text, Formula::prose("no solution")]);
                     return Err(unsolvable(system.store, notation, clash, equation.place));
                 }
             }
@@ -119,11 +120,11 @@ impl System<'_> {
         }
     }
 
-    fn listed(&mut self, notation: &mut Notation) -> String {
+    fn listed(&mut self, notation: &mut Notation) -> Formula {
         let (mut texts, mut width) = (Vec::new(), 0);
         for (index, equation) in self.pending.iter().enumerate() {
             if width > LISTED_WIDTH && index + 1 < self.pending.len() {
-                texts.push(format!("and {} more", grouped(self.pending.len() - index)));
+                texts.push(Formula::prose(&format!("and {} more", grouped(self.pending.len() - index))));
                 break;
             }
             texts.push(notation.equation(self.store, *equation));

@@ -19,15 +19,17 @@ impl Classifier<'_> {
             _ => None,
         };
         let kind = match kind {
-            Lexeme::l_square
+            Lexeme::LeftSquare
                 if (self.after_operand() || self.previous() == "unary") && !self.has(Construct::AbstractTypes) =>
             {
                 "type["
             }
-            Lexeme::l_brace if self.parser.mode.reads_substitutions() && self.kind(at + 2) == Some(Lexeme::assign) => {
+            Lexeme::LeftBrace
+                if self.parser.mode.reads_substitutions() && self.kind(at + 2) == Some(Lexeme::Assign) =>
+            {
                 "postfix{"
             }
-            Lexeme::l_angle => self.angle(at),
+            Lexeme::LeftAngle => self.angle(at),
             _ => punctuation(kind),
         };
         self.enter(kind, span);
@@ -84,7 +86,7 @@ impl Classifier<'_> {
         }
         match follows_closely {
             true => !(self.touches_next(at) && self.starts_operand(at + 1)),
-            false => !self.starts_operand(at + 1) && !matches!(self.kind(at + 1), Some(Lexeme::minus | Lexeme::not)),
+            false => !self.starts_operand(at + 1) && !matches!(self.kind(at + 1), Some(Lexeme::Minus | Lexeme::Not)),
         }
     }
 
@@ -100,13 +102,13 @@ impl Classifier<'_> {
                 _ if token.closes() && depth == 0 => return false,
                 _ if token.closes() => depth -= 1,
                 _ if depth > 0 => {}
-                Lexeme::less if self.touches_next(index) && !self.starts_operand(index - 1) => angles += 1,
-                Lexeme::greater if angles > 0 => angles -= 1,
-                Lexeme::comma => has_comma = true,
-                Lexeme::identical => return false,
-                Lexeme::word if !is_spaced_as_bracket && !self.starts_operand(index) => return false,
-                Lexeme::greater if self.touches_next(index - 1) && is_spaced_as_bracket => return true,
-                Lexeme::greater if !is_spaced_as_bracket => return has_comma && self.is_closer(index),
+                Lexeme::Less if self.touches_next(index) && !self.starts_operand(index - 1) => angles += 1,
+                Lexeme::Greater if angles > 0 => angles -= 1,
+                Lexeme::Comma => has_comma = true,
+                Lexeme::Identical => return false,
+                Lexeme::Word if !is_spaced_as_bracket && !self.starts_operand(index) => return false,
+                Lexeme::Greater if self.touches_next(index - 1) && is_spaced_as_bracket => return true,
+                Lexeme::Greater if !is_spaced_as_bracket => return has_comma && self.is_closer(index),
                 _ => {}
             }
         }
@@ -120,16 +122,16 @@ impl Classifier<'_> {
         }
         // `⟨x, M, Γ⟩`, but not `⟨x, Γ⟩` or `⟨x, y = 1⟩`.
         let has_body = !self.starts_context(at + 3)
-            && !matches!(self.kind(at + 4), Some(Lexeme::equals | Lexeme::r_angle | Lexeme::greater));
-        let is_triple = self.has(Construct::TripleClosures) && self.kind(at + 2) == Some(Lexeme::comma) && has_body;
+            && !matches!(self.kind(at + 4), Some(Lexeme::Equals | Lexeme::RightAngle | Lexeme::Greater));
+        let is_triple = self.has(Construct::TripleClosures) && self.kind(at + 2) == Some(Lexeme::Comma) && has_body;
         if is_triple { "triple⟨" } else { "closure⟨" }
     }
 
     fn starts_context(&self, at: usize) -> bool {
-        let is_whole = matches!(self.kind(at + 1), Some(Lexeme::r_angle | Lexeme::greater));
-        let has_more = self.kind(at + 1) == Some(Lexeme::comma)
-            && (self.kind(at + 3) == Some(Lexeme::equals) || self.parser.mode == ParseMode::Rule);
-        matches!(self.kind(at), Some(Lexeme::empty | Lexeme::l_square))
+        let is_whole = matches!(self.kind(at + 1), Some(Lexeme::RightAngle | Lexeme::Greater));
+        let has_more = self.kind(at + 1) == Some(Lexeme::Comma)
+            && (self.kind(at + 3) == Some(Lexeme::Equals) || self.parser.mode == ParseMode::Rule);
+        matches!(self.kind(at), Some(Lexeme::Empty | Lexeme::LeftSquare))
             || (is_context_name(self.text(at)) && (is_whole || has_more))
     }
 

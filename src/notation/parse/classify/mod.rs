@@ -14,6 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::NESTING;
 use crate::base::source::Span;
 use crate::notation::dialect::Construct;
+use crate::notation::signs::Sign;
 use crate::notation::{Lexeme, Parser, Place, Token};
 use crate::term::{Binary, Op, Symbol};
 
@@ -66,7 +67,7 @@ struct Classifier<'a> {
 
 pub fn classify(parser: &Parser, tokens: &[Token]) -> Result<Vec<Terminal>> {
     let terminals = Vec::with_capacity(tokens.len());
-    let last_greater = tokens.iter().rposition(|token| token.kind == Lexeme::greater).unwrap_or(0);
+    let last_greater = tokens.iter().rposition(|token| token.kind == Lexeme::Greater).unwrap_or(0);
     let mut classifier = Classifier {
         parser,
         tokens,
@@ -119,8 +120,8 @@ impl<'a> Classifier<'a> {
 
     fn starts_operand(&self, at: usize) -> bool {
         self.tokens.get(at).is_some_and(|token| match token.kind {
-            Lexeme::word => !matches!(self.text(at), "then" | "else" | "in" | "and" | "or" | "rem"),
-            kind => token.opens() || matches!(kind, Lexeme::number | Lexeme::lambda),
+            Lexeme::Word => !matches!(self.text(at), "then" | "else" | "in" | "and" | "or" | "rem"),
+            kind => token.opens() || matches!(kind, Lexeme::Number | Lexeme::Lambda),
         })
     }
 
@@ -137,30 +138,30 @@ impl<'a> Classifier<'a> {
         let Token { kind, span, .. } = self.tokens[at];
         let mut operator = |kind, operator| self.push(kind, span, Some(Op::Binary(operator)));
         match kind {
-            L::plus => operator("+", Binary::Add),
-            L::times => operator("×", Binary::Mul),
-            L::equals => operator("=", Binary::Eq),
-            L::double_arrow => operator("⇒", Binary::Implies),
-            L::unequal => operator("operator", Binary::Ne),
-            L::at_most => operator("operator", Binary::Le),
-            L::at_least => operator("operator", Binary::Ge),
-            L::and => operator("operator", Binary::And),
-            L::or => operator("operator", Binary::Or),
-            L::word => self.word(at),
-            L::minus => self.minus(at, span),
-            L::slash => self.slash(at),
-            L::less => self.less(at, span),
-            L::greater => self.greater(at),
+            L::Plus => operator("+", Binary::Add),
+            L::Times => operator("×", Binary::Mul),
+            L::Equals => operator("=", Binary::Eq),
+            L::DoubleArrow => operator("⇒", Binary::Implies),
+            L::Unequal => operator("operator", Binary::Ne),
+            L::AtMost => operator("operator", Binary::Le),
+            L::AtLeast => operator("operator", Binary::Ge),
+            L::And => operator("operator", Binary::And),
+            L::Or => operator("operator", Binary::Or),
+            L::Word => self.word(at),
+            L::Minus => self.minus(at, span),
+            L::Slash => self.slash(at),
+            L::Less => self.less(at, span),
+            L::Greater => self.greater(at),
             // With no records to update, `<-1, 2>` and `x<-1` start with `<`.
-            L::left_arrow if self.has(Construct::Tuples) && self.text(at) == "<-" => {
+            L::LeftArrow if self.has(Construct::Tuples) && self.text(at) == "<-" => {
                 self.less(at, Span { end: span.start + 1, ..span });
                 self.minus(at, Span { start: span.start + 1, ..span });
             }
-            L::not => self.push("¬", span, Some(Op::Not)),
-            L::l_paren | L::l_square | L::l_brace | L::l_angle => self.open(at),
-            L::r_paren | L::r_square | L::r_brace | L::r_angle => self.close(punctuation(kind), span),
-            L::comma => self.comma(at),
-            L::dot if self.level.binders > 0 => {
+            L::Not => self.push("¬", span, Some(Op::Not)),
+            L::LeftParen | L::LeftSquare | L::LeftBrace | L::LeftAngle => self.open(at),
+            L::RightParen | L::RightSquare | L::RightBrace | L::RightAngle => self.close(punctuation(kind), span),
+            L::Comma => self.comma(at),
+            L::Dot if self.level.binders > 0 => {
                 self.level.binders -= 1;
                 self.push("binds", span, None);
             }
@@ -175,12 +176,12 @@ impl<'a> Classifier<'a> {
         if syntax.constructors.is_empty() && syntax.types.is_empty() {
             return None;
         }
-        let is_sign = |at: &usize| self.kind(*at).is_some_and(|kind| !matches!(kind, Lexeme::word | Lexeme::number));
+        let is_sign = |at: &usize| self.kind(*at).is_some_and(|kind| !matches!(kind, Lexeme::Word | Lexeme::Number));
         let run = (at..at + 4).take_while(|last| is_sign(last) && (*last == at || self.touches_next(last - 1))).count();
         let (length, span) = (1..=run).rev().find_map(|length| {
             let span = self.tokens[at].span.to(self.tokens[at + length - 1].span);
             let text = self.parser.source.slice(span);
-            let is_built_in = length == 1 && self.tokens[at].kind != Lexeme::other;
+            let is_built_in = length == 1 && self.tokens[at].kind != Lexeme::Other;
             let is_added = syntax.constructor(text).is_some() || syntax.type_constructor(text).is_some();
             (is_added && !is_built_in).then_some((length, span))
         })?;
@@ -192,7 +193,7 @@ impl<'a> Classifier<'a> {
 
     fn minus(&mut self, at: usize, span: Span) {
         let touches = self.touches_next(at);
-        let is_numeral = touches && self.kind(at + 1) == Some(Lexeme::number);
+        let is_numeral = touches && self.kind(at + 1) == Some(Lexeme::Number);
         let kind = match self.has(Construct::PrefixForms) {
             _ if is_numeral && self.after_operand() => "sign?",
             _ if is_numeral => "sign",
@@ -206,7 +207,7 @@ impl<'a> Classifier<'a> {
     /// In a rule or an exercise, `[u/x]` is a substitution.
     fn slash(&mut self, at: usize) {
         let (span, opener) = (self.tokens[at].span, self.level.opener);
-        let ends_square = self.kind(at + 1) == Some(Lexeme::word) && self.kind(at + 2) == Some(Lexeme::r_square);
+        let ends_square = self.kind(at + 1) == Some(Lexeme::Word) && self.kind(at + 2) == Some(Lexeme::RightSquare);
         if !(self.parser.mode.reads_substitutions() && ends_square && !self.outer.is_empty()) {
             return self.push("operator", span, Some(Op::Binary(Binary::Div)));
         }
@@ -225,37 +226,10 @@ impl<'a> Classifier<'a> {
     }
 }
 
+/// The terminal of a token that has only one reading. That of a sign is its usual spelling.
 fn punctuation(kind: Lexeme) -> &'static str {
-    use Lexeme as L;
     match kind {
-        L::number => "number",
-        L::l_paren => "(",
-        L::r_paren => ")",
-        L::l_square => "[",
-        L::r_square => "]",
-        L::l_brace => "{",
-        L::r_brace => "}",
-        L::l_angle => "⟨",
-        L::r_angle => "⟩",
-        L::ellipsis => "…",
-        L::dot => ".",
-        L::middle_dot => "·",
-        L::hash => "#",
-        L::colon => ":",
-        L::semicolon => ";",
-        L::assign => ":=",
-        L::bar => "|",
-        L::empty => "∅",
-        L::lambda => "λ",
-        L::mu => "µ",
-        L::forall => "∀",
-        L::arrow => "→",
-        L::left_arrow => "←",
-        L::maps_to => "↦",
-        L::turnstile => "⊢",
-        L::same => "==",
-        L::identical => "≡",
-        L::union => "∪",
-        _ => "unknown",
+        Lexeme::Number => "number",
+        _ => Sign::of(kind).map_or("unknown", Sign::unicode),
     }
 }

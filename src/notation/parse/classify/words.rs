@@ -20,7 +20,7 @@ impl Classifier<'_> {
         if let Some(keyword) = keywords::find(word, self.parser.syntax.dialect) {
             return self.keyword(keyword.terminal, span, keyword.op.clone());
         }
-        let is_dot = |offset| self.kind(at + offset) == Some(Lexeme::dot);
+        let is_dot = |offset| self.kind(at + offset) == Some(Lexeme::Dot);
         match word {
             "U" => self.push("U", span, None),
             "σ" if is_dot(2) && self.may_start_method() => self.push("σ", span, None),
@@ -41,7 +41,7 @@ impl Classifier<'_> {
             "in" if self.level.open_lets > 0 => self.keyword("in", span, None),
             "fix" if self.starts_fixed_point(at) => self.push("µ", span, None),
             "γ" if mode == ParseMode::Judgment
-                && self.kind(at + 1) == Some(Lexeme::l_paren)
+                && self.kind(at + 1) == Some(Lexeme::LeftParen)
                 && self.touches_next(at) =>
             {
                 self.push("call", span, Some(Op::User(Symbol::new(word))));
@@ -65,8 +65,8 @@ impl Classifier<'_> {
     }
 
     fn starts_row(&self, at: usize) -> bool {
-        self.kind(at) == Some(Lexeme::l_brace)
-            && (self.kind(at + 1) == Some(Lexeme::bar) || self.kind(at + 2) == Some(Lexeme::colon))
+        self.kind(at) == Some(Lexeme::LeftBrace)
+            && (self.kind(at + 1) == Some(Lexeme::Bar) || self.kind(at + 2) == Some(Lexeme::Colon))
     }
 
     /// A judgment has `fix x e` even where a program does not, and where `fix` may so be a variable.
@@ -78,7 +78,7 @@ impl Classifier<'_> {
     /// Whether the word at `at` is not itself a new name or a label, and a name follows it.
     fn is_before_name(&self, at: usize) -> bool {
         !matches!(self.previous(), "define" | "local" | "also" | "let" | "letrec" | "λ" | "µ" | "·" | "#")
-            && self.kind(at + 1) == Some(Lexeme::word)
+            && self.kind(at + 1) == Some(Lexeme::Word)
             && !self.parser.syntax.is_reserved(self.text(at + 1))
             && self.text(at + 1) != "in"
     }

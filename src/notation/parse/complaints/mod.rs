@@ -5,10 +5,10 @@ mod slips;
 use super::Rule;
 use super::classify::Terminal;
 use crate::base::error::{Code, Error};
-use crate::base::source::Span;
+use crate::base::source::{Source, Span};
 use crate::base::wording::{quoted, series, shortened};
 use crate::notation::dialect::{Construct, Dialect};
-use crate::notation::{Parser, Syntax, keywords};
+use crate::notation::{Lexeme, Parser, Syntax, Token, keywords, tokenize};
 
 /// The error for a parse that could not go past the terminal at `at`.
 pub(super) fn unexpected(parser: &Parser, terminals: &[Terminal], at: usize, expected: &[Rule]) -> Error {
@@ -53,6 +53,16 @@ pub fn lacks_keyword(error: &Error) -> bool {
     error.message.starts_with("expected `")
 }
 
+/// For a message that failed: what to say if it holds a comment of C or ML, which may even parse, as prefix operators.
+pub fn foreign_comment(source: &Source, span: Span) -> Option<String> {
+    let tokens = tokenize(source, source.range(span));
+    let is_mark = |pair: &[Token]| matches!(source.slice(pair[0].span.to(pair[1].span)), "/*" | "*/" | "*)");
+    // `(*)` is multiplication.
+    let is_section = |at: usize| at > 0 && tokens[at - 1].kind == Lexeme::LeftParen;
+    let has_mark = tokens.windows(2).enumerate().any(|(at, pair)| is_mark(pair) && !is_section(at));
+    has_mark.then(|| "a comment is `-- to the end of the line` or `{- like this -}`".to_owned())
+}
+
 /// With `hint` ahead of the others.
 pub(super) fn first_hint(mut error: Error, hint: Option<String>) -> Error {
     error.hints.splice(0..0, hint);
@@ -84,7 +94,7 @@ fn foreign_form<'t>(parser: &Parser, terminals: impl Iterator<Item = &'t Termina
 /// For a message that starts `f x y =`.
 fn missing_define(terminals: &[Terminal]) -> Option<String> {
     let names = terminals.iter().take_while(|terminal| terminal.kind == "name").count();
-    let is_definition = names > 0 && terminals.get(names).is_some_and(|sign| matches!(sign.kind, "=" | "≡" | ":="));
+    let is_definition = names > 0 && terminals.get(names).is_some_and(|sign| matches!(sign.kind, "=" | "≡" | "≔"));
     is_definition.then(|| "a definition starts with `define`".to_owned())
 }
 

@@ -88,9 +88,6 @@ impl<'a> Stop<'a> {
             ("<-", _) if self.kind(1) == "sign" => "`<-` is an arrow; to compare with a negative number, write `< -`",
             ("rec", _) if self.text(-1) == "let" => "that is one word: `letrec`",
             _ if self.text(-1) == "of" && self.has(Construct::Unions) => CASE,
-            _ if matches!((self.text(-1), self.text(0)), ("*", ")" | "/")) => {
-                "a comment is `-- to the end of the line` or `{- like this -}`"
-            }
             _ => return None,
         })
     }

@@ -166,7 +166,7 @@ impl<'a> Telling<'a> {
             let value = if is_empty { "empty".to_owned() } else { self.quoted(value) };
             format!("{} is {value}", lettered(self.world, self.rule, &name, &name))
         };
-        let condition = self.text.conditions.get(number).map_or("", String::as_str);
+        let condition = self.text.conditions.get(number).map_or("", |condition| condition);
         let values = if values.is_empty() {
             "here".to_owned()
         } else {
@@ -260,10 +260,10 @@ impl<'a> Telling<'a> {
     }
 
     fn quoted(&self, term: &Term) -> String {
-        quoted(self.printer().print_in(&self.node.conclusion.context, term))
+        quoted(self.printer().formula_in(&self.node.conclusion.context, term))
     }
 
     fn judgment(&self, judgment: &Judgment) -> String {
-        judgment.print(self.world, &mut self.printer())
+        judgment.print(self.world, &mut self.printer()).into()
     }
 }

@@ -50,7 +50,7 @@ pub fn row(source: &Source, line: &Line, tab: usize) -> Result<Row> {
         let place = source.span(bytes.start, bytes.end);
         let tokens = if *is_bar { Vec::new() } else { tokenize(source, bytes.clone()) };
         let cell = Cell { columns: columns.clone(), place, tokens, rule: None };
-        let is_name = !has(&cell.tokens, Lexeme::turnstile) && !has(&cell.tokens, Lexeme::colon);
+        let is_name = !has(&cell.tokens, Lexeme::Turnstile) && !has(&cell.tokens, Lexeme::Colon);
         match (row.bars.last_mut(), row.judgments.last_mut()) {
             _ if *is_bar => row.bars.push(cell),
             (Some(bar), _) if follows_bar && (is_name || columns.start < bar.columns.end + GAP) => {
@@ -106,16 +106,16 @@ impl Cell {
     /// Whether the space between the two is only a wide space within one judgment.
     fn runs_into(&self, source: &Source, right: &Cell) -> bool {
         let (last, next) = (&self.tokens[self.tokens.len() - 1], &right.tokens[0]);
-        if needs_more(last) || next.kind != Lexeme::turnstile && needs_more(next) {
+        if needs_more(last) || next.kind != Lexeme::Turnstile && needs_more(next) {
             return true;
         }
         let stands_alone = |cell: &Cell| {
-            has(&cell.tokens, Lexeme::turnstile)
+            has(&cell.tokens, Lexeme::Turnstile)
                 || RESULT_SIGNS.iter().any(|sign| has(&cell.tokens, *sign))
                 || has_hole(source, &cell.tokens)
                 || is_side_condition(source, &cell.tokens)
         };
-        if next.kind == Lexeme::turnstile {
+        if next.kind == Lexeme::Turnstile {
             return !stands_alone(self);
         }
         right.columns.start == self.columns.end + GAP && !(stands_alone(self) && stands_alone(right))

@@ -7,7 +7,7 @@ use super::has;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
 use crate::base::source::Source;
-use crate::notation::{Lexeme, Token, tokenize};
+use crate::notation::{Directives, Lexeme, Token, tokenize_messages};
 
 pub struct Line {
     /// Where the line starts, from which columns count.
@@ -30,14 +30,14 @@ pub enum LineKind {
 }
 
 /// The lines, and the error if a comment is never closed.
-pub fn of(source: &Source, budget: &mut Budget) -> Result<(Vec<Line>, Option<Error>)> {
+pub fn of(source: &Source, directives: Directives, budget: &mut Budget) -> Result<(Vec<Line>, Option<Error>)> {
     let (mut lines, mut start, mut open) = (Vec::new(), 0, Vec::new());
     for text in source.text.split('\n') {
         budget.tick(lines.len() * size_of::<Line>())?;
         let code = outside_comments(text, start, &mut open);
         let range = start + code.start..start + code.end;
         let is_bar = bar_length(text[code].trim_start()) > 0 && !is_heading(text.trim());
-        let tokens = if is_bar { Vec::new() } else { tokenize(source, range.clone()) };
+        let tokens = if is_bar { Vec::new() } else { tokenize_messages(source, range.clone(), directives) };
         let shape = match tokens.first() {
             _ if is_bar => LineKind::Bar,
             None if text.trim().is_empty() => LineKind::Blank,
@@ -85,15 +85,15 @@ fn outside_comments(text: &str, offset: usize, open: &mut Vec<usize>) -> Range<u
 /// A judgment about a session may start with `define` too, but it holds an `ε`.
 fn starts_message(source: &Source, tokens: &[Token]) -> bool {
     let ends_session =
-        |pair: &[Token]| pair[0].kind == Lexeme::semicolon && matches!(source.slice(pair[1].span), "ε" | "eps");
-    tokens[0].kind == Lexeme::directive
+        |pair: &[Token]| pair[0].kind == Lexeme::Semicolon && matches!(source.slice(pair[1].span), "ε" | "eps");
+    tokens[0].kind == Lexeme::Directive
         || matches!(source.slice(tokens[0].span), "define" | "abstype") && !tokens.windows(2).any(ends_session)
 }
 
 /// How many lines belong to the message that the first starts.
 pub fn message_length(source: &Source, lines: &[Line]) -> usize {
     let (first, word) = (&lines[0], |token: &Token| source.slice(token.span));
-    let is_definition = first.tokens[0].kind != Lexeme::directive;
+    let is_definition = first.tokens[0].kind != Lexeme::Directive;
     let (mut length, mut brackets, mut in_with, mut is_adjacent) = (0, 0i64, false, true);
     for (at, line) in lines.iter().enumerate() {
         if !matches!(line.shape, LineKind::Text | LineKind::Message) {
@@ -103,11 +103,11 @@ pub fn message_length(source: &Source, lines: &[Line]) -> usize {
         if let Some(last) = lines[..length].last().and_then(|before| before.tokens.last()) {
             let is_unfinished = brackets > 0
                 || in_with
-                || matches!(last.kind, Lexeme::equals | Lexeme::identical | Lexeme::comma | Lexeme::dot)
+                || matches!(last.kind, Lexeme::Equals | Lexeme::Identical | Lexeme::Comma | Lexeme::Dot)
                 || matches!(word(last), "then" | "else" | "in" | "also");
             let is_more = matches!(word(&line.tokens[0]), "then" | "else" | "in" | "with" | "also" | "end")
                 || is_adjacent && line.indent(source, 8) > first.indent(source, 8);
-            let is_other = line.tokens[0].kind == Lexeme::directive || has(&line.tokens, Lexeme::turnstile);
+            let is_other = line.tokens[0].kind == Lexeme::Directive || has(&line.tokens, Lexeme::Turnstile);
             if is_other || !(is_unfinished || is_definition && is_more) {
                 break;
             }

@@ -15,7 +15,7 @@ pub use saved::saved;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
 use crate::base::source::{Source, Span};
-use crate::notation::{Lexeme, Token};
+use crate::notation::{Directives, Lexeme, Token};
 
 pub enum Item {
     /// Settings and definitions, in these bytes of the source.
@@ -47,8 +47,8 @@ pub struct RuleName {
 }
 
 /// The items of a text file.
-pub fn items(source: &Rc<Source>, budget: &mut Budget) -> Result<Vec<Item>> {
-    let (lines, unclosed) = lines::of(source, budget)?;
+pub fn items(source: &Rc<Source>, directives: Directives, budget: &mut Budget) -> Result<Vec<Item>> {
+    let (lines, unclosed) = lines::of(source, directives, budget)?;
     let (mut items, mut outlined, mut at) = (Vec::new(), Vec::new(), 0);
     while let Some(line) = lines.get(at) {
         let length = match line.shape {
@@ -96,7 +96,7 @@ fn is_drawing(source: &Source, paragraph: &[Line]) -> bool {
 
 /// `→`, or the `↠` that some write for `→*`.
 pub fn is_arrow(source: &Source, token: &Token) -> bool {
-    token.kind == Lexeme::arrow || source.slice(token.span) == "↠"
+    token.kind == Lexeme::Arrow || source.slice(token.span) == "↠"
 }
 
 pub fn has(tokens: &[Token], kind: Lexeme) -> bool {
@@ -105,27 +105,27 @@ pub fn has(tokens: &[Token], kind: Lexeme) -> bool {
 
 /// Whether there is a `?` in them, or the dots that stand for a folded part.
 pub fn has_hole(source: &Source, tokens: &[Token]) -> bool {
-    let is_hole = |token: &Token| token.kind == Lexeme::other && matches!(source.slice(token.span), "?" | "⋮");
-    tokens.is_empty() || has(tokens, Lexeme::ellipsis) || tokens.iter().any(is_hole)
+    let is_hole = |token: &Token| token.kind == Lexeme::Other && matches!(source.slice(token.span), "?" | "⋮");
+    tokens.is_empty() || has(tokens, Lexeme::Ellipsis) || tokens.iter().any(is_hole)
 }
 
 /// Whether they look like `x:bool ∈ Γ` or `3 = 2 + 1`, which people write among the premises.
 pub fn is_side_condition(source: &Source, tokens: &[Token]) -> bool {
     let is_sign = |token: &Token| matches!(source.slice(token.span), "∈" | "∉" | "⪯");
     let relates = |kind: &Lexeme| has(tokens, *kind);
-    !has(tokens, Lexeme::turnstile)
+    !has(tokens, Lexeme::Turnstile)
         && (tokens.iter().any(is_sign)
-            || [Lexeme::equals, Lexeme::unequal].iter().any(relates)
-                && !RESULT_SIGNS.iter().chain([&Lexeme::colon]).any(relates))
+            || [Lexeme::Equals, Lexeme::Unequal].iter().any(relates)
+                && !RESULT_SIGNS.iter().chain([&Lexeme::Colon]).any(relates))
 }
 
 /// What stands before the result of an evaluation or a step.
-const RESULT_SIGNS: [Lexeme; 4] = [Lexeme::arrow, Lexeme::double_arrow, Lexeme::down_arrow, Lexeme::hook_arrow];
+const RESULT_SIGNS: [Lexeme; 4] = [Lexeme::Arrow, Lexeme::DoubleArrow, Lexeme::DownArrow, Lexeme::HookArrow];
 
 /// Whether a judgment cannot end with this token.
 fn needs_more(token: &Token) -> bool {
     RESULT_SIGNS.contains(&token.kind)
-        || matches!(token.kind, Lexeme::turnstile | Lexeme::colon | Lexeme::comma | Lexeme::dot)
+        || matches!(token.kind, Lexeme::Turnstile | Lexeme::Colon | Lexeme::Comma | Lexeme::Dot)
 }
 
 impl RuleName {

@@ -70,13 +70,13 @@ fn depths(sentences: &[Sentence], tab: usize) -> Vec<usize> {
 
 /// Where the `by` before the rule's name stands. A variable of that name has more of the judgment after it.
 pub fn by(source: &Source, tokens: &[Token]) -> Option<usize> {
-    let at = tokens.iter().rposition(|token| token.kind == Lexeme::word && source.slice(token.span) == "by")?;
+    let at = tokens.iter().rposition(|token| token.kind == Lexeme::Word && source.slice(token.span) == "by")?;
     let name = &tokens[at + 1..];
     let brackets: i64 = name.iter().map(|token| i64::from(token.opens()) - i64::from(token.closes())).sum();
     let is_apart = at > 0 && !tokens[at - 1].touches(&tokens[at]) && !tokens[at].touches(name.first()?);
-    let is_name = brackets == 0 && !has(name, Lexeme::colon) && !has(name, Lexeme::turnstile);
+    let is_name = brackets == 0 && !has(name, Lexeme::Colon) && !has(name, Lexeme::Turnstile);
     // In a name, such as `⇒i`, an arrow of evaluation is the first of two tokens.
-    let is_arrow = |token: &Token| matches!(token.kind, Lexeme::double_arrow | Lexeme::down_arrow | Lexeme::hook_arrow);
+    let is_arrow = |token: &Token| matches!(token.kind, Lexeme::DoubleArrow | Lexeme::DownArrow | Lexeme::HookArrow);
     let evaluates = name.iter().skip(usize::from(name.len() == 2)).any(is_arrow);
     (is_apart && is_name && !evaluates).then_some(at)
 }
@@ -95,14 +95,14 @@ impl Sentence {
         self.tokens.extend(&line.tokens);
         self.open_brackets +=
             line.tokens.iter().map(|token| i64::from(token.opens()) - i64::from(token.closes())).sum::<i64>();
-        self.has_turnstile |= has(&line.tokens, Lexeme::turnstile);
+        self.has_turnstile |= has(&line.tokens, Lexeme::Turnstile);
         self.has_rule = by(source, &self.tokens[from..]).is_some();
     }
 
     fn goes_on(&self, source: &Source, line: &Line) -> bool {
         let (last, next) = (&self.tokens[self.tokens.len() - 1], &line.tokens[0]);
         let is_keyword = |token: &Token| matches!(source.slice(token.span), "then" | "else" | "in");
-        if self.has_rule || self.has_turnstile && has(&line.tokens, Lexeme::turnstile) {
+        if self.has_rule || self.has_turnstile && has(&line.tokens, Lexeme::Turnstile) {
             return false;
         }
         if is_arrow(source, next) {
@@ -112,7 +112,7 @@ impl Sentence {
             || is_keyword(last)
             || is_keyword(next)
             || source.slice(next.span) == "by" && line.tokens.len() > 1
-            || matches!(next.kind, Lexeme::colon | Lexeme::double_arrow | Lexeme::down_arrow | Lexeme::hook_arrow)
+            || matches!(next.kind, Lexeme::Colon | Lexeme::DoubleArrow | Lexeme::DownArrow | Lexeme::HookArrow)
             || self.open_brackets > 0 && line.indent(source, TAB_WIDTHS[0]) > self.indents[0]
     }
 }

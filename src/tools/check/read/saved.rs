@@ -4,25 +4,24 @@ use std::rc::Rc;
 
 use super::{Entry, Item, RuleName, Work};
 use crate::base::error::Result;
-use crate::base::source::{Source, Span};
+use crate::base::source::{Source, Sources, Span};
 use crate::notation::document::{Document, Status};
 use crate::notation::tokenize;
-use crate::publish::ron::{self, Located};
-use crate::session::Session;
 
 /// A node or a step: its depth, its text and its rule.
-type Stored = (usize, String, String);
+type SavedLine = (usize, String, String);
 
-pub fn saved(session: &mut Session, file: &Source) -> Result<Vec<Item>> {
+/// Each of the documents comes with the places of its nodes or steps in `file`.
+pub fn saved(documents: Vec<(Document, Vec<Span>)>, file: &Source, sources: &mut Sources) -> Result<Vec<Item>> {
     let (mut items, mut in_force) = (Vec::new(), Vec::new());
-    for Located { document, places } in ron::read(file)? {
+    for (document, places) in documents {
         let (preamble, legend, stored, is_sequence) = match document {
             Document::Proof(proof) => {
                 let nodes = proof.nodes.into_iter().map(|node| match node.status {
-                    Status::Hole => (node.depth, node.judgment, "?".to_owned()),
-                    _ => (node.depth, node.judgment, node.rule),
+                    Status::Hole => (node.depth, node.judgment.into(), "?".to_owned()),
+                    _ => (node.depth, node.judgment.into(), node.rule),
                 });
-                (proof.preamble, proof.legend, nodes.collect::<Vec<Stored>>(), false)
+                (proof.preamble, proof.legend, nodes.collect::<Vec<SavedLine>>(), false)
             }
             Document::Sequence(sequence) => {
                 let steps = sequence.steps.into_iter().enumerate().map(|(at, step)| {
@@ -37,12 +36,12 @@ pub fn saved(session: &mut Session, file: &Source) -> Result<Vec<Item>> {
         let new = preamble.strip_prefix(&in_force[..]).unwrap_or(&preamble).iter().cloned();
         let messages: Vec<String> =
             new.chain(legend.iter().map(|(name, text)| format!(":let {name} = {text}"))).collect();
-        let messages = session.add_text_from(file, &messages.join("\n"))?;
+        let messages = sources.add(&file.name, file.path.clone(), &messages.join("\n"))?;
         items.push(Item::Messages(messages.clone(), 0..messages.text.len()));
         in_force = preamble;
         let lines: Vec<String> =
             stored.iter().map(|(_, text, _)| crate::base::source::clean(text).replace('\n', " ")).collect();
-        let source = session.add_text_from(file, &lines.join("\n"))?;
+        let source = sources.add(&file.name, file.path.clone(), &lines.join("\n"))?;
         let entries =
             stored.into_iter().zip(places).zip(1..).map(|((stored, place), line)| entry(&source, line, stored, place));
         items.push(Item::Work(Work { entries: entries.collect(), source, is_sequence }));
@@ -50,6 +49,6 @@ pub fn saved(session: &mut Session, file: &Source) -> Result<Vec<Item>> {
     Ok(items)
 }
 
-fn entry(source: &Rc<Source>, line: usize, (depth, _, rule): Stored, place: Span) -> Entry {
+fn entry(source: &Rc<Source>, line: usize, (depth, _, rule): SavedLine, place: Span) -> Entry {
     Entry { depth, tokens: tokenize(source, source.line_range(line)), place, rule: RuleName::new(&rule) }
 }

@@ -120,7 +120,7 @@ fn conclusions(bars: &[Cell], judgments: &[Cell]) -> Result<Vec<Option<usize>>> 
 }
 
 fn refuse_run_together(cell: &Cell) -> Result<()> {
-    match cell.tokens.iter().filter(|token| token.kind == Lexeme::turnstile).nth(1) {
+    match cell.tokens.iter().filter(|token| token.kind == Lexeme::Turnstile).nth(1) {
         Some(second) => Err(Error::syntax("two judgments run together here, and it is not clear where the first ends")
             .label(second.span, "this belongs to the second")
             .hint("put three spaces between them")),

@@ -5,45 +5,32 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::compare::{same_inputs, same_output};
-use super::read::{Item, Work};
-use super::reducts::Reducts;
-use super::report::{Checked, Fault, Standing};
-use super::resolve::{Claim, claim};
-use super::{Demand, items, judge, nothing_to_check, run_messages, sequence};
-use crate::base::error::{Code, Error, Result};
-use crate::base::limits::{Budget, Watch};
+use super::checking::{items, nothing_to_check, run_messages};
+use super::{Session, submission};
+use crate::base::error::{Code, Error};
+use crate::base::limits::Budget;
 use crate::base::source::{Diagnostic, Source};
 use crate::base::wording::shortened;
-use crate::rules::{Judgment, JudgmentKind, Solver};
-use crate::session::{Flags, Session};
-use crate::term::Term;
-use crate::term::store::TypeStore;
+use crate::tools::check::{Aim, Checked, Demand, Fault, Item, Standing, Work, judge};
 
 /// The time for one submission, unless `--timeout` or the task gives another.
 const USUAL_TIMEOUT: &str = ":timeout 10";
 
 /// A task, ready to grade any number of submissions on one thread.
 pub struct Task {
-    parts: Vec<Part>,
+    parts: Vec<TaskPart>,
 }
 
 /// The goals that stand together under the same settings and definitions.
-struct Part {
+struct TaskPart {
     session: Session,
-    goals: Vec<Goal>,
+    goals: Vec<TaskGoal>,
 }
 
-struct Goal {
+struct TaskGoal {
     line: usize,
     title: String,
     aim: Aim,
-}
-
-/// What a derivation or a sequence sets out to show. `None` stands for `?`.
-enum Aim {
-    Judgment(Judgment),
-    Reduction { from: Term, to: Option<Term>, steps: Option<usize> },
 }
 
 /// What a submission comes to.
@@ -65,13 +52,13 @@ struct Reading {
 }
 
 impl Task {
-    pub fn new(path: &Path, flags: &Flags, watch: &Watch) -> Result<Task, Box<Diagnostic>> {
-        let mut parts: Vec<Part> = Vec::new();
+    /// `start` makes a fresh session, of which each part of the task has its own.
+    pub fn new(path: &Path, start: impl Fn() -> Result<Session, Box<Diagnostic>>) -> Result<Task, Box<Diagnostic>> {
+        let mut parts: Vec<TaskPart> = Vec::new();
         let mut done = 0;
         loop {
-            let mut session = Session::with_flags(flags.clone())?;
-            session.watch = watch.clone();
-            let source = session.add_file(path).map_err(|error| session.diagnostic(&error))?;
+            let mut session = start()?;
+            let source = session.files.read(path).map_err(|error| session.diagnostic(&error))?;
             let (goals, is_last) = goals(&mut session, &source, done)?;
             if goals.is_empty() && parts.is_empty() {
                 return Err(Box::new(session.diagnostic(&nothing_to_check(&source))));
@@ -80,7 +67,7 @@ impl Task {
                 session.run(USUAL_TIMEOUT);
             }
             done += goals.len();
-            parts.extend((!goals.is_empty()).then_some(Part { session, goals }));
+            parts.extend((!goals.is_empty()).then_some(TaskPart { session, goals }));
             if is_last {
                 return Ok(Task { parts });
             }
@@ -94,8 +81,9 @@ impl Task {
 
     pub fn grade(&mut self, path: &Path) -> Grade {
         let budget = &mut self.parts[0].session.budget().without_fuel();
-        let read =
-            |Part { session, goals }: &mut Part| session.as_submission(|session| read(session, goals, path, budget));
+        let read = |TaskPart { session, goals }: &mut TaskPart| {
+            submission::within(session, |session| read(session, goals, path, budget))
+        };
         let readings: Vec<Reading> = self.parts.iter_mut().map(read).collect();
         // What one part cannot use may be meant for another.
         let everywhere = |listed: fn(&Reading) -> &Vec<Diagnostic>| {
@@ -116,7 +104,7 @@ impl Task {
         Grade { answers, problems }
     }
 
-    fn goals(&self) -> impl Iterator<Item = &Goal> {
+    fn goals(&self) -> impl Iterator<Item = &TaskGoal> {
         self.parts.iter().flat_map(|part| &part.goals)
     }
 }
@@ -139,7 +127,11 @@ impl Grade {
 
 /// Runs the task up to the goals that follow the first `done`, and stops before the next change of the session.
 /// It also says whether it came to the end.
-fn goals(session: &mut Session, source: &Rc<Source>, mut done: usize) -> Result<(Vec<Goal>, bool), Box<Diagnostic>> {
+fn goals(
+    session: &mut Session,
+    source: &Rc<Source>,
+    mut done: usize,
+) -> Result<(Vec<TaskGoal>, bool), Box<Diagnostic>> {
     let mut goals = Vec::new();
     for item in items(session, source, &mut Budget::default()).map_err(|error| session.diagnostic(&error))? {
         match item {
@@ -155,8 +147,9 @@ fn goals(session: &mut Session, source: &Rc<Source>, mut done: usize) -> Result<
             Item::Work(_) if done > 0 => done -= 1,
             Item::Work(work) => {
                 let first = &work.entries[0];
-                let aim = aim(session, &work).map_err(|error| session.diagnostic(&error.at(first.place)))?;
-                goals.push(Goal {
+                let aim =
+                    Aim::of(session.world(), &work).map_err(|error| session.diagnostic(&error.at(first.place)))?;
+                goals.push(TaskGoal {
                     line: source.line(first.place),
                     title: shortened(&first.text(&work.source), 80),
                     aim,
@@ -167,9 +160,9 @@ fn goals(session: &mut Session, source: &Rc<Source>, mut done: usize) -> Result<
     Ok((goals, true))
 }
 
-fn read(session: &mut Session, goals: &[Goal], path: &Path, budget: &mut Budget) -> Reading {
+fn read(session: &mut Session, goals: &[TaskGoal], path: &Path, budget: &mut Budget) -> Reading {
     let mut reading = Reading { answers: vec![None; goals.len()], ..Reading::default() };
-    let answered = session.add_file(path).and_then(|source| {
+    let answered = session.files.read(path).and_then(|source| {
         for item in items(session, &source, budget)? {
             match item {
                 Item::Messages(text, range) => reading.refused.extend(run_messages(session, &text, range)),
@@ -186,13 +179,13 @@ fn read(session: &mut Session, goals: &[Goal], path: &Path, budget: &mut Budget)
 
 fn answer(
     session: &Session,
-    goals: &[Goal],
+    goals: &[TaskGoal],
     (file, work): (&Source, &Work),
     reading: &mut Reading,
     budget: &mut Budget,
 ) {
     let place = work.entries[0].place;
-    let own = match aim(session, work) {
+    let own = match Aim::of(session.world(), work) {
         Ok(own) => own,
         Err(mut error) => {
             error.labels.retain(|(span, _)| file.contains(*span));
@@ -201,8 +194,9 @@ fn answer(
     };
     let mut checked = None;
     for (goal, best) in goals.iter().zip(&mut reading.answers) {
-        let Some(shortfall) = goal.aim.shortfall(&own, session, budget) else { continue };
-        let judged = || Checked::new(session, file, judge(session, work, Demand::EveryStep, budget));
+        let Some(shortfall) = goal.aim.shortfall(&own, session.world(), budget) else { continue };
+        let judged =
+            || Checked::new(&session.files.sources, file, judge(session.world(), work, Demand::EveryStep, budget));
         let mut answer = checked.get_or_insert_with(judged).clone();
         if let (Err(error), Standing::Correct) = (shortfall, answer.standing) {
             let hole = error.message.starts_with("incomplete");
@@ -212,73 +206,16 @@ fn answer(
         *best = best.take().filter(|best| best.standing <= answer.standing).or(Some(answer));
     }
     if checked.is_none() {
-        let is_one_step = matches!(
-            own,
-            Aim::Judgment(Judgment { kind: JudgmentKind::Step, .. }) | Aim::Reduction { steps: Some(1), .. }
-        );
         let forms =
             "`a → b` on one line is a judgment, and with `→ b` on the next a sequence; answer in the task's form";
         let error = Error::new(Code::Derivation, "the task does not ask for this")
             .at(place)
-            .hints(is_one_step.then(|| forms.to_owned()));
+            .hints(own.is_one_step().then(|| forms.to_owned()));
         reading.strays.push(session.diagnostic(&error));
     }
 }
 
-fn aim(session: &Session, work: &Work) -> Result<Aim> {
-    let hole =
-        || Error::new(Code::Derivation, "it is not clear what this sets out to show: only its result may be `?`");
-    let Some(mut lines) = sequence::lines(session, work) else {
-        return match claim(session, &work.source, &work.entries[0].tokens, true)? {
-            Claim::Whole(judgment) | Claim::Question(judgment) => Ok(Aim::Judgment(judgment)),
-            Claim::Hole => Err(hole()),
-        };
-    };
-    let steps = lines.iter().all(|line| !line.is_many).then_some(lines.len() - 1);
-    let to = lines[lines.len() - 1].term.clone().ok().flatten();
-    Ok(Aim::Reduction { from: lines.swap_remove(0).term?.ok_or_else(hole)?, to, steps })
-}
-
-impl Aim {
-    /// `None` if `own` is about something else. Otherwise an error if it does not end where this does.
-    fn shortfall(&self, own: &Aim, session: &Session, budget: &mut Budget) -> Option<Result<()>> {
-        let world = session.world();
-        let shown = |term: &Term| world.printer().for_judgments().brief(term);
-        let fault = |message: String| Err(Error::new(Code::Derivation, message));
-        match (self, own) {
-            (Aim::Judgment(asked), Aim::Judgment(given)) => {
-                let store = &mut TypeStore::default();
-                same_inputs(store, asked, given).then(|| match &asked.output {
-                    Some(output) if !same_output(store, asked, given) => {
-                        fault(format!("the task asks for `{}`", shown(output)))
-                    }
-                    _ => Ok(()),
-                })
-            }
-            (Aim::Reduction { from, to, steps }, Aim::Reduction { from: start, to: end, steps: made })
-                if from == start =>
-            {
-                let reducts = &mut Reducts::new(Solver::new(world, budget), world.settings.strong);
-                Some(match (to, steps, end) {
-                    (_, _, None) => Ok(()),
-                    (Some(to), _, Some(end)) if reducts.is_same_unfolded(to, end) => Ok(()),
-                    (Some(to), ..) => fault(format!("incomplete: the task asks for this to end at `{}`", shown(to))),
-                    (None, Some(_), _) if made >= steps => Ok(()),
-                    (None, Some(steps), _) => fault(format!("incomplete: the task asks for {steps} steps")),
-                    (None, None, Some(end)) => reducts.is_normal(end).and_then(|is_normal| match is_normal {
-                        true => Ok(()),
-                        false => {
-                            fault(format!("incomplete: this ends at `{}`, which can still be reduced", shown(end)))
-                        }
-                    }),
-                })
-            }
-            _ => None,
-        }
-    }
-}
-
-impl Goal {
+impl TaskGoal {
     fn unanswered(&self) -> Checked {
         Checked { line: 0, title: self.title.clone(), standing: Standing::Missing, faults: Vec::new(), document: None }
     }

@@ -3,15 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use super::generate::Generator;
-use super::trial::Trial;
+use super::{Flags, Session};
+use crate::base::host::MemoryHost;
 use crate::base::limits::{Allowance, Budget, Watch};
 use crate::notation::dialect::{Construct, Dialect};
 use crate::notation::{ParseMode, Parser, tokenize};
 use crate::rules::{Additions, Derivation, Judgment, JudgmentKind, Relation, Rule, Solver, Stepper, World};
-use crate::session::{Flags, Session};
 use crate::term::{Term, context};
 use crate::tools::derivation;
+use crate::tools::ruletest::{Generator, Trial};
 use crate::types::TypingGoal;
 
 /// What generated terms never or seldom reach: each a dialect with its settings and definitions, and a term.
@@ -91,7 +91,8 @@ impl Used {
 }
 
 fn session(messages: &str) -> Session {
-    let mut session = Session::with_flags(Flags { no_prelude: true, ..Flags::default() }).unwrap();
+    let mut session =
+        Session::start(Flags { no_prelude: true, ..Flags::default() }, Rc::new(MemoryHost::new())).unwrap();
     for reply in session.run(&format!(":dialect {messages}")) {
         assert!(reply.error().is_none(), "{}", reply.error().unwrap());
     }
@@ -103,7 +104,7 @@ fn read(
     text: &str,
     parse: impl Fn(&Parser, &[crate::notation::Token]) -> crate::base::error::Result<Term>,
 ) -> Term {
-    let source = session.add_text("", text).unwrap();
+    let source = session.files.text("", text).unwrap();
     parse(&Parser::new(&session.world().syntax, &source, ParseMode::Judgment), &tokenize(&source, 0..source.text.len()))
         .unwrap()
 }
