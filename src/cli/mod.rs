@@ -18,7 +18,7 @@ use std::io::IsTerminal;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use flags::Options;
 use run::{Input, Job};
 
@@ -124,7 +124,10 @@ enum Verdict {
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     let program = || {
-        let arguments = Arguments::parse_from(flags::normalised(std::env::args_os(), &Arguments::command()));
+        let command = Arguments::command();
+        let words = flags::normalised(std::env::args_os(), &command);
+        let arguments =
+            Arguments::from_arg_matches(&command.get_matches_from(words)).unwrap_or_else(|error| error.exit());
         trace::install();
         match dispatch(arguments) {
             Ok(Verdict::Passed) => ExitCode::SUCCESS,

@@ -60,7 +60,7 @@ pub enum Status {
     /// The search stopped inside this node.
     Unfinished,
     /// The goal that failed, or a wrong step, with the reason.
-    Failed(Formula),
+    Failed(Box<Formula>),
     /// Left for the reader to fill in.
     Hole,
 }

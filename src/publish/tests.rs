@@ -16,6 +16,10 @@ fn node(depth: usize, judgment: &str, rule: &str, status: Status) -> ProofNode {
     ProofNode { depth, judgment: judgment.into(), rule: rule.to_owned(), status }
 }
 
+fn failed(reason: &str) -> Status {
+    Status::Failed(Formula::prose(reason).into())
+}
+
 fn proof(nodes: impl IntoIterator<Item = ProofNode>) -> Document {
     Document::Proof(Proof { nodes: nodes.into_iter().collect(), ..Proof::default() })
 }
@@ -83,7 +87,7 @@ fn a_drawn_tree_reads_back_by_column_overlap_alone() {
 #[test]
 fn holes_and_faults_are_marked() {
     let document = proof([
-        node(0, "⊢ + 1 2 ⇒ 4", "Add", Status::Failed("expected `3`\nfound `4`".into())),
+        node(0, "⊢ + 1 2 ⇒ 4", "Add", failed("expected `3`\nfound `4`")),
         node(1, "", "", Status::Hole),
         node(1, "⊢ 2 ⇒ 2", "Canonical", Status::Hole),
     ]);
@@ -154,19 +158,14 @@ fn sample() -> Vec<Document> {
     let nodes = vec![
         node(0, "Γ1 ⊢ if x' then y else z : nat", "T-IF", Status::Unfinished),
         node(1, "Γ1 ⊢ x' : bool", "T-VAR", Status::Proved),
-        node(1, "Γ1 ⊢ y : nat", "", Status::Failed("`y` is \"unknown\"".into())),
+        node(1, "Γ1 ⊢ y : nat", "", failed("`y` is \"unknown\"")),
         node(1, "", "", Status::Hole),
     ];
     let (preamble, legend) = (strings(&[":dialect lambda-bn"]), vec![("Γ1".into(), "x':bool".into())]);
     let steps = vec![
         Step { term: "pred(1)".into(), redex: Some(0..7), ..Step::default() },
         Step { term: "zero".into(), rules: strings(&["E-PREDSUCC"]), ..Step::default() },
-        Step {
-            term: "1".into(),
-            is_many: true,
-            status: Status::Failed(Formula::prose("not a reduct")),
-            ..Step::default()
-        },
+        Step { term: "1".into(), is_many: true, status: failed("not a reduct"), ..Step::default() },
     ];
     let graph = [("Ω", Some(vec![(0, "β".to_owned()), (1, "β".to_owned())])), ("x", None)];
     let (name, conclusion) = ("Not".to_owned(), "¬d ⇒ w".into());

@@ -66,7 +66,10 @@ impl Library {
         }
         let Some(module) = &self.current else { return body };
         let is_new = |id: ConstId| id.index as usize >= module.first_new;
-        redirect(&body, &|id| module.constants.get(&id.name).copied().filter(|_| !is_new(id)).unwrap_or(id))
+        let meant = |id: ConstId| module.constants.get(&id.name).copied().filter(|_| !is_new(id)).unwrap_or(id);
+        // Nothing is hidden at start-up, which is worth not copying the prelude for.
+        let is_hidden = |node: &Term| matches!(node.op(), Op::Const(id) if meant(*id) != *id);
+        if body.nodes().any(is_hidden) { redirect(&body, &meant) } else { body }
     }
 
     /// A written type, with a version on each name of the current module's that is hidden.

@@ -133,6 +133,7 @@ impl Term {
         self.0.size as usize
     }
 
+    #[inline]
     pub fn span(&self) -> Span {
         self.0.span
     }
@@ -233,7 +234,7 @@ impl std::ops::Index<usize> for Term {
 
     #[inline]
     fn index(&self, index: usize) -> &Term {
-        &self.0.children[index]
+        &self.children()[index]
     }
 }
 

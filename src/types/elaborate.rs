@@ -56,7 +56,7 @@ pub fn elaboration(world: &World, goal: &TypingGoal, budget: &mut Budget) -> Res
         if types.is_empty() {
             let reason = failed
                 .filter(|(innermost, _)| *innermost == index)
-                .map(|(_, error)| Formula::sentence(&error.message, &world.syntax));
+                .map(|(_, error)| Formula::sentence(&error.message, &world.syntax).into());
             typings.push((typing(depth, Term::leaf(Op::Ellipsis)), reason.map_or(Status::Unfinished, Status::Failed)));
         }
         for (above, found) in types.into_iter().rev().enumerate() {

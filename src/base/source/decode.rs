@@ -1,7 +1,7 @@
 //! Turns bytes as people save them, and text as they paste it, into one plain form.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use crate::base::error::{Error, Result};
 
@@ -71,7 +71,7 @@ pub fn clean(text: &str) -> String {
     for character in text.replace("\r\n", "\n").trim_end_matches('\u{1A}').chars() {
         match character {
             '\r' | '\u{85}' | '\u{2028}' | '\u{2029}' => plain.push('\n'),
-            '\n' | '\t' => plain.push(character),
+            '\n' | '\t' | ' '..='~' => plain.push(character),
             '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}'..='\u{2064}' | '\u{FE0E}' | '\u{FE0F}' | '\u{FEFF}' => {}
             '′' | '’' | 'ʹ' | '´' => plain.push('\''),
             '“' | '”' => plain.push('"'),
@@ -90,7 +90,8 @@ pub fn clean(text: &str) -> String {
         }
     }
     // TeX sets ≠ as a slash and then the sign.
-    plain.replace("\u{338}=", "≠").nfc().collect()
+    let plain = plain.replace("\u{338}=", "≠");
+    if is_nfc_quick(plain.chars()) == IsNormalized::Yes { plain } else { plain.nfc().collect() }
 }
 
 /// `text` with nothing in it that a terminal would obey, newlines and tabs aside.

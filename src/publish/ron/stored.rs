@@ -211,7 +211,7 @@ impl From<document::Status> for Status {
         match status {
             document::Status::Proved => Status::Proved,
             document::Status::Unfinished => Status::Unfinished,
-            document::Status::Failed(reason) => Status::Failed(reason.into()),
+            document::Status::Failed(reason) => Status::Failed(reason.to_string()),
             document::Status::Hole => Status::Hole,
         }
     }
@@ -228,7 +228,7 @@ impl From<Status> for document::Status {
         match status {
             Status::Proved => document::Status::Proved,
             Status::Unfinished => document::Status::Unfinished,
-            Status::Failed(reason) => document::Status::Failed(formula(&reason)),
+            Status::Failed(reason) => document::Status::Failed(formula(&reason).into()),
             Status::Hole => document::Status::Hole,
         }
     }

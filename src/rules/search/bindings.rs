@@ -5,9 +5,11 @@ use smallvec::SmallVec;
 use crate::rules::compile::pattern::{Family, Slot};
 use crate::term::Term;
 
+const USUAL_SLOTS: usize = 10;
+
 #[derive(Clone, Default)]
 pub struct Bindings {
-    single: SmallVec<[Option<Term>; 10]>,
+    single: SmallVec<[Option<Term>; USUAL_SLOTS]>,
     families: Option<Box<Families>>,
 }
 
@@ -19,9 +21,12 @@ struct Families {
 }
 
 impl Bindings {
+    #[inline]
     pub fn new(slots: usize) -> Bindings {
-        let mut single = SmallVec::new();
-        single.resize(slots, None);
+        let single = match slots {
+            ..=USUAL_SLOTS => SmallVec::from_buf([const { None }; USUAL_SLOTS]),
+            _ => SmallVec::from_vec(vec![None; slots]),
+        };
         Bindings { single, families: None }
     }
 
@@ -29,18 +34,20 @@ impl Bindings {
     #[inline]
     pub fn get(&self, slot: Slot, member: usize) -> Option<&Term> {
         match slot.family {
-            None => self.single[slot.index as usize].as_ref(),
+            None => self.single.as_slice()[slot.index as usize].as_ref(),
             Some(_) => self.families.as_ref()?.rows.get(slot.index as usize)?.get(member)?.as_ref(),
         }
     }
 
     #[inline]
     pub fn set(&mut self, slot: Slot, member: usize, value: Term) {
-        let index = slot.index as usize;
-        if slot.family.is_none() {
-            self.single[index] = Some(value);
-            return;
+        match slot.family {
+            None => self.single.as_mut_slice()[slot.index as usize] = Some(value),
+            Some(_) => self.set_member(slot.index as usize, member, value),
         }
+    }
+
+    fn set_member(&mut self, index: usize, member: usize, value: Term) {
         let rows = &mut self.families.get_or_insert_default().rows;
         rows.resize(rows.len().max(index + 1), Vec::new());
         let row = &mut rows[index];

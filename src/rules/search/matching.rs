@@ -1,5 +1,7 @@
 //! Matches a pattern against a term, giving values to its metavariables.
 
+use std::ops::Range;
+
 use super::bindings::Bindings;
 use super::solver::Solver;
 use crate::rules::compile::pattern::{Family, Part, Pattern, Slot, Sort};
@@ -128,9 +130,9 @@ impl Matcher<'_, '_> {
             }
             // In `{…, l = e, …}·l`, the label must be known before the field can be found.
             let first = terms.iter().position(|term| matches!(term.op(), Op::Label(_))).unwrap_or(0);
-            return (first..parts.len())
-                .chain(0..first)
-                .all(|index| self.matches(&parts[index].pattern, &terms[index]));
+            let mut fits =
+                |range: Range<usize>| range.into_iter().all(|at| self.matches(&parts[at].pattern, &terms[at]));
+            return fits(first..parts.len()) && fits(0..first);
         };
         if let [before, one, after @ Part { each: Some(_), .. }] = parts
             && before.each.is_some()

@@ -93,7 +93,7 @@ impl Solver<'_> {
     }
 
     fn failure(&self, error: &Error) -> Status {
-        Status::Failed(Formula::sentence(&error.message, &self.world.syntax))
+        Status::Failed(Formula::sentence(&error.message, &self.world.syntax).into())
     }
 
     /// The derivation of a goal, as far as it goes.

@@ -159,7 +159,7 @@ impl Part {
             Verdict::Hole(_) => Status::Hole,
             Verdict::Fault(error) => {
                 let reason = error.hints.iter().fold(error.message.clone(), |reason, hint| reason + "\n" + hint);
-                Status::Failed(Formula::sentence(&reason, &world.syntax))
+                Status::Failed(Formula::sentence(&reason, &world.syntax).into())
             }
         }
     }
