@@ -38,6 +38,8 @@ pub(super) enum Example {
     Shown(&'static [&'static str]),
 }
 
+type Equation = (Term, Term);
+
 /// What a directive takes, and what it does with it.
 #[derive(Clone, Copy)]
 pub(super) enum Action {
@@ -47,7 +49,7 @@ pub(super) enum Action {
     Typing(Question),
     Substitution(Question),
     Terms(fn(&World, &Term, &Term) -> Result<String>),
-    Equations(fn(&mut Asking, &[(Term, Term)]) -> Result<Answer>),
+    Equations(fn(&mut Asking, &[Equation]) -> Result<Answer>),
     Derive,
     Abbreviation,
     /// The rest of the line.

@@ -97,7 +97,11 @@ impl Sheet {
     fn paragraphs(&mut self, mut mark: &str, text: &Formula) -> Result<()> {
         let room = self.paper.width - if mark.is_empty() { 0 } else { split::NAME };
         for line in text.rows().flat_map(|line| typeset(&line).lines(room)) {
-            self.out.line(&format!(r"\noindent {}{}\par", std::mem::take(&mut mark), line.tex))?;
+            let line = format!("{}{}", std::mem::take(&mut mark), line.tex);
+            self.out.line(&match self.paper.is_known {
+                true => format!(r"\noindent {line}\par"),
+                false => format!(r"\noindent\adjustbox{{max width=\linewidth}}{{{line}}}\par"),
+            })?;
         }
         Ok(())
     }
