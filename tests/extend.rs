@@ -366,3 +366,9 @@ fn rules_print_in_ascii() {
         assert_eq!(printed.lines().find(|line| !line.is_ascii()), None, "{dialect}");
     }
 }
+
+#[test]
+fn a_sign_that_the_notation_lends_to_a_type_has_its_ascii_spelling() {
+    let run = abstype_in(root(), &["--ascii", "--extend", "sessions/extensions/pairs.ron", "-e", "pair(true, 0)"], "");
+    assert_eq!(run.success(), "pair(true, 0) : bool * nat\n");
+}

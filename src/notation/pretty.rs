@@ -22,16 +22,15 @@ pub enum Mark {
 type Document<'a> = DocBuilder<'a, Arena<'a>>;
 
 impl Formula {
-    pub fn mark(&mut self, mark: Mark) {
+    pub(super) fn mark(&mut self, mark: Mark) {
         self.marks.push((self.len(), mark));
     }
 
     /// This and then `rest`, which starts with a space, and moves to a line of its own if the two do not fit on one.
     pub fn followed_by(mut self, rest: &Formula) -> Formula {
-        self.mark(Mark::Group);
-        self.mark(Mark::Break);
+        [Mark::Indent, Mark::Group, Mark::Break].into_iter().for_each(|mark| self.mark(mark));
         self.append(rest);
-        self.mark(Mark::End);
+        [Mark::End, Mark::End].into_iter().for_each(|mark| self.mark(mark));
         self
     }
 }
@@ -59,20 +58,20 @@ pub fn laid_out(formula: &Formula, indent: usize, width: Option<usize>) -> Strin
                 let (before, start) = outer.pop().expect("the printer ends only what it has started");
                 current = before.append(match start {
                     // Deep nesting stops moving right at the middle of the page, or the text would grow quadratically.
-                    Mark::Hang(offset) => hanging(current, offset.into(), indent + 2, width / 2),
+                    Mark::Hang(offset) => hanging(current, offset.into(), indent, width / 2),
                     Mark::Indent => current.nest(2),
                     _ => current.group(),
                 });
             }
         }
     }
-    current.append(&formula[done..]).nest(indent as isize + 2).pretty(width).to_string()
+    current.append(&formula[done..]).nest(indent as isize).pretty(width).to_string()
 }
 
-fn hanging(part: Document<'_>, offset: usize, least: usize, most: usize) -> Document<'_> {
+fn hanging(part: Document<'_>, offset: usize, margin: usize, most: usize) -> Document<'_> {
     let (arena, part) = (part.0, part.into_doc());
     arena.column(move |column| {
-        let wanted = (column + offset).min(most).max(least) as isize;
+        let wanted = Some((column + offset).min(most)).filter(|wanted| *wanted > margin).unwrap_or(margin + 2) as isize;
         arena.nesting(move |now| DocBuilder(arena, part.into()).nest(wanted - now as isize).into_doc()).into_doc()
     })
 }

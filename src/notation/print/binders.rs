@@ -38,7 +38,7 @@ impl Printer<'_> {
                 printer.defining(value, true);
             }
             printer.write_after_break(" in ");
-            body.iter().for_each(|body| printer.whole(body));
+            body.iter().for_each(|body| printer.last_of_block(body, *body.op() == Op::Let));
         });
     }
 
@@ -62,7 +62,7 @@ impl Printer<'_> {
                 }
             }
             printer.write_after_break(" in ");
-            printer.whole(group.body);
+            printer.last_of_block(group.body, group.body.op() == term.op());
         });
     }
 

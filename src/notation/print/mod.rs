@@ -13,6 +13,7 @@ use rustc_hash::FxHashSet;
 
 use super::dialect::Construct;
 use super::pretty::Mark;
+use super::signs::{Role, Sign};
 use super::{Class, Formula, Syntax, level};
 use crate::base::limits::{SHOWN_NODES, deep};
 use crate::term::globals::Globals;
@@ -41,8 +42,8 @@ pub struct Printer<'a> {
     bound: BoundNames,
     /// Whether this is the condition of an `if … then`, with no brackets between.
     in_condition: bool,
-    /// Whether this is a λ directly inside another.
-    continues_row: bool,
+    /// Whether the next block goes on with the one around it, as `else if` does.
+    continues_block: bool,
     /// The addresses of list literals that no longer end in `[]`, so that none is searched twice.
     broken_lists: FxHashSet<usize>,
     /// The names of the global constants in the term, which a binder must not capture.
@@ -67,7 +68,7 @@ impl<'a> Printer<'a> {
             scope: context::empty(),
             bound: BoundNames::default(),
             in_condition: false,
-            continues_row: false,
+            continues_block: false,
             broken_lists: FxHashSet::default(),
             constants: FxHashSet::default(),
             legend: contexts::Legend::default(),
@@ -192,7 +193,12 @@ impl<'a> Printer<'a> {
 
     /// Writes the word or sign of a rule file's constructor.
     fn constructor(&mut self, name: &str) {
-        self.text.push(if name.starts_with(char::is_alphabetic) { Class::Keyword } else { Class::OwnSign }, name);
+        let class = match Sign::spelt(name) {
+            Some(sign) if sign.role == Role::Letter => Class::Name,
+            _ if name.starts_with(char::is_alphabetic) => Class::Keyword,
+            _ => Class::OwnSign,
+        };
+        self.text.push(class, name);
     }
 
     /// Runs `inner` as one part of the layout.
@@ -204,7 +210,17 @@ impl<'a> Printer<'a> {
 
     /// A part whose breaks are all taken if it does not fit a line, and lead `offset` columns to the right.
     fn block(&mut self, offset: u8, inner: impl FnOnce(&mut Self)) {
+        if std::mem::take(&mut self.continues_block) {
+            return inner(self);
+        }
         self.part(Mark::Hang(offset), |printer| printer.part(Mark::Group, inner));
+    }
+
+    /// Prints the last part of a block, which goes on with that block if `is_alike`.
+    fn last_of_block(&mut self, last: &Term, is_alike: bool) {
+        self.continues_block = is_alike && !self.explicit;
+        self.whole(last);
+        self.continues_block = false;
     }
 
     /// Writes `notation` after a place where the enclosing block may break.

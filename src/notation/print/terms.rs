@@ -200,15 +200,10 @@ impl Printer<'_> {
 
     fn open_form(&mut self, term: &Term) {
         match term.op() {
-            Op::Lam | Op::Method => {
-                // A row of λs is one block, which breaks before its body.
-                let starts_row = !std::mem::take(&mut self.continues_row);
-                let abstraction = |printer: &mut Self| {
-                    printer.write(if *term.op() == Op::Lam { "λ" } else { "σ" });
-                    printer.binder(&term[0], ".", Self::body_of_abstraction);
-                };
-                if starts_row { self.block(2, abstraction) } else { abstraction(self) }
-            }
+            Op::Lam | Op::Method => self.block(2, |printer| {
+                printer.write(if *term.op() == Op::Lam { "λ" } else { "σ" });
+                printer.binder(&term[0], ".", Self::body_of_abstraction);
+            }),
             Op::Fix => self.fixed_point(term),
             Op::Let => self.let_in(&term[1], &[&term[0]]),
             Op::Local | Op::Letrec => self.group(term),
@@ -216,13 +211,13 @@ impl Printer<'_> {
         }
     }
 
+    /// A row of λs is one block, which breaks before its body.
     fn body_of_abstraction(&mut self, body: &Term) {
-        self.continues_row = *body.op() == Op::Lam && section(body).is_none() && !self.explicit;
-        if !self.continues_row {
+        let is_in_row = *body.op() == Op::Lam && section(body).is_none();
+        if !is_in_row {
             self.note(Mark::Break);
         }
-        self.whole(body);
-        self.continues_row = false;
+        self.last_of_block(body, is_in_row);
     }
 
     fn conditional(&mut self, term: &Term) {
@@ -234,6 +229,6 @@ impl Printer<'_> {
         self.write_after_break(" then ");
         self.whole(&term[1]);
         self.write_after_break(" else ");
-        self.whole(&term[2]);
+        self.last_of_block(&term[2], term[2].op() == term.op() && term[2].is_sugared());
     }
 }

@@ -2,6 +2,8 @@
 
 use super::Printer;
 use crate::notation::BRACKETED_TYPE;
+use crate::notation::pretty::Mark;
+use crate::notation::signs::Sign;
 use crate::term::{Op, RowKind, Symbol, Term};
 
 const QUANTIFIED: u8 = 0;
@@ -11,7 +13,7 @@ const PRODUCT: u8 = 3;
 
 impl Printer<'_> {
     pub(super) fn type_term(&mut self, term: &Term) {
-        self.type_at(term, QUANTIFIED, true);
+        self.part(Mark::Hang(0), |printer| printer.type_at(term, QUANTIFIED, true));
     }
 
     fn type_at(&mut self, term: &Term, level: u8, is_last: bool) {
@@ -39,7 +41,7 @@ impl Printer<'_> {
                 printer.flowing(|printer| {
                     printer.write(" ");
                     match term.op() {
-                        Op::Named => printer.constructor(sign),
+                        Op::Named if Sign::meant_by(sign).is_none() => printer.constructor(sign),
                         _ => printer.write(printer.type_spelling(sign)),
                     }
                     printer.write(" ");

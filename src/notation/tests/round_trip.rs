@@ -48,7 +48,7 @@ fn terms_that_are_broken_into_lines() {
         let formula = fixture.printer().ascii(ascii).marking_breaks(true).formula(&term);
         let text = laid_out(&formula, 0, Some(width));
         assert_reads_back(fixture, &text, fixture.term(&text), &term);
-        assert!(text.lines().skip(1).all(|line| line.starts_with("  ")), "it would be two messages:\n{text}");
+        assert!(text.lines().skip(1).all(|line| line.starts_with(' ')), "it would be two messages:\n{text}");
         assert_eq!(laid_out(&formula, 0, Some(formula.len())), fixture.printer().ascii(ascii).print(&term));
         broken.update(|count| count + usize::from(text.contains('\n')));
     });
