@@ -9,6 +9,7 @@ use super::parse::lacks_keyword;
 use super::{Directives, Lexeme, Message, ParseMode, Parser, Syntax, Token, tokenize_messages};
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span};
+use crate::term::globals::Globals;
 
 /// How many lines are added one by one to a message that cannot end yet. Each try reads it again from its start.
 const SINGLE_TRIES: usize = 16;
@@ -72,9 +73,9 @@ impl MessageReader {
     }
 
     /// The next message, read in `syntax`, which the one before may have changed.
-    pub fn next(&mut self, syntax: &Syntax) -> Option<ReadMessage> {
+    pub fn next(&mut self, syntax: &Syntax, globals: &Globals) -> Option<ReadMessage> {
         let start = (self.next..self.tokens.len()).find(|at| self.tokens[*at].kind != Lexeme::Semicolon)?;
-        let mut longest = self.read(start, self.end_of_message(start, start, syntax), syntax);
+        let mut longest = self.read(start, self.end_of_message(start, start, syntax), syntax, globals);
         // A missing `else` or `in` is sought in the lines that follow. If they lack it too, they are messages.
         let (mut shorter, mut last_try) = (None, usize::MAX);
         for tries in 0.. {
@@ -82,8 +83,8 @@ impl MessageReader {
                 break;
             }
             let longer = match tries {
-                ..SINGLE_TRIES => self.read(start, self.end_of_message(start, longest.end, syntax), syntax),
-                _ => self.read_far(&longest, tries - SINGLE_TRIES, syntax),
+                ..SINGLE_TRIES => self.read(start, self.end_of_message(start, longest.end, syntax), syntax, globals),
+                _ => self.read_far(&longest, tries - SINGLE_TRIES, syntax, globals),
             };
             let before = std::mem::replace(&mut longest, longer);
             if shorter.is_none() && before.lacks_keyword() {
@@ -105,26 +106,27 @@ impl MessageReader {
         self.next == self.tokens.len()
     }
 
-    fn read(&self, start: usize, end: usize, syntax: &Syntax) -> Try {
+    fn read(&self, start: usize, end: usize, syntax: &Syntax, globals: &Globals) -> Try {
         Try {
             start,
             end,
             message: Parser::new(syntax, &self.source, ParseMode::Program)
+                .knowing(globals)
                 .message(&self.tokens[start..end], self.directives),
         }
     }
 
     /// Adds up to 2ⁿ lines at once, and finds by halving the first of them after which the message may end.
-    fn read_far(&self, so_far: &Try, doublings: usize, syntax: &Syntax) -> Try {
+    fn read_far(&self, so_far: &Try, doublings: usize, syntax: &Syntax, globals: &Globals) -> Try {
         let start = so_far.start;
         let next = |end: &usize| self.may_continue(start, *end).then(|| self.end_of_message(start, *end, syntax));
         let ends: Vec<usize> = std::iter::successors(next(&so_far.end), next).take(1 << doublings.min(30)).collect();
-        let farthest = self.read(start, ends[ends.len() - 1], syntax);
+        let farthest = self.read(start, ends[ends.len() - 1], syntax, globals);
         if self.wants_more(&farthest) {
             return farthest;
         }
-        let first = ends.partition_point(|end| self.wants_more(&self.read(start, *end, syntax)));
-        ends.get(first).map_or(farthest, |end| self.read(start, *end, syntax))
+        let first = ends.partition_point(|end| self.wants_more(&self.read(start, *end, syntax, globals)));
+        ends.get(first).map_or(farthest, |end| self.read(start, *end, syntax, globals))
     }
 
     fn text(&self, at: usize) -> &str {

@@ -112,6 +112,7 @@ static SIGNS: &[Sign] = &[
     token(Union, &["⊎"], "+", Plain, r"\uplus", 67),
     // Those that are printed, in rules and in drawings.
     token(Other, &["σ"], "sigma ", Binder, r"\sigma", 61),
+    token(Other, &["Λ"], r"/\", Binder, r"\Lambda", 70),
     token(Other, &["α"], "alpha", Letter, r"\alpha", 65),
     token(Other, &["β"], "beta", Letter, r"\beta", 62),
     token(Other, &["γ"], "gamma", Letter, r"\gamma", 58),
@@ -190,7 +191,7 @@ static SIGNS: &[Sign] = &[
     free(&["υ"], Letter, r"\upsilon", 58), free(&["φ"], Letter, r"\varphi", 66), free(&["χ"], Letter, r"\chi", 63),
     free(&["ψ"], Letter, r"\psi", 69), free(&["ω"], Letter, r"\omega", 66), free(&["ϕ"], Letter, r"\phi", 60),
     free(&["ϵ"], Letter, r"\epsilon", 41), free(&["ϑ"], Letter, r"\vartheta", 60), free(&["Δ"], Letter, r"\Delta", 84),
-    free(&["Θ"], Letter, r"\Theta", 78), free(&["Λ"], Letter, r"\Lambda", 70), free(&["Ξ"], Letter, r"\Xi", 67),
+    free(&["Θ"], Letter, r"\Theta", 78), free(&["Ξ"], Letter, r"\Xi", 67),
     free(&["Π"], Letter, r"\Pi", 75), free(&["Σ"], Letter, r"\Sigma", 73), free(&["Υ"], Letter, r"\Upsilon", 78),
     free(&["Φ"], Letter, r"\Phi", 73), free(&["Ψ"], Letter, r"\Psi", 78), free(&["Ω"], Letter, r"\Omega", 73),
     free(&["Α"], Letter, r"\mathrm{A}", 78), free(&["Β"], Letter, r"\mathrm{B}", 78),

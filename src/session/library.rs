@@ -132,7 +132,7 @@ fn read_module(state: &mut State, sources: &mut Sources, name: &'static str) -> 
     prelude.take_while(|module| *module != name).try_for_each(|module| import(state, sources, module))?;
     let source = sources.add(&format!("<{name}>"), None, PRELUDE.get(name).unwrap_or_default())?;
     let mut reader = MessageReader::new(source, |_| None);
-    while let Some(read) = reader.next(&state.world.syntax) {
+    while let Some(read) = reader.next(&state.world.syntax, &state.world.globals) {
         match read.message? {
             Message::Directive(Directive { name, argument: Argument::Text(other, _), .. }) if name == "load" => {
                 import(state, sources, module_named(&other).expect("the tests load every module"))?;

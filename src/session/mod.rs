@@ -195,7 +195,7 @@ impl Session {
     /// Runs the messages of a source, and hands each reply over as soon as it is ready.
     pub(crate) fn run_source(&mut self, source: &Rc<Source>, sink: Sink) -> Flow {
         let (mut reader, mut before) = (MessageReader::new(source.clone(), directives::form_of), None);
-        while let Some(read) = reader.next(&self.world().syntax) {
+        while let Some(read) = reader.next(&self.world().syntax, &self.world().globals) {
             let flow = self.run_message(source, before.replace(read.span), read, sink);
             if flow != Flow::Continue {
                 return flow;

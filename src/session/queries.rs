@@ -62,7 +62,9 @@ pub fn term(session: &mut Session, term: &Term) -> Result<Answer> {
 pub fn term_in_context(session: &mut Session, MessageText { source, span }: &MessageText) -> Option<Result<Answer>> {
     let (question, true) = question(session.term_use) else { return None };
     let tokens = tokenize(source, source.range(*span));
-    let query = Parser::new(&session.world().syntax, source, ParseMode::Program).query(&tokens);
+    let query = Parser::new(&session.world().syntax, source, ParseMode::Program)
+        .knowing(&session.world().globals)
+        .query(&tokens);
     let is_meant = tokens[0].kind != Lexeme::Directive && tokens.iter().any(|token| token.kind == Lexeme::Turnstile);
     (query.is_ok() || is_meant).then(|| question(&mut Asking::of(session), &query?))
 }

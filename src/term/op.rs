@@ -83,6 +83,8 @@ pub enum Op {
     Override,
     /// `t [A]`: `[term, Annotation]`. It is erased before evaluation.
     TypeApp,
+    /// `ΛX.t`: `[term, Annotation]`, where the annotation holds the variable. It is erased too.
+    TypeLam,
     /// A constructor that a rule file adds.
     User(Symbol),
     /// `⟨t, Γ⟩`, a closure or a thunk: `[term, Context]`

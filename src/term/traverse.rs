@@ -24,9 +24,11 @@ impl Term {
         walk(self, replace, &mut FxHashMap::default())
     }
 
-    /// With each `t [A]` replaced by `t`, as it is evaluated.
+    /// With each `t [A]` and `ΛX.t` replaced by `t`, as it is evaluated.
     pub fn without_type_arguments(&self) -> Term {
-        self.rewrite(&mut |node| (*node.op() == Op::TypeApp).then(|| deep(|| node[0].without_type_arguments())))
+        self.rewrite(&mut |node| {
+            matches!(node.op(), Op::TypeApp | Op::TypeLam).then(|| deep(|| node[0].without_type_arguments()))
+        })
     }
 
     /// Every node, parents first and left to right. A large node that is shared comes once.

@@ -13,7 +13,7 @@ use rustyline::error::ReadlineError;
 use super::Editor;
 use crate::base::source::{Sources, clean};
 use crate::cli::console;
-use crate::notation::{MessageReader, ReadMessage, Syntax};
+use crate::notation::{MessageReader, ReadMessage};
 use crate::session::{Session, directives};
 
 const PROMPT: &str = "> ";
@@ -40,9 +40,9 @@ pub struct Previous {
 
 impl Previous {
     /// Notes an input that has been run, whose last answer took these rows.
-    pub fn note(&mut self, input: &str, answer_rows: usize, syntax: &Syntax) {
+    pub fn note(&mut self, input: &str, answer_rows: usize, session: &Session) {
         let input = clean(input);
-        let Some((start, ..)) = messages(&input, syntax).pop() else {
+        let Some((start, ..)) = messages(&input, session).pop() else {
             self.text.extend(["\n", &input]);
             return self.lines_since.push(input);
         };
@@ -53,9 +53,9 @@ impl Previous {
     }
 
     /// The message with `line` joined to it, if that is how a file would be read.
-    fn continued_by(&self, line: &str, syntax: &Syntax) -> Option<(String, ReadMessage)> {
+    fn continued_by(&self, line: &str, session: &Session) -> Option<(String, ReadMessage)> {
         let joined = format!("{}\n{}", self.text, clean(line));
-        let (start, end, read) = messages(&joined, syntax).into_iter().next()?;
+        let (start, end, read) = messages(&joined, session).into_iter().next()?;
         (start < self.text.len() && end > self.text.len()).then_some((joined, read))
     }
 
@@ -92,7 +92,7 @@ pub fn read(editor: &mut Editor, session: &mut Session, previous: &mut Previous)
             }
             Err(problem) => return Err(problem),
         }
-        if !is_unfinished(&input, &session.world().syntax) {
+        if !is_unfinished(&input, session) {
             break;
         }
     }
@@ -101,10 +101,9 @@ pub fn read(editor: &mut Editor, session: &mut Session, previous: &mut Previous)
 
 /// The line, after the previous message if it continues that. One that is typed does so only if it cannot stand alone.
 fn first_line(line: &str, was_waiting: bool, session: &mut Session, previous: &mut Previous) -> String {
-    let syntax = &session.world().syntax;
-    let Some((joined, whole)) = previous.continued_by(line, syntax) else { return line.to_owned() };
+    let Some((joined, whole)) = previous.continued_by(line, session) else { return line.to_owned() };
     let makes_sense = |read: &ReadMessage| read.message.is_ok() || read.unfinished;
-    let stands_alone = messages(&clean(line), syntax).first().is_some_and(|(.., read)| makes_sense(read));
+    let stands_alone = messages(&clean(line), session).first().is_some_and(|(.., read)| makes_sense(read));
     if was_waiting || (makes_sense(&whole) && !stands_alone) {
         std::mem::take(previous).redraw(line);
         session.take_back();
@@ -118,17 +117,17 @@ fn first_line(line: &str, was_waiting: bool, session: &mut Session, previous: &m
 
 /// An empty line after an unfinished message asks for its error. Among the operations of an `abstype`,
 /// where one is usual, it takes two.
-fn is_unfinished(input: &str, syntax: &Syntax) -> bool {
+fn is_unfinished(input: &str, session: &Session) -> bool {
     let input = clean(input);
-    let Some((start, _, last)) = messages(&input, syntax).pop() else { return false };
+    let Some((start, _, last)) = messages(&input, session).pop() else { return false };
     let giving_up = if input[start..].starts_with("abstype") { "\n\n\n" } else { "\n\n" };
     last.unfinished && !input.ends_with(giving_up)
 }
 
 /// The messages of a clean text, each with where it starts and ends.
-fn messages(text: &str, syntax: &Syntax) -> Vec<(usize, usize, ReadMessage)> {
+fn messages(text: &str, session: &Session) -> Vec<(usize, usize, ReadMessage)> {
     let Ok(source) = Sources::default().add_clean("", None, text.to_owned(), 1) else { return Vec::new() };
     let mut reader = MessageReader::new(source.clone(), directives::form_of);
     let placed = |read: ReadMessage| (source.range(read.span).start, source.range(read.span).end, read);
-    std::iter::from_fn(|| reader.next(syntax)).map(placed).collect()
+    std::iter::from_fn(|| reader.next(&session.world().syntax, &session.world().globals)).map(placed).collect()
 }

@@ -75,7 +75,7 @@ fn answer(session: &mut Session, input: &str, editor: &mut Editor, previous: &mu
         }
         (rows, has_walked) = (console::rows_written() - before, reply.walk().is_some());
     });
-    previous.note(input, rows, &session.world().syntax);
+    previous.note(input, rows, session);
     if has_walked || flow == Flow::Interrupted {
         *previous = Previous::default();
     }

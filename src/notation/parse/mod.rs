@@ -17,6 +17,7 @@ use crate::base::error::{Code, Error, Result};
 use crate::base::limits::NESTING;
 use crate::base::source::{Source, Span};
 use crate::term::Term;
+use crate::term::globals::Globals;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "notation/parse/grammar.pest"]
@@ -55,13 +56,22 @@ pub struct Parser<'a> {
     pub syntax: &'a Syntax,
     pub source: &'a Source,
     pub mode: ParseMode,
-    /// Whether the session has a constant called `fix`, so that judgments must write `µ`.
-    pub fix_is_a_name: bool,
+    /// What the session has defined. A word that is special but not reserved, such as `fix` in a judgment, is a plain
+    /// name once a constant is called so.
+    pub globals: Option<&'a Globals>,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(syntax: &'a Syntax, source: &'a Source, mode: ParseMode) -> Self {
-        Parser { syntax, source, mode, fix_is_a_name: false }
+        Parser { syntax, source, mode, globals: None }
+    }
+
+    pub fn knowing(self, globals: &'a Globals) -> Self {
+        Parser { globals: Some(globals), ..self }
+    }
+
+    fn is_defined(&self, word: &str) -> bool {
+        self.globals.is_some_and(|globals| globals.find_constant(word.into()).is_some())
     }
 
     pub fn term(&self, tokens: &[Token]) -> Result<Term> {

@@ -100,7 +100,7 @@ impl Printer<'_> {
             Op::Not => Form::Signed(level::NOT),
             Op::Neg => Form::Signed(level::NEGATION),
             Op::Num(number) if *number < Number::ZERO => Form::Signed(level::NEGATION),
-            Op::Fix | Op::Let | Op::Local | Op::Letrec | Op::If | Op::Ifz | Op::Method => Form::Open,
+            Op::Fix | Op::Let | Op::Local | Op::Letrec | Op::If | Op::Ifz | Op::Method | Op::TypeLam => Form::Open,
             Op::TypeApp | Op::Rec | Op::Fst | Op::Snd | Op::Inl | Op::Inr | Op::Case | Op::Abs | Op::Rep => {
                 Form::Applied
             }
@@ -204,6 +204,10 @@ impl Printer<'_> {
                 printer.write(if *term.op() == Op::Lam { "λ" } else { "σ" });
                 printer.binder(&term[0], ".", Self::body_of_abstraction);
             }),
+            Op::TypeLam => {
+                self.enclosed("Λ", [&term[1]], ".");
+                self.whole(&term[0]);
+            }
             Op::Fix => self.fixed_point(term),
             Op::Let => self.let_in(&term[1], &[&term[0]]),
             Op::Local | Op::Letrec => self.group(term),

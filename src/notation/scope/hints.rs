@@ -68,7 +68,9 @@ impl Scope<'_> {
             _ if name.starts_with('σ') && has(Construct::Records) => {
                 Some("a method stands only in an object or an override: `{l = σs.d}`, `o(l ← σs.d)`".to_owned())
             }
-            _ if name.starts_with('Λ') => Some("types are generalised with no `Λ`: write `λx:X.x`".to_owned()),
+            _ if name.starts_with('Λ') => {
+                Some("a type abstraction is `ΛX.t`, with a capital for its variable".to_owned())
+            }
             _ => name.split_once('@').and_then(|(stem, _)| {
                 self.is_known(stem).then(|| format!("`{stem}@1` is the first definition of `{stem}`, and so on"))
             }),

@@ -7,7 +7,9 @@ use crate::notation::{ArgumentForm, MessageReader, ReadMessage};
 fn read_all(text: &str) -> Vec<(String, ReadMessage)> {
     let (fixture, source) = (Fixture::new("abstype"), Sources::default().add("test", None, text).unwrap());
     let mut reader = MessageReader::new(source.clone(), directives);
-    std::iter::from_fn(|| reader.next(&fixture.syntax)).map(|read| (source.slice(read.span).to_owned(), read)).collect()
+    std::iter::from_fn(|| reader.next(&fixture.syntax, &fixture.globals))
+        .map(|read| (source.slice(read.span).to_owned(), read))
+        .collect()
 }
 
 /// `messages` with newlines between them read as just those. One that starts with `!` has a syntax error.

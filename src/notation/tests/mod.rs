@@ -54,8 +54,7 @@ impl Fixture {
 
     fn parse(&self, text: &str, mode: ParseMode, phrase: impl Fn(&Parser, &[Token]) -> Result<Term>) -> Result<Term> {
         let source = Sources::default().add("test", None, text)?;
-        let fix_is_a_name = self.globals.find_constant("fix".into()).is_some();
-        let parser = Parser { fix_is_a_name, ..Parser::new(&self.syntax, &source, mode) };
+        let parser = Parser::new(&self.syntax, &source, mode).knowing(&self.globals);
         phrase(&parser, &tokenize(&source, 0..source.text.len()))
     }
 

@@ -28,8 +28,7 @@ pub fn claim(world: &World, source: &Source, tokens: &[Token], is_root: bool) ->
 }
 
 pub fn parser<'a>(world: &'a World, source: &'a Source, mode: ParseMode) -> Parser<'a> {
-    let fix_is_a_name = world.globals.find_constant("fix".into()).is_some();
-    Parser { fix_is_a_name, ..Parser::new(&world.syntax, source, mode) }
+    Parser::new(&world.syntax, source, mode).knowing(&world.globals)
 }
 
 /// A bracket that lacks its partner hides the signs by which a judgment is known.

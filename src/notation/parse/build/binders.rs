@@ -35,6 +35,16 @@ impl Builder<'_> {
         }
     }
 
+    pub(super) fn type_abstraction(&self, pair: &Pair) -> Result<Term> {
+        let (span, names) = (self.span(pair), parts(pair, NAME));
+        self.need(Construct::Annotations, "`Λ`", span)?;
+        self.check_length(&names)?;
+        Ok(names.iter().rfold(self.body(pair)?, |body, name| {
+            let variable = plain(Op::Var(self.symbol(name)), [], self.span(name));
+            plain(Op::TypeLam, [body, plain(Op::Annotation, [variable], self.span(name))], span)
+        }))
+    }
+
     pub(super) fn method(&self, pair: &Pair) -> Result<Term> {
         let binder =
             plain(Op::Bind(self.new_name(&part(pair, NAME))?), [self.body(pair)?], self.span(&part(pair, NAME)));

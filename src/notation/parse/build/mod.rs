@@ -59,7 +59,7 @@ fn sugared(op: Op, children: impl IntoIterator<Item = Term>, span: Span) -> Term
 fn is_nesting(rule: Rule) -> bool {
     use Rule::*;
     matches!(rule, abstraction | conditional | let_in | local | letrec | fixed_point | fixed_function | method)
-        || matches!(rule, prefix_form | substituted | quantified)
+        || matches!(rule, prefix_form | substituted | quantified | type_abstraction)
 }
 
 impl<'a> Builder<'a> {
@@ -78,6 +78,7 @@ impl<'a> Builder<'a> {
             Rule::term => self.operators(pair),
             Rule::prefix_form | Rule::bare_primitive => self.prefix_form(pair),
             Rule::abstraction | Rule::fixed_point | Rule::fixed_function | Rule::method => self.function(pair),
+            Rule::type_abstraction => self.type_abstraction(pair),
             Rule::let_in => self.let_in(pair),
             Rule::local | Rule::letrec => self.group(pair),
             Rule::bracketed_arm | Rule::short_arm | Rule::long_arm | Rule::call_argument => self.scoped(pair),

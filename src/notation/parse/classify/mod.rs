@@ -10,6 +10,10 @@ mod words;
 pub use conditionals::{ThenOwner, pair_conditionals};
 pub use words::is_type_variable;
 
+use rustc_hash::FxHashSet;
+
+use std::cell::OnceCell;
+
 use crate::base::error::{Error, Result};
 use crate::base::limits::NESTING;
 use crate::base::source::Span;
@@ -63,6 +67,7 @@ struct Classifier<'a> {
     last_greater: usize,
     /// The terminal that follows the latest `[u/x]` of a `[u/x]t`.
     after_prefix_substitution: usize,
+    introduced: OnceCell<FxHashSet<&'a str>>,
 }
 
 pub fn classify(parser: &Parser, tokens: &[Token]) -> Result<Vec<Terminal>> {
@@ -76,6 +81,7 @@ pub fn classify(parser: &Parser, tokens: &[Token]) -> Result<Vec<Terminal>> {
         outer: Vec::new(),
         last_greater,
         after_prefix_substitution: 0,
+        introduced: OnceCell::new(),
     };
     let mut at = 0;
     while at < tokens.len() {
@@ -149,6 +155,15 @@ impl<'a> Classifier<'a> {
             L::Or => operator("operator", Binary::Or),
             L::Word => self.word(at),
             L::Minus => self.minus(at, span),
+            L::Slash
+                if self.text(at + 1) == "\\"
+                    && self.touches_next(at)
+                    && !self.after_operand()
+                    && is_type_variable(self.text(at + 2)) =>
+            {
+                self.push("Λ", span.to(self.tokens[at + 1].span), None);
+                return 2;
+            }
             L::Slash => self.slash(at),
             L::Less => self.less(at, span),
             L::Greater => self.greater(at),

@@ -1,12 +1,14 @@
 //! Words: reserved by the dialect, added by a rule file, special in one place only, or names.
 
+use rustc_hash::FxHashSet;
+
 use super::Classifier;
 use crate::base::source::Span;
 use crate::notation::dialect::Construct;
 use crate::notation::{Lexeme, ParseMode, keywords};
 use crate::term::{Op, Symbol};
 
-impl Classifier<'_> {
+impl<'a> Classifier<'a> {
     pub(super) fn word(&mut self, at: usize) {
         let (word, span, mode) = (self.text(at), self.tokens[at].span, self.parser.mode);
         if let Some(constructor) = self.parser.syntax.constructor(word) {
@@ -28,6 +30,13 @@ impl Classifier<'_> {
                 let middle = span.start + "σ".len() as u32;
                 self.push("σ", Span { end: middle, ..span }, None);
                 self.push("name", Span { start: middle, ..span }, None);
+            }
+            _ if word.starts_with('Λ') && self.starts_type_abstraction(at) => {
+                let middle = span.start + "Λ".len() as u32;
+                self.push("Λ", Span { end: middle, ..span }, None);
+                if middle < span.end {
+                    self.push("name", Span { start: middle, ..span }, None);
+                }
             }
             "obj" if self.starts_row(at + 1) => self.push("obj", span, None),
             "mu" if is_dot(2)
@@ -59,6 +68,44 @@ impl Classifier<'_> {
         self.push(terminal, span, op);
     }
 
+    /// `Λ` is a letter, so `ΛX.t` is still a field of `ΛX` where that is a name.
+    fn starts_type_abstraction(&self, at: usize) -> bool {
+        let names = (at + 1..).take_while(|next| is_type_variable(self.text(*next))).count();
+        let first = &self.text(at)["Λ".len()..];
+        (if first.is_empty() { names > 0 } else { is_type_variable(first) })
+            && self.kind(at + 1 + names) == Some(Lexeme::Dot)
+            && !self.is_a_name(at)
+    }
+
+    /// Whether the word at `at`, which no dialect reserves, is a label or something that the user has named so.
+    pub(super) fn is_a_name(&self, at: usize) -> bool {
+        let word = self.text(at);
+        let is_label =
+            matches!(self.previous(), "." | "·" | "#") && self.touches_next(at - 1) && !word.starts_with('Λ');
+        is_label || self.parser.is_defined(word) || self.introduced().contains(word)
+    }
+
+    /// The words that stand where the message binds or defines a name.
+    fn introduced(&self) -> &FxHashSet<&'a str> {
+        self.introduced.get_or_init(|| {
+            let (mut names, mut in_head) = (FxHashSet::default(), false);
+            for (at, token) in self.tokens.iter().enumerate() {
+                match (token.kind, self.text(at)) {
+                    (Lexeme::Lambda | Lexeme::Mu, _)
+                    | (_, "define" | "local" | "also" | "let" | "letrec" | "fun" | "fix") => in_head = true,
+                    (Lexeme::Equals | Lexeme::Identical | Lexeme::Dot | Lexeme::Arrow, _) => in_head = false,
+                    (Lexeme::Word, word) if in_head => drop(names.insert(word)),
+                    // The binder of an arm, as in `(x.e)`.
+                    (Lexeme::Word, word) if self.kind(at + 1) == Some(Lexeme::Dot) && word.is_ascii() => {
+                        drop(names.insert(word))
+                    }
+                    _ => {}
+                }
+            }
+            names
+        })
+    }
+
     fn may_start_method(&self) -> bool {
         let stands_alone = self.parser.mode.reads_judgments() && self.terminals.is_empty();
         self.has(Construct::Records) && (stands_alone || matches!(self.previous(), "=" | "≡" | "←" | "closure⟨"))
@@ -72,7 +119,7 @@ impl Classifier<'_> {
     /// A judgment has `fix x e` even where a program does not, and where `fix` may so be a variable.
     fn starts_fixed_point(&self, at: usize) -> bool {
         let is_wanted = self.has(Construct::Local) || self.parser.mode == ParseMode::Rule;
-        is_wanted && self.parser.mode.reads_judgments() && !self.parser.fix_is_a_name && self.is_before_name(at)
+        is_wanted && self.parser.mode.reads_judgments() && !self.parser.is_defined("fix") && self.is_before_name(at)
     }
 
     /// Whether the word at `at` is not itself a new name or a label, and a name follows it.
