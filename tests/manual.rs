@@ -114,7 +114,7 @@ fn printed(session: &mut Session, input: &str) -> String {
     let mut pieces = Vec::new();
     for reply in session.run(input) {
         pieces.extend(Some(reply.output().to_owned()).filter(|output| !output.is_empty()));
-        pieces.extend(reply.note().map(|note| format!("note: {note}")));
+        pieces.extend(reply.note().unwrap_or_default().lines().map(|note| format!("note: {note}")));
         pieces.extend(reply.errors().iter().map(ToString::to_string));
     }
     pieces.join("\n")

@@ -17,6 +17,11 @@ impl Folder {
         self.files.get_file(format!("{name}.{}", self.extension))?.contents_utf8()
     }
 
+    /// As [`get`](Folder::get), in the folder `implicit`.
+    pub fn get_implicit(&'static self, name: &str) -> Option<&'static str> {
+        self.get(&format!("implicit/{name}"))
+    }
+
     pub fn names(&'static self) -> Vec<&'static str> {
         let paths = self.files.files().map(|file| file.path());
         let paths = paths.filter(|path| path.extension().is_some_and(|extension| extension == self.extension));

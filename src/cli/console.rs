@@ -96,7 +96,7 @@ pub fn rows_of(text: &str) -> usize {
 /// The part of a reply that goes to standard error.
 pub fn show_remarks(reply: &Reply) {
     hide_counter(Counter::Hidden);
-    if let Some(note) = reply.note() {
+    for note in reply.note().unwrap_or_default().lines() {
         remark(&format!("note: {}", printable(note)));
     }
     reply.errors().iter().for_each(complain);

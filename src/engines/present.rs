@@ -5,7 +5,9 @@ use crate::base::error::{Code, Result};
 use crate::base::limits::{Budget, SHOWN_ELEMENTS, SHOWN_NODES, deep};
 use crate::base::settings::Values;
 use crate::notation::dialect::Construct;
+use crate::notation::library;
 use crate::rules::World;
+use crate::term::{ConstId, Style};
 use crate::term::{Op, Symbol, Term};
 
 /// Evaluates `term` and gives the value to print.
@@ -28,7 +30,7 @@ struct Presenter<'a, E> {
 /// A part in canonical form, or the term that is printed for its failure.
 type Forced<H> = std::result::Result<(H, ValueShape<H>), Term>;
 
-impl<E: Evaluator> Presenter<'_, E> {
+impl<'a, E: Evaluator> Presenter<'a, E> {
     fn force(&mut self, handle: &E::Handle) -> Result<Forced<E::Handle>> {
         match self.evaluator.force(handle, self.budget) {
             Ok(forced) => Ok(Ok(forced)),
@@ -64,9 +66,62 @@ impl<E: Evaluator> Presenter<'_, E> {
                 let fields = fields.iter().map(|(label, content)| Ok(Term::field(*label, self.part(content)?)));
                 Ok(Term::new(Op::Record, fields.collect::<Result<Vec<_>>>()?))
             }
-            ValueShape::Abs(name, content) if self.is_list(name) => self.list(name, content),
+            ValueShape::Abs(name, content) if name.as_str() == library::STRING_TYPE => self.string(name, &content),
+            ValueShape::Abs(name, content) if let Some(constructors) = self.constructors(name) => {
+                self.constructed(name, constructors, content)
+            }
+            ValueShape::Abs(name, content) if self.is_list(name) => self.list(name, content, SHOWN_ELEMENTS),
             ValueShape::Abs(name, content) => Ok(abstracted(name, self.part(&content)?)),
         }
+    }
+
+    /// `"text"`, unless a character fails or is none.
+    fn string(&mut self, name: Symbol, content: &E::Handle) -> Result<Term> {
+        let codes = match self.force(content)? {
+            Ok((_, ValueShape::Abs(list, cells))) => self.list(list, cells, SHOWN_NODES)?,
+            other => self.forced(other)?,
+        };
+        let is_character =
+            |code: &Term| code.as_number().and_then(|code| char::from_u32(u32::try_from(code).ok()?)).is_some();
+        if *codes.op() == Op::ListValue
+            && codes.children().iter().all(|code| is_character(code) || *code.op() == Op::Ellipsis)
+        {
+            return Ok(Term::written(Op::ListValue, codes.children().into(), codes.span(), Style::Quoted));
+        }
+        Ok(abstracted(name, codes))
+    }
+
+    fn constructors(&self, name: Symbol) -> Option<&'a [ConstId]> {
+        Some(&self.world.globals.abstract_type(name)?.constructors[..]).filter(|all| !all.is_empty())
+    }
+
+    /// `Node l x r`. A content that no constructor made, or that fails, is shown as the abstract value that it is.
+    fn constructed(&mut self, name: Symbol, constructors: &[ConstId], whole: E::Handle) -> Result<Term> {
+        let (mut content, mut index) = (whole.clone(), 0);
+        while index + 1 < constructors.len() {
+            match self.force(&content)? {
+                Ok((_, ValueShape::Inl(inner))) => {
+                    content = inner;
+                    break;
+                }
+                Ok((_, ValueShape::Inr(inner))) => (content, index) = (inner, index + 1),
+                _ => return Ok(abstracted(name, self.part(&whole)?)),
+            }
+        }
+        let constructor = self.world.globals.constant(constructors[index]);
+        let mut value = Term::leaf(Op::Const(constructor.id));
+        for left in (0..constructor.constructor.as_ref().map_or(0, |(all, _)| all.all[index].1)).rev() {
+            let field = match (left > 0).then(|| self.force(&content)).transpose()? {
+                None => content.clone(),
+                Some(Ok((_, ValueShape::Pair(field, rest)))) => {
+                    content = rest;
+                    field
+                }
+                Some(_) => return Ok(abstracted(name, self.part(&whole)?)),
+            };
+            value = Term::new(Op::App, [value, self.part(&field)?]);
+        }
+        Ok(value)
     }
 
     /// Whether the type's representation has the shape `1 ∪ (A × T(…))`.
@@ -81,7 +136,7 @@ impl<E: Evaluator> Presenter<'_, E> {
     }
 
     /// `[a, b]`. A spine that does not end well is shown as the abstract value that it is.
-    fn list(&mut self, name: Symbol, mut content: E::Handle) -> Result<Term> {
+    fn list(&mut self, name: Symbol, mut content: E::Handle, most: usize) -> Result<Term> {
         let mut items = Vec::new();
         let broken_end = loop {
             let cell = match self.force(&content)? {
@@ -89,7 +144,7 @@ impl<E: Evaluator> Presenter<'_, E> {
                 Ok((_, ValueShape::Inr(cell))) => cell,
                 other => break abstracted(name, self.forced(other)?),
             };
-            if items.len() == SHOWN_ELEMENTS || self.nodes_left == 0 {
+            if items.len() == most || self.nodes_left == 0 {
                 return Ok(Term::new(Op::ListValue, items.into_iter().chain([Term::leaf(Op::Ellipsis)])));
             }
             let (head, tail) = match self.force(&cell)? {

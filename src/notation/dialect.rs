@@ -36,6 +36,9 @@ pub struct Dialect {
     /// The library modules that a session starts with.
     #[serde(default)]
     pub prelude: Vec<String>,
+    /// The files of `prelude/implicit` that it starts with too. They are no modules, and their names are version 0.
+    #[serde(default)]
+    pub implicit: Vec<String>,
     /// The files of `spec/rules` that it includes. Earlier rules are tried first.
     pub rules: Vec<String>,
     /// Further files, whose constructs only a derivation of a whole session can hold. They replace no rule.
@@ -86,6 +89,8 @@ pub enum Construct {
     Records,
     /// `abstype`, `abs`, `rep` and list literals.
     AbstractTypes,
+    /// Constructors, `datatype`, patterns, tuples, `where`, `::`, `++`, left sections and strings.
+    Patterns,
     Local,
     Let,
     /// `letrec` and `rec`

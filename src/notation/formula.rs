@@ -203,6 +203,7 @@ fn first_piece(text: &str) -> (Class, usize) {
     }
     match first_token(text) {
         (Lexeme::Word, length) => (Class::Name, length),
+        (Lexeme::Quoted, length) => (Class::Prose, length),
         (Lexeme::Number, length) => (Class::Number, length),
         (Lexeme::Other, length) if Sign::spelt(&text[..length]).is_none() => (Class::OwnSign, length),
         (_, length) => (Class::Sign, length),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::message::{ArgumentForm, Directives};
+use super::quoted;
 use super::signs::Sign;
 use crate::base::source::{Source, Span};
 
@@ -13,6 +14,8 @@ use crate::base::source::{Source, Span};
 pub enum Lexeme {
     Word,
     Number,
+    /// `"text"`, on one line.
+    Quoted,
     /// `:load`
     Directive,
     /// What follows a directive that takes the rest of its line as it stands.
@@ -129,6 +132,9 @@ pub(super) fn first_token(text: &str) -> (Lexeme, usize) {
     let first = text.chars().next().unwrap_or_default();
     if first.is_ascii_digit() {
         return (Lexeme::Number, digits(text));
+    }
+    if let Some(length) = quoted::length(text) {
+        return (Lexeme::Quoted, length);
     }
     // `?1` is an unknown type.
     if first == '_' || (first == '?' && digits(&text[1..]) > 0) || (is_xid_start(first) && !is_own_sign(first)) {

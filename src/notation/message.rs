@@ -1,6 +1,7 @@
 //! The messages of a session, as they were written: no name in them is resolved yet.
 
 use crate::base::source::Span;
+use crate::term::Style;
 use crate::term::{Group, Op, Symbol, Term};
 
 #[derive(Clone)]
@@ -18,6 +19,8 @@ pub struct Definition {
     /// Where the name stands.
     pub span: Span,
     pub body: Term,
+    /// Whether it was written with `=`, which may be left out.
+    pub has_sign: bool,
 }
 
 #[derive(Clone)]
@@ -25,6 +28,10 @@ pub struct Abstype {
     /// `T(X, …)`, a `Named` type.
     pub header: Term,
     pub representation: Term,
+    /// Each as the function of its fields that makes the abstract value.
+    pub constructors: Vec<Definition>,
+    /// Whether it is a `datatype`.
+    pub is_transparent: bool,
     pub operations: Vec<Vec<Definition>>,
 }
 
@@ -103,7 +110,16 @@ impl Message {
             },
             Message::Abstype(abstype) => {
                 let operations: Vec<Message> = abstype.operations.iter().cloned().map(Message::Define).collect();
-                let operations = Message::session(&operations, Term::leaf(Op::Session));
+                let operations = abstype.constructors.iter().rfold(
+                    Message::session(&operations, Term::leaf(Op::Session)),
+                    |rest, constructor| {
+                        let parts = [Term::var(constructor.name), constructor.body.clone()].into_iter().collect();
+                        Term::new(
+                            Op::Session,
+                            [Term::written(Op::Define, parts, constructor.span, Style::Generated), rest],
+                        )
+                    },
+                );
                 vec![Term::new(Op::Abstype, [abstype.header.clone(), abstype.representation.clone(), operations])]
             }
             Message::Directive(_) => Vec::new(),

@@ -12,9 +12,12 @@ mod formula;
 mod keywords;
 mod lexer;
 mod message;
+mod notebook;
 mod parse;
+mod patterns;
 mod pretty;
 mod print;
+mod quoted;
 mod reader;
 pub mod scope;
 pub mod signs;
@@ -24,6 +27,7 @@ mod tests;
 pub use formula::{Class, Formula, Piece};
 pub use lexer::{Lexeme, Token, span_of, tokenize, tokenize_messages};
 pub use message::{Abstype, Argument, ArgumentForm, Asked, Definition, Directive, Directives, Message, Query};
+pub use notebook::Notebook;
 pub use parse::{ParseMode, Parser, foreign_comment, foreign_word};
 pub use pretty::laid_out;
 pub use print::Printer;
@@ -35,6 +39,22 @@ use crate::term::{Binary, Op, Symbol};
 
 /// In a rule, this stands for each operator of a family.
 pub const ANY_OPERATOR: &str = "⊕";
+/// The library's functions that notation stands for.
+pub mod library {
+    pub const NIL: &str = "nil";
+    pub const CONS: &str = "cons";
+    pub const NULL: &str = "null";
+    pub const HEAD: &str = "hd";
+    pub const TAIL: &str = "tl";
+    pub const APPEND: &str = "append";
+    pub const STRING: &str = "stringFromList";
+    pub const STRING_EQUAL: &str = "stringEqual";
+    /// The unique name of the type of strings.
+    pub const STRING_TYPE: &str = "string@0";
+    /// The infix signs, each with its function.
+    pub const OPERATORS: [(&str, &str); 2] = [("::", CONS), ("++", APPEND)];
+}
+
 /// The name of the type constructor that is written `[A]`, if a rule file adds one.
 pub const BRACKETED_TYPE: &str = "[_]";
 
@@ -95,6 +115,9 @@ mod level {
 }
 
 impl Fixity {
+    /// Of `::` and `++`: between the comparisons and `+`.
+    const OF_LISTS: Fixity = Fixity { precedence: 5, associates: Associates::Right };
+
     pub fn of(operator: Binary) -> Fixity {
         let (precedence, associates) = match operator {
             Binary::Implies => (1, Associates::Right),

@@ -28,6 +28,8 @@ pub struct MessageReader {
     pending: Option<usize>,
     next: usize,
     is_unfinished: bool,
+    /// Whether `where` is a keyword for the message being read.
+    has_where: bool,
 }
 
 pub struct ReadMessage {
@@ -67,6 +69,7 @@ impl MessageReader {
             pending: None,
             next: 0,
             is_unfinished: false,
+            has_where: false,
         };
         reader.match_brackets();
         reader
@@ -75,6 +78,7 @@ impl MessageReader {
     /// The next message, read in `syntax`, which the one before may have changed.
     pub fn next(&mut self, syntax: &Syntax, globals: &Globals) -> Option<ReadMessage> {
         let start = (self.next..self.tokens.len()).find(|at| self.tokens[*at].kind != Lexeme::Semicolon)?;
+        self.has_where = syntax.has(Construct::Patterns) && globals.find_constant("where".into()).is_none();
         let mut longest = self.read(start, self.end_of_message(start, start, syntax), syntax, globals);
         // A missing `else` or `in` is sought in the lines that follow. If they lack it too, they are messages.
         let (mut shorter, mut last_try) = (None, usize::MAX);
@@ -196,6 +200,10 @@ impl MessageReader {
     fn continues(&self, at: usize, syntax: &Syntax) -> bool {
         let word = self.text(at);
         self.tokens[at].kind == Lexeme::Arrow
+            || (self.tokens[at].kind == Lexeme::Bar && syntax.has(Construct::Patterns))
+            || (word == "where"
+                && self.has_where
+                && self.tokens.get(at + 1).is_some_and(|next| next.kind == Lexeme::Word))
             || (matches!(word, "then" | "else" | "in" | "with" | "also" | "end") && is_keyword(word, syntax))
     }
 

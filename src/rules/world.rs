@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::RuleBook;
 use crate::base::settings::Settings;
+use crate::notation::Notebook;
 use crate::notation::dialect::Dialect;
 use crate::notation::scope::Scope;
 use crate::notation::{Formula, Printer, Syntax, to_ascii};
@@ -16,6 +17,9 @@ pub struct World {
     pub globals: Globals,
     /// The contexts that `:let` has named.
     pub named_contexts: FxHashMap<Symbol, Term>,
+    /// The abstract type whose `with` is open at the prompt.
+    pub open_type: Option<Symbol>,
+    pub notebook: Notebook,
     pub settings: Settings,
 }
 
@@ -28,6 +32,8 @@ impl World {
             rules,
             globals: Globals::default(),
             named_contexts: FxHashMap::default(),
+            open_type: None,
+            notebook: Notebook::default(),
             settings: dialect.settings(),
         }
     }
@@ -46,6 +52,6 @@ impl World {
     }
 
     pub fn scope(&self) -> Scope<'_> {
-        Scope::new(&self.syntax, &self.globals)
+        Scope::new(&self.syntax, &self.globals).within(self.open_type).noting_in(&self.notebook)
     }
 }

@@ -6,6 +6,7 @@ use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
 use crate::base::settings::TypeSystem;
 use crate::notation::{Abstype, Definition, Message};
+use crate::term::Op;
 use crate::term::globals::AbstractType;
 use crate::term::{ConstId, Symbol};
 use crate::tools::query::with_way_out;
@@ -32,7 +33,7 @@ pub fn declare(state: &mut State, message: &Message, budget: &Budget) -> Result<
     Ok(before.until_now(&state.world.globals))
 }
 
-fn define(
+pub fn define(
     state: &mut State,
     group: &[Definition],
     within: Option<Symbol>,
@@ -43,6 +44,7 @@ fn define(
     let ids: Vec<ConstId> = group.iter().map(&mut declare).collect();
     let mut members = Vec::new();
     for (id, member) in ids.iter().zip(group) {
+        world.scope().note_definition(member);
         let body = tracing::debug_span!("scope").in_scope(|| world.scope().within(within).term(&member.body))?;
         members.push((*id, library.as_the_module_sees(body)));
     }
@@ -57,7 +59,7 @@ fn define(
     Ok(ids)
 }
 
-fn abstype(state: &mut State, abstype: &Abstype, budget: &mut Budget) -> Result<()> {
+pub fn abstype(state: &mut State, abstype: &Abstype, budget: &mut Budget) -> Result<()> {
     let (header, world) = (&abstype.header, &mut state.world);
     let (written, parameters) = (header[0].name().expect("a header starts with a name"), &header.children()[1..]);
     if world.syntax.type_constructor(written.as_str()).is_some() {
@@ -69,6 +71,15 @@ fn abstype(state: &mut State, abstype: &Abstype, budget: &mut Budget) -> Result<
     let representation = world.scope().representation(parameters, &representation)?;
     declared_type(state).representation = representation;
     types::check_header(&state.world, state.world.globals.abstract_type(name).expect("it was just declared"))?;
+    declared_type(state).is_transparent = abstype.is_transparent;
+    let mut constructors = Vec::new();
+    for constructor in &abstype.constructors {
+        let fields =
+            std::iter::successors(Some(&constructor.body), |body| (*body.op() == Op::Lam).then(|| &body[0][0]));
+        constructors
+            .push((define(state, std::slice::from_ref(constructor), Some(name), budget)?[0], fields.count() - 1));
+    }
+    state.world.globals.make_constructors(&constructors);
     for group in &abstype.operations {
         let ids = define(state, group, Some(name), budget)?;
         declared_type(state).operations.extend(ids);
@@ -76,6 +87,6 @@ fn abstype(state: &mut State, abstype: &Abstype, budget: &mut Budget) -> Result<
     Ok(())
 }
 
-fn declared_type(state: &mut State) -> &mut AbstractType {
+pub fn declared_type(state: &mut State) -> &mut AbstractType {
     state.world.globals.latest_type_mut().expect("it was just declared")
 }

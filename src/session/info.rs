@@ -12,6 +12,7 @@ use crate::notation::scope::module_defining;
 use crate::notation::{Class, Formula, laid_out};
 use crate::rules::World;
 use crate::term::globals::{AbstractType, Constant};
+use crate::term::{ConstId, Style};
 use crate::term::{Op, Symbol, Term};
 
 type Width = Option<usize>;
@@ -81,8 +82,28 @@ pub fn info(state: &State, sources: &Sources, text: &str, width: Width) -> Resul
         .hints(did_you_mean(text, world.globals.constant_names().chain(world.globals.type_names()))))
 }
 
+/// For `:core`: with no notation that a translation defines.
+pub fn in_the_core(world: &World, term: &Term, width: Width) -> String {
+    fn plain(term: &Term) -> Term {
+        let (inner, style) = (term.map_children(plain), term.style());
+        let is_list = style == Style::Sugared && matches!(term.op(), Op::App | Op::Const(_));
+        let is_section = *term.op() == Op::Lam && term[0][0].is_sugared();
+        match style {
+            Style::Continued => Term::written(Op::Pair, inner.children().into(), term.span(), Style::Sugared),
+            Style::Sugared if !is_list && !is_section => inner,
+            _ => Term::written(inner.op().clone(), inner.children().into(), term.span(), Style::Plain),
+        }
+    }
+    // A constant alone stands for its definition.
+    let shown = match term.op() {
+        Op::Const(id) => Term::new(Op::Define, [Term::var(id.name), plain(&world.globals.constant(*id).body)]),
+        _ => plain(term),
+    };
+    laid_out(&world.printer().marking_breaks(width.is_some()).formula(&shown), 0, width)
+}
+
 fn breakable(world: &World, term: &Term, width: Width) -> Formula {
-    world.printer().marking_breaks(width.is_some()).formula(term)
+    world.printer().marking_breaks(width.is_some()).formula(&world.notebook.as_written(term))
 }
 
 /// `NAME : TYPE`, or `NAME defined`.
@@ -96,8 +117,10 @@ fn signature(world: &World, constant: &Constant, indent: usize, width: Width) ->
 
 /// An abstract type's name, with the signatures of its operations below.
 fn interface(world: &World, declared: &AbstractType, width: Width) -> String {
-    let operations = declared.operations.iter().map(|id| signature(world, world.globals.constant(*id), 2, width));
-    operations.fold(format!("abstype {}", world.printer().print(&declared.header)), |all, one| all + "\n" + &one)
+    let (keyword, visible) =
+        if declared.is_transparent { ("datatype", &declared.constructors) } else { ("abstype", &declared.operations) };
+    let operations = visible.iter().map(|id| signature(world, world.globals.constant(*id), 2, width));
+    operations.fold(format!("{keyword} {}", world.printer().print(&declared.header)), |all, one| all + "\n" + &one)
 }
 
 fn about_word(world: &World, word: &str) -> Option<String> {
@@ -108,16 +131,37 @@ fn about_word(world: &World, word: &str) -> Option<String> {
 }
 
 fn about_constant(world: &World, sources: &Sources, constant: &Constant, width: Width) -> String {
-    let owner = world.globals.types().iter().find(|declared| declared.operations.contains(&constant.id));
-    let owner = owner.map(|declared| format!("an operation of {}, ", world.printer().print(&declared.header)));
+    let has = |declared: &&AbstractType| {
+        declared.operations.iter().chain(&declared.constructors).any(|id| *id == constant.id)
+    };
+    let role = if constant.constructor.is_some() { "a constructor" } else { "an operation" };
+    let owner = world.globals.types().iter().find(has);
+    let owner = owner.map(|declared| format!("{role} of {}, ", world.printer().print(&declared.header)));
     let definition = Term::new(Op::Define, [Term::var(constant.id.name), constant.body.clone()]);
-    let mut lines = vec![signature(world, constant, 0, width), laid_out_term(world, &definition, 2, width)];
+    let mut lines = vec![signature(world, constant, 0, width)];
+    lines.extend(constant.constructor.is_none().then(|| laid_out_term(world, &definition, 2, width)));
     lines.extend(remarks(sources, constant.span, &owner.unwrap_or_default()));
     lines.join("\n")
 }
 
 fn about_type(world: &World, sources: &Sources, declared: &AbstractType, width: Width) -> String {
-    let representation = world.printer().print(&declared.representation);
+    let alternative = |id: &ConstId| {
+        let types = std::iter::successors(world.globals.constant(*id).scheme.as_ref(), |rest| {
+            (*rest.op() == Op::Arrow).then(|| &rest[1])
+        });
+        types.filter(|rest| *rest.op() == Op::Arrow).fold(id.name.to_string(), |text, arrow| {
+            let field = world.printer().print(&arrow[0]);
+            if matches!(arrow[0].op(), Op::Arrow | Op::Product | Op::Sum) {
+                format!("{text} ({field})")
+            } else {
+                format!("{text} {field}")
+            }
+        })
+    };
+    let representation = match &declared.constructors[..] {
+        [] => world.printer().print(&declared.representation),
+        all => all.iter().map(alternative).collect::<Vec<_>>().join(" | "),
+    };
     let mut lines = vec![interface(world, declared, width)];
     lines.extend(remarks(sources, declared.span, &format!("represented as {representation}, ")));
     lines.join("\n")

@@ -44,7 +44,7 @@ pub fn module_named(name: &str) -> Option<&'static str> {
 
 impl Library {
     pub fn loaded(&self) -> impl Iterator<Item = &'static str> {
-        self.modules.iter().map(|module| module.name)
+        self.modules.iter().filter_map(|module| module_named(module.name))
     }
 
     /// What each message of a loaded module defined.
@@ -118,6 +118,9 @@ pub fn require(state: &mut State, sources: &mut Sources, name: &'static str) -> 
     let defaults = state.world.dialect().settings();
     let settings = std::mem::replace(&mut state.world.settings, defaults);
     let result = read_module(state, sources, name);
+    state.world.globals.declares_implicitly = false;
+    // A note on the library would be blamed on the user's message.
+    state.world.notebook.take_notes();
     state.world.settings = settings;
     let library = &mut state.library;
     library.modules.extend(std::mem::replace(&mut library.current, outer));
@@ -130,7 +133,12 @@ pub fn require(state: &mut State, sources: &mut Sources, name: &'static str) -> 
 fn read_module(state: &mut State, sources: &mut Sources, name: &'static str) -> Result<()> {
     let prelude = state.world.dialect().prelude.iter();
     prelude.take_while(|module| *module != name).try_for_each(|module| import(state, sources, module))?;
-    let source = sources.add(&format!("<{name}>"), None, PRELUDE.get(name).unwrap_or_default())?;
+    let source = sources.add(
+        &format!("<{name}>"),
+        None,
+        PRELUDE.get(name).or(PRELUDE.get_implicit(name)).unwrap_or_default(),
+    )?;
+    state.world.globals.declares_implicitly = module_named(name).is_none();
     let mut reader = MessageReader::new(source, |_| None);
     while let Some(read) = reader.next(&state.world.syntax, &state.world.globals) {
         match read.message? {
@@ -163,6 +171,8 @@ fn declare_in_module(state: &mut State, message: &Message) -> Result<()> {
     if let (Message::Abstype(abstype), [declared]) = (message, made.types(globals)) {
         module.types.extend(abstype.header[0].name().map(|written| (written, declared.name)));
     }
+    let ids: Vec<ConstId> = made.constants(globals).iter().map(|constant| constant.id).collect();
     module.made.push(made);
+    ids.into_iter().for_each(|id| state.world.globals.add_to_library(id));
     Ok(())
 }

@@ -7,11 +7,13 @@
 //! A [`Session`] holds the state and dispatches; `directives` says what each directive does. A message that fails
 //! changes nothing.
 
+pub(crate) mod block;
 pub(crate) mod checking;
 mod confined;
 mod define;
 pub(crate) mod directives;
 mod echo;
+pub(crate) mod edit;
 pub(crate) mod export;
 mod files;
 pub(crate) mod grading;
@@ -20,6 +22,7 @@ mod info;
 mod library;
 mod load;
 mod log;
+mod notes;
 mod queries;
 mod reply;
 #[cfg(test)]
@@ -52,7 +55,7 @@ use crate::base::host::{DiskHost, Host};
 use crate::base::limits::{Budget, Watch};
 use crate::base::source::{Diagnostic, Source, Span};
 use crate::notation::document::Document;
-use crate::notation::{Message, MessageReader, ReadMessage, foreign_comment};
+use crate::notation::{Message, MessageReader, ReadMessage, tokenize};
 use crate::rules::World;
 use crate::tools::check::Finding;
 
@@ -177,6 +180,11 @@ impl Session {
         self.state.warnings.join("\n")
     }
 
+    /// Whether an `abstype` waits for more operations, or for its `end`.
+    pub(crate) fn is_in_block(&self) -> bool {
+        self.state.block.is_some()
+    }
+
     pub(crate) fn diagnostic(&self, error: &Error) -> Diagnostic {
         Diagnostic::new(error, &self.files.sources)
     }
@@ -234,23 +242,32 @@ impl Session {
     fn answer(&mut self, source: &Rc<Source>, read: ReadMessage, sink: Sink) -> Answer {
         let _span = tracing::debug_span!("message", file = source.name, line = source.line(read.span)).entered();
         let written = MessageText { source: source.clone(), span: read.span };
-        let answer = match read.message {
-            Ok(message) => self.dispatch(&message, &written, sink),
-            Err(error) => queries::term_in_context(self, &written).unwrap_or(Err(error)),
-        };
+        let answer = block::within(self, &read.message, &written).unwrap_or_else(|| {
+            let answer = match read.message {
+                Ok(message) => self.dispatch(&message, &written, sink),
+                Err(error) => queries::term_in_context(self, &written).unwrap_or(Err(error)),
+            };
+            answer.or_else(|error| self.recover(&written, error))
+        });
         if self.is_confined {
             confined::limit(&mut self.state.world.settings);
         }
         let answer = answer.and_then(|answer| answer.rendered(&self.world().settings, self.screen));
-        let mut answer = answer.unwrap_or_else(|mut error| {
-            if let Some(hint) =
-                foreign_comment(source, read.span).filter(|_| matches!(error.code, Code::Syntax | Code::Scope))
-            {
-                error.hints = vec![hint];
-            }
-            Answer::failed(error)
-        });
-        answer.errors = answer.errors.into_iter().map(|error| error.at(read.span)).collect();
+        notes::finished(answer.unwrap_or_else(Answer::failed), self.world(), &written)
+    }
+
+    /// Makes the most of a message that has failed: finds its other faults, and notes the names that it did not define.
+    fn recover(&mut self, written: &MessageText, error: Error) -> Result<Answer> {
+        let tokens = tokenize(&written.source, written.source.range(written.span));
+        let is_faulty = matches!(error.code, Code::Syntax | Code::Scope | Code::Type | Code::Encapsulation);
+        let answer = if is_faulty && self.access != Access::Submission {
+            block::salvage(self, written, error)
+        } else {
+            Err(error)
+        };
+        if self.state.block.is_none() {
+            self.state.world.globals.failed.extend(block::names_defined(&written.source, &tokens));
+        }
         answer
     }
 

@@ -1,5 +1,6 @@
 //! What a message comes to.
 
+use super::edit::Edit;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
 use crate::base::source::{Diagnostic, Sources};
@@ -22,6 +23,8 @@ pub struct Reply {
     /// Whether the message asks for its sequence to be shown a step at a time.
     walks: bool,
     quits: bool,
+    /// What `:edit` asks the prompt to have edited.
+    pub(crate) edit: Option<Edit>,
     pub(crate) was_interrupted: bool,
     /// Whether it takes the place of the reply before, whose message has turned out to be longer.
     pub(crate) replaces: bool,
@@ -67,6 +70,7 @@ pub struct Answer {
     pub unrendered: Vec<Document>,
     pub walks: bool,
     pub quits: bool,
+    pub edit: Option<Edit>,
 }
 
 impl Reply {
@@ -90,7 +94,7 @@ impl Reply {
         &self.errors
     }
 
-    /// A remark that is no part of the result, such as that another engine took over.
+    /// Remarks that are no part of the result, such as that a match leaves a case out. Each has a line.
     pub fn note(&self) -> Option<&str> {
         self.note.as_deref()
     }
@@ -124,9 +128,9 @@ impl Reply {
     }
 
     pub(super) fn new(line: usize, answer: Answer, was_interrupted: bool, sources: &Sources) -> Reply {
-        let Answer { output, errors, note, documents, walks, quits, .. } = answer;
+        let Answer { output, errors, note, documents, walks, quits, edit, .. } = answer;
         let errors = errors.iter().map(|error| Diagnostic::new(error, sources)).collect();
-        Reply { line, output, errors, note, documents, walks, quits, was_interrupted, ..Reply::default() }
+        Reply { line, output, errors, note, documents, walks, quits, edit, was_interrupted, ..Reply::default() }
     }
 
     pub(crate) fn of(line: usize, output: String, errors: Vec<Diagnostic>) -> Reply {
@@ -163,7 +167,12 @@ impl Answer {
         add_line(&mut self.output, &inner.output);
         self.errors.extend(inner.errors);
         self.documents.extend(inner.documents);
-        self.note = self.note.take().or(inner.note);
+        inner.note.iter().for_each(|note| self.add_note(note));
+    }
+
+    /// Each note has a line of its own.
+    pub fn add_note(&mut self, note: &str) {
+        add_line(self.note.get_or_insert_default(), note);
     }
 }
 

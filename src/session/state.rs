@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use super::block::OpenBlock;
 use super::files::Files;
 use super::library::{self, Library};
 use super::log::{Defined, Event, Log};
@@ -51,6 +52,7 @@ pub(super) struct State {
     pub engines: Engines,
     pub library: Library,
     pub log: Log,
+    pub block: Option<OpenBlock>,
     /// About the rule files that flags added, which have no reply to say it in.
     pub warnings: Vec<String>,
 }
@@ -61,6 +63,8 @@ pub(super) struct StateMark {
     globals: Checkpoint,
     entries: usize,
     messages: usize,
+    /// The operations of the open block, if there was one.
+    operations: Option<usize>,
 }
 
 impl State {
@@ -75,9 +79,10 @@ impl State {
 
     /// Empty contexts, but for the prelude and the extensions that the flags ask for.
     pub fn new(dialect: &'static Dialect, settings: Settings, flags: &Flags, files: &mut Files) -> Result<State> {
-        let (engines, library, log, warnings) = Default::default();
-        let mut state = State { world: World { settings, ..World::new(dialect) }, engines, library, log, warnings };
-        for module in dialect.prelude.iter().filter(|_| !flags.no_prelude) {
+        let (engines, library, log, block, warnings) = Default::default();
+        let mut state =
+            State { world: World { settings, ..World::new(dialect) }, engines, library, log, block, warnings };
+        for module in dialect.prelude.iter().chain(&dialect.implicit).filter(|_| !flags.no_prelude) {
             library::require(&mut state, &mut files.sources, module)?;
         }
         for path in &flags.extensions {
@@ -109,7 +114,8 @@ impl State {
 
     pub fn mark(&self) -> StateMark {
         let (entries, messages) = (self.log.entries.len(), self.log.messages.len());
-        StateMark { globals: self.world.globals.checkpoint(), entries, messages }
+        let operations = self.block.as_ref().map(OpenBlock::operations);
+        StateMark { globals: self.world.globals.checkpoint(), entries, messages, operations }
     }
 
     /// Forgets the definitions and the terms since the mark.
@@ -118,5 +124,9 @@ impl State {
         self.log.entries.truncate(mark.entries);
         self.log.messages.truncate(mark.messages);
         self.engines = Engines::default();
+        match (&mut self.block, mark.operations) {
+            (Some(block), Some(operations)) => block.truncate(operations),
+            _ => (self.block, self.world.open_type) = (None, None),
+        }
     }
 }

@@ -15,9 +15,11 @@ use crate::notation::{Argument, Definition, Directive, Lexeme, Message, Token, t
 pub fn within<T>(session: &mut Session, work: impl FnOnce(&mut Session) -> T) -> T {
     let (mark, sources) = (session.state.mark(), session.files.sources.clone());
     let named_contexts = session.world().named_contexts.clone();
+    let failed = session.world().globals.failed.clone();
     let access = std::mem::replace(&mut session.access, Access::Submission);
     let result = work(session);
     session.state.roll_back(mark);
+    session.state.world.globals.failed = failed;
     (session.state.world.named_contexts, session.files.sources, session.access) = (named_contexts, sources, access);
     result
 }
@@ -25,15 +27,15 @@ pub fn within<T>(session: &mut Session, work: impl FnOnce(&mut Session) -> T) ->
 /// The answer to a message that a submission may not run: nothing if it repeats the task, and else an error.
 pub fn intercept(state: &State, message: &Message, written: &MessageText) -> Option<Result<Answer>> {
     let globals = &state.world.globals;
-    let redefines = |group: &[Definition]| group.iter().any(|one| globals.find_constant(one.name).is_some());
+    let redefines = |group: &[Definition]| group.iter().any(|one| globals.has_own_constant(one.name));
     let (repeats, complaint) = match message {
         Message::Term(_) | Message::Directive(Directive { argument: Argument::Abbreviation(..), .. }) => {
             return None;
         }
         Message::Define(group) if !redefines(group) => return None,
         Message::Abstype(abstype)
-            if !redefines(&abstype.operations.concat())
-                && abstype.header[0].name().is_some_and(|name| globals.find_type(name).is_none()) =>
+            if !redefines(&[abstype.operations.concat(), abstype.constructors.clone()].concat())
+                && abstype.header[0].name().is_some_and(|name| !globals.has_own_type(name)) =>
         {
             return None;
         }
@@ -52,7 +54,7 @@ fn is_defined_so(state: &State, written: &MessageText) -> bool {
     fn words(MessageText { source, span }: &MessageText) -> Vec<(Lexeme, &str)> {
         // Every spelling of a sign is one kind of token.
         let word = |token: &Token| match token.kind {
-            Lexeme::Word | Lexeme::Number | Lexeme::Other => (token.kind, source.slice(token.span)),
+            Lexeme::Word | Lexeme::Number | Lexeme::Quoted | Lexeme::Other => (token.kind, source.slice(token.span)),
             Lexeme::Identical => (Lexeme::Equals, ""),
             sign => (sign, ""),
         };

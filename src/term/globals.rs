@@ -2,8 +2,11 @@
 //!
 //! Nothing is ever replaced. A term refers to the definition that was visible where it was written,
 //! and a name that was defined again stays within reach as `name@1`, `name@2`, ….
+//!
+//! The implicit part of the library is version 0. So a name can be added to it without renumbering a user's own.
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -19,7 +22,16 @@ pub struct Constant {
     pub span: Span,
     /// Whether it was defined together with others, by `also`.
     pub mutual: bool,
+    /// If it is a constructor: those of its type, and its place among them.
+    pub constructor: Option<(Rc<Constructors>, usize)>,
     fixed: OnceCell<Term>,
+}
+
+/// The alternatives of a type. Its representation is their union, each the product of its fields, nested to the right.
+pub struct Constructors {
+    pub type_name: Symbol,
+    /// Each with its number of fields.
+    pub all: Vec<(Symbol, usize)>,
 }
 
 pub struct AbstractType {
@@ -29,6 +41,9 @@ pub struct AbstractType {
     pub header: Term,
     pub representation: Term,
     pub span: Span,
+    pub constructors: Vec<ConstId>,
+    /// Whether it is a `datatype`, which hides nothing.
+    pub is_transparent: bool,
     pub operations: Vec<ConstId>,
 }
 
@@ -39,6 +54,14 @@ pub struct Globals {
     constants_by_name: FxHashMap<Symbol, Vec<u32>>,
     types: Vec<AbstractType>,
     types_by_name: FxHashMap<Symbol, Vec<u32>>,
+    implicit_constants: FxHashMap<Symbol, u32>,
+    implicit_types: FxHashMap<Symbol, u32>,
+    /// Whether what is declared now is a part of the implicit library.
+    pub declares_implicitly: bool,
+    /// The library's constants, which notation such as `::` stands for whatever has been defined since.
+    library: FxHashMap<Symbol, ConstId>,
+    /// Where each name stands whose definition failed.
+    pub failed: FxHashMap<Symbol, Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -87,23 +110,43 @@ impl Globals {
 
     /// The constant that `name` or `name@2` stands for now.
     pub fn find_constant(&self, name: Symbol) -> Option<&Constant> {
-        find(&self.constants_by_name, name).map(|index| &self.constants[index])
+        find(&self.constants_by_name, &self.implicit_constants, name).map(|index| &self.constants[index])
+    }
+
+    /// Whether a name is defined, other than by the implicit library, which any definition may displace.
+    pub fn has_own_constant(&self, name: Symbol) -> bool {
+        self.constants_by_name.contains_key(&name)
+    }
+
+    pub fn has_own_type(&self, name: Symbol) -> bool {
+        self.types_by_name.contains_key(&name)
+    }
+
+    pub fn library_constant(&self, name: &str) -> Option<ConstId> {
+        self.library.get(&Symbol::new(name)).copied()
+    }
+
+    pub fn add_to_library(&mut self, id: ConstId) {
+        self.library.insert(id.name, id);
     }
 
     /// Every definition of a name, oldest first.
     pub fn versions(&self, name: Symbol) -> impl Iterator<Item = &Constant> {
-        self.constants_by_name.get(&name).into_iter().flatten().map(|index| &self.constants[*index as usize])
+        let own = self.constants_by_name.get(&name).into_iter().flatten();
+        self.implicit_constants.get(&name).into_iter().chain(own).map(|index| &self.constants[*index as usize])
     }
 
     /// The type that `name` or `name@2` stands for now.
     pub fn find_type(&self, name: Symbol) -> Option<&AbstractType> {
-        find(&self.types_by_name, name).map(|index| &self.types[index])
+        find(&self.types_by_name, &self.implicit_types, name).map(|index| &self.types[index])
     }
 
     /// The type whose unique name is `name`.
     pub fn abstract_type(&self, name: Symbol) -> Option<&AbstractType> {
-        let (stem, version) = split_version(name);
-        let index = self.types_by_name.get(&stem)?.get(version.unwrap_or(1).checked_sub(1)?)?;
+        let index = match split_version(name) {
+            (stem, Some(0)) => self.implicit_types.get(&stem)?,
+            (stem, version) => self.types_by_name.get(&stem)?.get(version.unwrap_or(1) - 1)?,
+        };
         Some(&self.types[*index as usize])
     }
 
@@ -127,6 +170,7 @@ impl Globals {
         match self.types_by_name.get(&stem).map(Vec::len) {
             Some(latest) if latest == version.unwrap_or(1) => stem.to_string(),
             Some(_) => format!("{stem}@{}", version.unwrap_or(1)),
+            None if version == Some(0) => stem.to_string(),
             None => name.to_string(),
         }
     }
@@ -134,9 +178,21 @@ impl Globals {
     /// Brings a name into scope ahead of its body, which may refer to it.
     pub fn declare(&mut self, name: Symbol, span: Span, mutual: bool) -> ConstId {
         let id = ConstId { index: self.constants.len() as u32, name };
-        self.constants_by_name.entry(name).or_default().push(id.index);
+        if self.declares_implicitly {
+            self.implicit_constants.insert(name, id.index);
+        } else {
+            self.constants_by_name.entry(name).or_default().push(id.index);
+        }
         let body = Term::leaf(Op::Const(id));
-        self.constants.push(Constant { id, body, scheme: None, span, mutual, fixed: OnceCell::new() });
+        self.constants.push(Constant {
+            id,
+            body,
+            scheme: None,
+            span,
+            mutual,
+            constructor: None,
+            fixed: OnceCell::new(),
+        });
         id
     }
 
@@ -147,18 +203,44 @@ impl Globals {
 
     /// Brings a new type into scope ahead of its representation, which may refer to it.
     pub fn declare_type(&mut self, written: Symbol, parameters: &[Term], span: Span) -> &mut AbstractType {
-        let versions = self.types_by_name.entry(written).or_default();
         let index = self.types.len();
-        versions.push(index as u32);
-        let name = if versions.len() == 1 { written } else { Symbol::new(&format!("{written}@{}", versions.len())) };
+        let version = if self.declares_implicitly {
+            self.implicit_types.insert(written, index as u32);
+            0
+        } else {
+            let versions = self.types_by_name.entry(written).or_default();
+            versions.push(index as u32);
+            versions.len()
+        };
+        let name = if version == 1 { written } else { Symbol::new(&format!("{written}@{version}")) };
         let header =
             Term::new(Op::Named, std::iter::once(Term::leaf(Op::TypeName(name))).chain(parameters.iter().cloned()));
-        self.types.push(AbstractType { name, representation: header.clone(), header, span, operations: Vec::new() });
+        let (representation, constructors, operations) = (header.clone(), Vec::new(), Vec::new());
+        self.types.push(AbstractType {
+            name,
+            representation,
+            header,
+            span,
+            constructors,
+            is_transparent: false,
+            operations,
+        });
         &mut self.types[index]
     }
 
     pub fn latest_type_mut(&mut self) -> Option<&mut AbstractType> {
         self.types.last_mut()
+    }
+
+    /// Makes these constants the constructors of the latest type. Each comes with its number of fields.
+    pub fn make_constructors(&mut self, constructors: &[(ConstId, usize)]) {
+        let Some(declared) = self.types.last_mut() else { return };
+        declared.constructors = constructors.iter().map(|(id, _)| *id).collect();
+        let all = constructors.iter().map(|(id, fields)| (id.name, *fields)).collect();
+        let all = Rc::new(Constructors { type_name: declared.name, all });
+        for (index, (id, _)) in constructors.iter().enumerate() {
+            self.constants[id.index as usize].constructor = Some((all.clone(), index));
+        }
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
@@ -173,11 +255,14 @@ impl Globals {
         for abstract_type in self.types.drain(checkpoint.types..) {
             forget_latest(&mut self.types_by_name, split_version(abstract_type.name).0);
         }
+        if let Some(declared) = self.types.last_mut() {
+            declared.operations.retain(|id| (id.index as usize) < checkpoint.constants);
+        }
     }
 
     /// The names that can be written without a version.
     pub fn constant_names(&self) -> impl Iterator<Item = &'static str> {
-        self.constants_by_name.keys().map(|name| name.as_str())
+        self.constants_by_name.keys().chain(self.implicit_constants.keys()).map(|name| name.as_str())
     }
 
     pub fn type_names(&self) -> impl Iterator<Item = &'static str> {
@@ -185,10 +270,14 @@ impl Globals {
     }
 }
 
-fn find(by_name: &FxHashMap<Symbol, Vec<u32>>, name: Symbol) -> Option<usize> {
+fn find(by_name: &FxHashMap<Symbol, Vec<u32>>, implicit: &FxHashMap<Symbol, u32>, name: Symbol) -> Option<usize> {
     let (stem, version) = split_version(name);
-    let versions = by_name.get(&stem)?;
-    versions.get(version.unwrap_or(versions.len()).checked_sub(1)?).map(|index| *index as usize)
+    let versions = by_name.get(&stem).map_or(&[][..], Vec::as_slice);
+    let index = match version.unwrap_or(versions.len()) {
+        0 => implicit.get(&stem),
+        version => versions.get(version - 1),
+    };
+    index.map(|index| *index as usize)
 }
 
 fn forget_latest(by_name: &mut FxHashMap<Symbol, Vec<u32>>, name: Symbol) {
@@ -199,7 +288,7 @@ fn forget_latest(by_name: &mut FxHashMap<Symbol, Vec<u32>>, name: Symbol) {
 
 fn split_version(name: Symbol) -> (Symbol, Option<usize>) {
     match name.as_str().split_once('@') {
-        Some((stem, version)) => (Symbol::new(stem), Some(version.parse().unwrap_or(0))),
+        Some((stem, version)) => (Symbol::new(stem), Some(version.parse().unwrap_or(usize::MAX))),
         None => (name, None),
     }
 }

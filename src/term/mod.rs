@@ -143,7 +143,7 @@ impl Term {
     }
 
     pub fn is_sugared(&self) -> bool {
-        self.0.style == Style::Sugared
+        matches!(self.0.style, Style::Sugared | Style::Continued)
     }
 
     pub fn facts(&self) -> &Cell<u32> {
@@ -196,6 +196,11 @@ impl Term {
     /// This node, as written, with another operator.
     pub fn with_op(&self, op: Op) -> Term {
         Term::written(op, self.0.children.clone(), self.span(), self.style())
+    }
+
+    /// This node, as if it were written at `span`.
+    pub fn placed(&self, span: Span) -> Term {
+        Term::written(self.op().clone(), self.0.children.clone(), span, self.style())
     }
 
     /// This node, as written, with other children.

@@ -85,6 +85,9 @@ pub enum Op {
     TypeApp,
     /// `ΛX.t`: `[term, Annotation]`, where the annotation holds the variable. It is erased too.
     TypeLam,
+    /// `case a of p → e | …`, before it is translated: `[Seq of the terms matched, clause, …]`. A clause is
+    /// `Seq[Seq of patterns, body]`, with a `Bind` around the body for each `Label` in the patterns, in order.
+    Match,
     /// A constructor that a rule file adds.
     User(Symbol),
     /// `⟨t, Γ⟩`, a closure or a thunk: `[term, Context]`
@@ -224,4 +227,12 @@ pub enum Style {
     /// The convenient form where there are two: an infix operator, `if … then`, `(a, b)`, `local c = e`,
     /// `[a, b]`, a primitive short of operands, a method that ignores self, `succ(zero)` for `1`.
     Sugared,
+    /// A pair that is the rest of a longer tuple: `(b, c)` in `(a, b, c)`.
+    Continued,
+    /// `a :: b` or `a ++ b`, and the library's function in it.
+    Operator,
+    /// `"text"`, and the library's function in it.
+    Quoted,
+    /// What the translation of a pattern or a constructor has put in, and no one wrote.
+    Generated,
 }

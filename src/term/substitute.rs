@@ -13,7 +13,12 @@ impl Term {
 
     /// Replaces all the names at once.
     pub fn substitute_all(&self, values: &[(Symbol, Term)]) -> Term {
-        Substitution { values, done: FxHashMap::default() }.apply(self)
+        Substitution { values, keeps_places: false, done: FxHashMap::default() }.apply(self)
+    }
+
+    /// As [`substitute_all`](Term::substitute_all), where each value takes the place in the source of its variable.
+    pub fn substitute_in_place(&self, values: &[(Symbol, Term)]) -> Term {
+        Substitution { values, keeps_places: true, done: FxHashMap::default() }.apply(self)
     }
 
     /// A `Bind` with its variable renamed to `name`, which must not be free in it.
@@ -33,6 +38,7 @@ impl Term {
 
 struct Substitution<'a> {
     values: &'a [(Symbol, Term)],
+    keeps_places: bool,
     done: FxHashMap<usize, Term>,
 }
 
@@ -44,7 +50,7 @@ impl Substitution<'_> {
         }
         let Some((_, value)) = self.values.iter().find(|(name, _)| free.contains(*name)) else { return term.clone() };
         if let Op::Var(_) = term.op() {
-            return value.clone();
+            return if self.keeps_places { value.placed(term.span()) } else { value.clone() };
         }
         if !term.is_worth_remembering() {
             return self.descend(term);
@@ -71,6 +77,7 @@ impl Substitution<'_> {
             name = bound.fresh(|candidate| is_captured(candidate) || body.free().contains(candidate));
             values.push((bound, Term::var(name)));
         }
-        term.rebound(name, crate::base::limits::deep(|| body.substitute_all(&values)))
+        let mut inner = Substitution { values: &values, keeps_places: self.keeps_places, done: FxHashMap::default() };
+        term.rebound(name, crate::base::limits::deep(|| inner.apply(body)))
     }
 }

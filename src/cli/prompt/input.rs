@@ -14,6 +14,8 @@ use super::Editor;
 use crate::base::source::{Sources, clean};
 use crate::cli::console;
 use crate::notation::{MessageReader, ReadMessage};
+use crate::notation::{span_of, tokenize};
+use crate::session::block::Pieces;
 use crate::session::{Session, directives};
 
 const PROMPT: &str = "> ";
@@ -75,7 +77,7 @@ pub fn read(editor: &mut Editor, session: &mut Session, previous: &mut Previous)
     let mut input = String::new();
     loop {
         let asked = Instant::now();
-        let line = editor.readline(if input.is_empty() { PROMPT } else { PROMPT_FOR_MORE });
+        let line = editor.readline(if input.is_empty() && !session.is_in_block() { PROMPT } else { PROMPT_FOR_MORE });
         let started = editor.helper().and_then(|helper| helper.first_key.take()).unwrap_or_else(Instant::now);
         match line {
             Ok(line) if input.is_empty() => {
@@ -101,6 +103,10 @@ pub fn read(editor: &mut Editor, session: &mut Session, previous: &mut Previous)
 
 /// The line, after the previous message if it continues that. One that is typed does so only if it cannot stand alone.
 fn first_line(line: &str, was_waiting: bool, session: &mut Session, previous: &mut Previous) -> String {
+    // These start a new part of an open block, which has been answered up to here.
+    if matches!(line.split_whitespace().next(), Some("define" | "end")) && session.is_in_block() {
+        return line.to_owned();
+    }
     let Some((joined, whole)) = previous.continued_by(line, session) else { return line.to_owned() };
     let makes_sense = |read: &ReadMessage| read.message.is_ok() || read.unfinished;
     let stands_alone = messages(&clean(line), session).first().is_some_and(|(.., read)| makes_sense(read));
@@ -115,13 +121,20 @@ fn first_line(line: &str, was_waiting: bool, session: &mut Session, previous: &m
     line.to_owned()
 }
 
-/// An empty line after an unfinished message asks for its error. Among the operations of an `abstype`,
-/// where one is usual, it takes two.
+/// An empty line after an unfinished message asks for its error. An `abstype` needs no `end` to be answered.
 fn is_unfinished(input: &str, session: &Session) -> bool {
     let input = clean(input);
-    let Some((start, _, last)) = messages(&input, session).pop() else { return false };
-    let giving_up = if input[start..].starts_with("abstype") { "\n\n\n" } else { "\n\n" };
-    last.unfinished && !input.ends_with(giving_up)
+    let Some((start, _, last)) = messages(&input, session).pop().filter(|_| !input.ends_with("\n\n")) else {
+        return false;
+    };
+    let Ok(source) = Sources::default().add_clean("", None, input, 1) else { return false };
+    let tokens = tokenize(&source, start..source.text.len());
+    match Pieces::of_abstype(&source, &tokens).filter(|pieces| !pieces.has_end) {
+        Some(pieces) => {
+            pieces.operations.last().is_some_and(|last| is_unfinished(source.slice(span_of(last)), session))
+        }
+        None => last.unfinished,
+    }
 }
 
 /// The messages of a clean text, each with where it starts and ends.

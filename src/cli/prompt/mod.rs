@@ -1,6 +1,7 @@
 //! The prompt.
 
 mod complete;
+mod edit;
 mod editor;
 mod highlight;
 mod history;
@@ -40,7 +41,7 @@ pub fn run(flags: &Flags) -> Result<(), Box<Diagnostic>> {
         match typed {
             Typed::Whole(input) => {
                 history.add(&mut editor, &input);
-                if answer(&mut session, &input, &mut editor, &mut previous) == Flow::Quit {
+                if answer(&mut session, &input, &mut editor, &mut previous, &mut history) == Flow::Quit {
                     return Ok(());
                 }
             }
@@ -54,7 +55,13 @@ pub fn run(flags: &Flags) -> Result<(), Box<Diagnostic>> {
 }
 
 /// A paste may hold any number of messages.
-fn answer(session: &mut Session, input: &str, editor: &mut Editor, previous: &mut Previous) -> Flow {
+fn answer(
+    session: &mut Session,
+    input: &str,
+    editor: &mut Editor,
+    previous: &mut Previous,
+    history: &mut History,
+) -> Flow {
     let source = match session.files.text("<input>", input) {
         Ok(source) => source,
         Err(error) => {
@@ -66,9 +73,10 @@ fn answer(session: &mut Session, input: &str, editor: &mut Editor, previous: &mu
     session.watch.interrupt.store(false, Ordering::Relaxed);
     session.screen = Screen { follows_loads: true, keeps_documents: true, ..console::screen() };
     let style = walk::WalkStyle { colour: session.screen.colour, ascii: session.world().settings.ascii };
-    let (mut rows, mut has_walked) = (0, false);
+    let (mut rows, mut has_walked, mut wanted) = (0, false, None);
     let flow = session.run_source(&source, &mut |reply| {
         let before = console::rows_written();
+        wanted = wanted.take().or(reply.edit.clone());
         match reply.walk() {
             Some(sequence) => walk::walk(sequence, &reply, style, editor),
             None => console::show(&reply),
@@ -79,5 +87,10 @@ fn answer(session: &mut Session, input: &str, editor: &mut Editor, previous: &mu
     if has_walked || flow == Flow::Interrupted {
         *previous = Previous::default();
     }
-    flow
+    let Some(wanted) = wanted else { return flow };
+    *previous = Previous::default();
+    let Some(text) = edit::edited(&wanted.text, editor) else { return flow };
+    // If the new text has a slip, ↑ brings it back.
+    history.add(editor, &text);
+    crate::session::edit::apply(session, &wanted, &text, &mut |reply| console::show(&reply))
 }

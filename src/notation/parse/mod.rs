@@ -4,6 +4,7 @@ mod build;
 mod classify;
 mod complaints;
 
+pub use classify::is_type_variable;
 pub use complaints::{foreign_comment, foreign_word, lacks_keyword};
 use pest::Parser as _;
 use pest::error::{ErrorVariant, InputLocation};
@@ -106,6 +107,11 @@ impl<'a> Parser<'a> {
             }
             _ => self.parse(Rule::message, tokens, |builder, pairs| builder.message(pairs)),
         }
+    }
+
+    /// `abstype T ≡ A with`, as a type that has no operations yet.
+    pub fn opening(&self, tokens: &[Token]) -> Result<Message> {
+        self.parse(Rule::opening, tokens, |builder, pairs| builder.message(pairs))
     }
 
     fn directive(&self, head: &Token, mut tokens: &[Token], directives: Directives) -> Result<Directive> {

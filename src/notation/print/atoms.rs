@@ -4,6 +4,7 @@ use super::Printer;
 use super::sugar::plain_field;
 use crate::notation::Class;
 use crate::notation::dialect::Construct;
+use crate::term::Style;
 use crate::term::{ConstId, Op, Symbol, Term, context};
 
 /// A numeral written `succ(succ(zero))` prints so up to this size.
@@ -23,7 +24,12 @@ impl Printer<'_> {
                 _ => self.text.push(Class::Number, &number.to_string()),
             },
             Op::Bind(_) => self.binder(term, ".", Self::whole),
-            Op::Pair => self.enclosed("(", children, ")"),
+            Op::Pair => {
+                let is_continued = |pair: &&Term| *pair.op() == Op::Pair && pair.style() == Style::Continued;
+                let pairs: Vec<&Term> =
+                    std::iter::successors(Some(term), |pair| Some(&pair[1]).filter(is_continued)).collect();
+                self.enclosed("(", pairs.iter().map(|pair| &pair[0]).chain(pairs.last().map(|last| &last[1])), ")");
+            }
             Op::Tuple => {
                 let (open, close) = self.tuple_brackets(children.len());
                 self.enclosed(open, children, close);
@@ -157,9 +163,9 @@ impl Printer<'_> {
         if !self.globals.is_visible(id) {
             return self.name(&self.globals.constant_name(id));
         }
-        let versions = (1..).map(|version| format!("{}@{version}", id.name));
-        let latest = versions.take_while(|name| self.globals.find_constant(Symbol::new(name)).is_some()).last();
-        self.name(&latest.unwrap_or_default());
+        let own = self.globals.versions(id.name).count()
+            - usize::from(self.globals.find_constant(Symbol::new(&format!("{}@0", id.name))).is_some());
+        self.name(&format!("{}@{own}", id.name));
     }
 
     /// In ASCII, `<` and `>` could be taken for comparisons.

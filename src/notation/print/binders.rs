@@ -3,9 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::Printer;
+use super::patterns::match_of_parameters;
 use super::sugar::pattern;
 use crate::base::limits::deep;
 use crate::notation::dialect::Construct;
+use crate::notation::pretty::Mark;
 use crate::term::{Binary, Group, Op, Symbol, Term};
 
 impl Printer<'_> {
@@ -56,7 +58,7 @@ impl Printer<'_> {
                 }
                 if let Some(binder) = group.binders.get(index) {
                     printer.bound_name(binder);
-                    printer.defining(definition, is_letrec || term.is_sugared());
+                    printer.definition(binder.name(), definition, is_letrec || term.is_sugared());
                 } else {
                     printer.whole(definition);
                 }
@@ -66,8 +68,18 @@ impl Printer<'_> {
         });
     }
 
+    /// What follows a defined name, in clauses if it was written so.
+    pub(super) fn definition(&mut self, name: Option<Symbol>, body: &Term, with_equals: bool) {
+        match name.zip(match_of_parameters(body).filter(|matched| matched.is_sugared())) {
+            Some((name, matched)) => self.part(Mark::Indent, |printer| {
+                printer.part(Mark::Group, |printer| printer.clauses(name.as_str(), matched))
+            }),
+            None => self.defining(body, with_equals),
+        }
+    }
+
     /// What follows a defined name. Without `=`, a body such as `x = 1` would be read as parameters.
-    pub(super) fn defining(&mut self, body: &Term, with_equals: bool) {
+    fn defining(&mut self, body: &Term, with_equals: bool) {
         let mut spine = std::iter::successors(Some(body), |term| {
             term.children().first().filter(|first| first.as_binder().is_none())
         });
@@ -132,7 +144,7 @@ impl Printer<'_> {
     }
 
     /// The binder, renamed if its body holds a global constant of the same name.
-    fn without_capture(&self, binder: &Term) -> Term {
+    pub(super) fn without_capture(&self, binder: &Term) -> Term {
         let Some((name, body)) = binder.as_binder().filter(|(name, _)| self.constants.contains(name)) else {
             return binder.clone();
         };

@@ -76,6 +76,11 @@ impl Printer<'_> {
                 self.text.append(&text);
             }
             Op::Closure => self.closure(&term[0], &term[1]),
+            // In a pattern.
+            Op::HasType if *term[1].op() == Op::Annotation => {
+                self.enclosed("(", [&term[0]], ":");
+                self.enclosed("", [&term[1]], ")");
+            }
             Op::HasType => {
                 self.key(term, ":");
                 self.type_term(&term[1]);
@@ -139,7 +144,7 @@ impl Printer<'_> {
             Op::Define => {
                 self.write("define ");
                 self.key(term, "");
-                self.defining(&term[1], false);
+                self.definition(term[0].name(), &term[1], false);
             }
             Op::Abstype => {
                 self.enclosed("abstype ", [&term[0]], " ≡ ");

@@ -3,11 +3,14 @@
 mod atoms;
 mod binders;
 mod contexts;
+mod patterns;
 mod sugar;
 mod terms;
 mod types;
 
 use std::ops::Range;
+
+pub use patterns::text_of;
 
 use rustc_hash::FxHashSet;
 

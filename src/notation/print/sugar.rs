@@ -67,7 +67,7 @@ pub(super) fn section(function: &Term) -> Option<(&Term, &[Term])> {
     );
     let takes_the_rest = missing.iter().zip(&names).all(|(operand, name)| *operand.op() == Op::Var(*name));
     let is_independent = given.iter().all(|operand| names.iter().all(|name| !operand.free().contains(*name)));
-    let would_negate = *body.op() == Op::Binary(Binary::Sub) && given.len() == 1;
+    let would_negate = *body.op() == Op::Binary(Binary::Sub) && given.len() == 1 && !body.is_sugared();
     let is_distinct = names.len() < 2 || names[0] != names[1];
     (!names.is_empty() && is_primitive && takes_the_rest && is_independent && is_distinct && !would_negate)
         .then_some((body, given))

@@ -1,6 +1,7 @@
 //! Terms, with brackets by precedence.
 
 use super::Printer;
+use super::patterns::{list_operation, match_of_parameters, text_of};
 use super::sugar::{is_bare_word, section, simultaneous_let};
 use crate::notation::dialect::Construct;
 use crate::notation::pretty::Mark;
@@ -22,6 +23,9 @@ enum Form<'t> {
     List(Vec<&'t Term>),
     /// A `let` with patterns or several bindings: its first binder, and its values.
     Let(&'t Term, Vec<&'t Term>),
+    /// `a :: b` or `a ++ b`
+    ListOperation((&'static str, &'t Term, &'t Term)),
+    Text(String),
     /// A constant or its definition, written by name.
     Abbreviated(Symbol),
 }
@@ -43,11 +47,12 @@ impl Printer<'_> {
         let needed = match &form {
             // `abs(T) r(l ← u)` reads back, but to a reader it looks like an update of `abs(T) r`.
             Form::Atom if level == level::OPERAND => matches!(term.op(), Op::Update | Op::Override),
-            Form::Atom | Form::List(_) | Form::Abbreviated(_) => false,
+            Form::Atom | Form::List(_) | Form::Abbreviated(_) | Form::Text(_) => false,
             Form::Section(primitive, _) => level > level::OPEN || matches!(primitive.op(), Op::Binary(_)),
             _ if self.explicit && *term.op() != Op::Method => true,
             Form::Open | Form::Let(..) => !is_last || level >= level::APPLICATION,
             Form::Infix(fixity) => fixity.level() < level,
+            Form::ListOperation(_) => Fixity::OF_LISTS.level() < level,
             // The `then` that follows would be taken for this `if`'s own.
             Form::Applied if self.in_condition && *term.op() == Op::If => true,
             Form::Applied => level::APPLICATION < level,
@@ -57,6 +62,13 @@ impl Printer<'_> {
         self.bracketed(needed, |printer| match form {
             Form::Abbreviated(name) => printer.abbreviated(term, name),
             Form::Infix(fixity) => printer.infix(term, fixity, is_last),
+            Form::ListOperation(operation) => printer.list_operator(operation, is_last),
+            Form::Text(text) => printer.string(term, &text),
+            Form::Section(operation, [left]) if operation.is_sugared() && matches!(operation.op(), Op::Binary(_)) => {
+                printer.term(left, level::APPLICATION, false);
+                printer.write(" ");
+                printer.primitive(operation);
+            }
             Form::Section(primitive, operands) => printer.prefix(primitive, operands),
             Form::List(items) => printer.enclosed("[", items, "]"),
             Form::Let(binder, values) => printer.let_in(binder, &values),
@@ -80,6 +92,9 @@ impl Printer<'_> {
         if let Some(name) = self.abbreviation(term) {
             return Form::Abbreviated(name);
         }
+        if let Some(form) = text_of(term).map(Form::Text).or_else(|| list_operation(term).map(Form::ListOperation)) {
+            return form;
+        }
         match term.op() {
             Op::Lam => section(term).map_or(Form::Open, |(primitive, operands)| Form::Section(primitive, operands)),
             Op::App if self.has(Construct::Tuples) => {
@@ -100,7 +115,9 @@ impl Printer<'_> {
             Op::Not => Form::Signed(level::NOT),
             Op::Neg => Form::Signed(level::NEGATION),
             Op::Num(number) if *number < Number::ZERO => Form::Signed(level::NEGATION),
-            Op::Fix | Op::Let | Op::Local | Op::Letrec | Op::If | Op::Ifz | Op::Method | Op::TypeLam => Form::Open,
+            Op::Fix | Op::Let | Op::Local | Op::Letrec | Op::If | Op::Ifz | Op::Method | Op::TypeLam | Op::Match => {
+                Form::Open
+            }
             Op::TypeApp | Op::Rec | Op::Fst | Op::Snd | Op::Inl | Op::Inr | Op::Case | Op::Abs | Op::Rep => {
                 Form::Applied
             }
@@ -200,6 +217,10 @@ impl Printer<'_> {
 
     fn open_form(&mut self, term: &Term) {
         match term.op() {
+            Op::Lam if let Some([_, only]) = match_of_parameters(term).map(Term::children) => {
+                self.pattern_abstraction(only)
+            }
+            Op::Match => self.case_of(term),
             Op::Lam | Op::Method => self.block(2, |printer| {
                 printer.write(if *term.op() == Op::Lam { "λ" } else { "σ" });
                 printer.binder(&term[0], ".", Self::body_of_abstraction);

@@ -18,7 +18,10 @@ const MOST_CANDIDATES: usize = 2_000;
 
 impl Scope<'_> {
     pub(super) fn unknown_name(&self, name: &str, term: &Term) -> Error {
-        if let Some(error) = foreign_word(self.syntax, name, term.span()) {
+        if let Some(error) = self
+            .failed_definition(Symbol::new(name), term.span())
+            .or_else(|| foreign_word(self.syntax, name, term.span()))
+        {
             return error;
         }
         let error = Error::new(Code::Scope, format!("unknown name `{}`", shortened(name, 60)))
@@ -33,9 +36,15 @@ impl Scope<'_> {
         }
         let bound = self.bound.iter().map(|name| name.as_str());
         let known = self.syntax.reserved_words().chain(bound).chain(self.globals.constant_names());
-        let glued = unglued(name, |word| self.is_known(word))
+        let glued = unglued(name, |word| self.is_known(word), true)
             .map(|names| format!("names need a space between them: `{}`", names.join(" ")));
-        error.hints(did_you_mean(name, known.take(MOST_CANDIDATES))).hints(glued)
+        error.hints(did_you_mean(name, known.take(MOST_CANDIDATES))).hints(glued.or_else(|| self.glued_remedy(name)))
+    }
+
+    /// The error for a name that is unknown only because its definition failed.
+    pub(super) fn failed_definition(&self, name: Symbol, span: Span) -> Option<Error> {
+        let error = Error::new(Code::Scope, format!("`{name}` is not defined, because its definition failed"));
+        Some(error.label(span, "used here").label(*self.globals.failed.get(&name)?, "this definition failed"))
     }
 
     fn is_known(&self, word: &str) -> bool {
@@ -58,7 +67,14 @@ impl Scope<'_> {
             "Right" => own("inr"),
             "div" if has(Construct::Arithmetic) => Some("here that is `/`".to_owned()),
             "unit" if has(Construct::Unit) => Some("here that is `()`".to_owned()),
-            "where" if has(Construct::Local) => Some("a local definition comes first: `local x = e in d`".to_owned()),
+            "where" if has(Construct::Patterns) => {
+                Some("`where` follows a term and precedes a definition: `d where x = e`".to_owned())
+            }
+            "data" | "newtype" if has(Construct::Patterns) => {
+                Some("a type with constructors is `datatype shape = Dot | Box number`".to_owned())
+            }
+            "otherwise" if has(Construct::Patterns) => Some("there are no guards: use `if … then … else`".to_owned()),
+            "show" => own("stringFromNumber"),
             "help" | "quit" => Some(format!("a directive starts with a colon: `:{name}`")),
             "load" | "type" | "derive" | "steps" | "dialect" if self.bound.is_empty() => {
                 Some(format!("a directive starts with a colon: `:{name}`"))
@@ -121,13 +137,18 @@ impl Scope<'_> {
     pub(super) fn unknown_coercion(&self, term: &Term, name: Symbol) -> Error {
         let mut error = self.unknown_type(name, &term[0]);
         if self.is_known(name.as_str()) {
-            error.hints =
-                vec!["`abs(T) d` and `rep(T) d` name an abstract type; `abs` is not the absolute value".into()];
+            error.hints = vec![match term.op() {
+                Op::Abs => "`abs(T) d` and `rep(T) d` name an abstract type; `abs` is not the absolute value".into(),
+                _ => "`rep` names its abstract type: `rep(T) d`".into(),
+            }];
         }
         error
     }
 
     pub(super) fn unknown_type(&self, name: Symbol, place: &Term) -> Error {
+        if let Some(error) = self.failed_definition(name, place.span()) {
+            return error;
+        }
         let error =
             Error::new(Code::Scope, format!("unknown type `{}`", shortened(name.as_str(), 60))).at(place.span());
         let library = || {
@@ -168,9 +189,9 @@ impl Scope<'_> {
 }
 
 /// The fewest known names and numerals that `glued` is a row of, as in `xx` or `f6`.
-fn unglued(glued: &str, is_known: impl Fn(&str) -> bool) -> Option<Vec<&str>> {
+pub(super) fn unglued(glued: &str, is_known: impl Fn(&str) -> bool, takes_numerals: bool) -> Option<Vec<&str>> {
     let cuts: Vec<usize> = glued.char_indices().map(|(at, _)| at).chain([glued.len()]).take(LONGEST_GLUED).collect();
-    let is_word = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit()) || is_known(word);
+    let is_word = |word: &str| (takes_numerals && word.bytes().all(|byte| byte.is_ascii_digit())) || is_known(word);
     let mut splits: FxHashMap<usize, Vec<&str>> = [(0, Vec::new())].into_iter().collect();
     for end in &cuts {
         let starts = cuts.iter().take_while(|start| *start < end);

@@ -4,6 +4,7 @@ use super::Scope;
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::deep;
 use crate::notation::dialect::Construct;
+use crate::term::Style;
 use crate::term::{Op, Symbol, Term, context};
 
 impl Scope<'_> {
@@ -90,8 +91,12 @@ impl Scope<'_> {
             }
             _ => Vec::new(),
         };
+        if *message.op() == Op::Define && message.style() != Style::Generated {
+            names.iter().for_each(|name| drop(self.declared_constructors.remove(name)));
+        }
         let message = match message.op() {
             Op::Abstype => {
+                self.declare_constructors(message);
                 let [header, representation] = self.equation(message)?;
                 message.with_children([header, representation, self.session(&message[2])?])
             }

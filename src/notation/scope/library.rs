@@ -1,14 +1,17 @@
-//! Which module of the standard library defines a name, for hints. The modules are read but not loaded.
+//! Names of the standard library: those that notation stands for, and for hints those of modules not yet loaded.
 
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
 use crate::base::embedded::PRELUDE;
+use crate::base::error::{Code, Error, Result};
 use crate::base::source::Sources;
+use crate::base::source::Span;
 use crate::notation::dialect::{Construct, Dialect};
 use crate::notation::{Message, MessageReader, Syntax};
 use crate::term::globals::Globals;
+use crate::term::{Children, Op, Style, Term};
 
 /// The library module that defines `name`, if one does.
 pub fn module_defining(syntax: &Syntax, name: &str) -> Option<&'static str> {
@@ -32,4 +35,13 @@ fn names_in(module: &str) -> impl Iterator<Item = &'static str> {
             }
         });
     definitions.map(|definition| definition.name.as_str())
+}
+
+/// The library's constant of this name, for notation at `span` that stands for it.
+pub fn library_constant(globals: &Globals, name: &str, span: Span, style: Style) -> Result<Term> {
+    let id = globals.library_constant(name).ok_or_else(|| {
+        let error = Error::new(Code::Scope, format!("this stands for the library's `{name}`, which is not loaded"));
+        error.at(span).hint("`:load list` brings lists; strings need a session without `--no-prelude`")
+    })?;
+    Ok(Term::written(Op::Const(id), Children::new(), span, style))
 }

@@ -2,19 +2,26 @@
 //!
 //! A name that no binder holds becomes the constant visible now, which is what makes constants lexically scoped.
 
+mod habits;
 mod hints;
 mod judgments;
 mod library;
+mod matches;
 mod types;
 
-pub use library::module_defining;
+pub use library::{library_constant, module_defining};
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Notebook;
 use super::Syntax;
 use crate::base::error::Result;
 use crate::base::limits::deep;
+use crate::term::Style;
 use crate::term::globals::Globals;
+use crate::term::globals::{AbstractType, Constructors};
 use crate::term::{BoundNames, Op, Symbol, Term};
 
 pub struct Scope<'a> {
@@ -35,6 +42,9 @@ pub struct Scope<'a> {
     /// Whether no term has been entered yet.
     is_outermost: bool,
     abbreviations: Option<&'a FxHashMap<Symbol, Term>>,
+    notebook: Option<&'a Notebook>,
+    /// The constructors that a session inside a judgment has declared.
+    declared_constructors: FxHashMap<Symbol, (Rc<Constructors>, usize)>,
 }
 
 impl<'a> Scope<'a> {
@@ -51,11 +61,17 @@ impl<'a> Scope<'a> {
             declared_types: Vec::new(),
             is_outermost: true,
             abbreviations: None,
+            notebook: None,
+            declared_constructors: FxHashMap::default(),
         }
     }
 
     pub fn within(self, abstract_type: Option<Symbol>) -> Self {
         Scope { within: abstract_type, ..self }
+    }
+
+    pub fn noting_in(self, notebook: &'a Notebook) -> Self {
+        Scope { notebook: Some(notebook), ..self }
     }
 
     pub fn open(self, allows_free_variables: bool) -> Self {
@@ -74,8 +90,14 @@ impl<'a> Scope<'a> {
 
     pub fn term(&mut self, term: &Term) -> Result<Term> {
         let is_outermost = std::mem::take(&mut self.is_outermost);
+        self.note_habits(term);
         match term.op() {
+            Op::Var(name) if matches!(term.style(), Style::Operator | Style::Quoted) => {
+                library_constant(self.globals, name.as_str(), term.span(), term.style())
+            }
             Op::Var(name) => self.name(*name, term),
+            Op::Match => deep(|| self.case_of(term)),
+            Op::Lam if self.has_patterns(term) => deep(|| self.function_of_patterns(term)),
             Op::Bind(name) => {
                 let annotation = term.children().get(1).map(|annotation| self.term(annotation)).transpose()?;
                 let body = self.under([*name], |scope| scope.term(&term[0]))?;
@@ -105,19 +127,33 @@ impl<'a> Scope<'a> {
             return Ok(term.clone());
         }
         match self.globals.find_constant(name) {
-            Some(constant) => Ok(term.with_op(Op::Const(constant.id))),
-            None if self.allows_free_variables => Ok(term.clone()),
+            Some(constant) => {
+                constant.constructor.iter().try_for_each(|(all, _)| self.check_visible(all, term))?;
+                Ok(term.with_op(Op::Const(constant.id)))
+            }
+            None if self.allows_free_variables => {
+                self.note_glued(name, term);
+                Ok(term.clone())
+            }
             None => Err(self.unknown_name(name.as_str(), term)),
         }
+    }
+
+    fn can_open(&self, declared: &AbstractType) -> bool {
+        self.in_judgment || declared.is_transparent || self.within == Some(declared.name)
+    }
+
+    /// A type of the implicit library gives way to one that a judgment or a rule file declares.
+    fn find_type(&self, name: Symbol) -> Option<&'a AbstractType> {
+        let is_declared = self.declared_types.contains(&name) || self.syntax.type_constructor(name.as_str()).is_some();
+        self.globals.find_type(name).filter(|_| !is_declared || self.globals.has_own_type(name))
     }
 
     /// The type of an `abs(T)` or `rep(T)`.
     fn opened_type(&self, term: &Term) -> Result<Term> {
         let name = term[0].name().expect("a coercion names its type");
-        match self.globals.find_type(name) {
-            Some(found) if self.in_judgment || self.within == Some(found.name) => {
-                Ok(term[0].with_op(Op::TypeName(found.name)))
-            }
+        match self.find_type(name) {
+            Some(found) if self.can_open(found) => Ok(term[0].with_op(Op::TypeName(found.name))),
             Some(found) => Err(self.breach(term, name, found)),
             None if self.in_judgment => Ok(term[0].clone()),
             None => Err(self.unknown_coercion(term, name)),

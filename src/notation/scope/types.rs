@@ -65,7 +65,7 @@ impl Scope<'_> {
         if self.type_variables.contains(name) {
             return Ok((Op::Var(name), 0));
         }
-        if let Some(found) = self.globals.find_type(name) {
+        if let Some(found) = self.find_type(name) {
             return Ok((Op::TypeName(found.name), found.parameters().len()));
         }
         if let Some(added) = self.syntax.type_constructor(name.as_str()) {
@@ -79,7 +79,11 @@ impl Scope<'_> {
             (Op::Var(_), _) if self.in_header => {
                 let error =
                     Error::new(Code::Type, format!("the type variable `{name}` is not a parameter of this abstype"));
-                Err(error.at(term.span()).hint(format!("list `{name}` in brackets after the type's name")))
+                let lower = name.as_str().to_lowercase();
+                let meant = self.find_type(Symbol::new(&lower)).map(|_| format!("did you mean `{lower}`?"));
+                Err(error
+                    .at(term.span())
+                    .hint(meant.unwrap_or_else(|| format!("list `{name}` in brackets after the type's name"))))
             }
             (Op::Var(_), _) => Ok((Op::Var(name), 0)),
             (_, Some(op)) => Ok((op, 0)),

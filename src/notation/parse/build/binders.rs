@@ -19,6 +19,7 @@ impl Builder<'_> {
         let span = self.span(pair);
         let parameters = parts(pair, PARAMETER);
         match pair.as_rule() {
+            Rule::abstraction if find(pair, &[Rule::PATTERNS]).is_some() => self.pattern_abstraction(pair),
             Rule::abstraction => self.abstract_over(&parameters, self.body(pair)?, span),
             Rule::method if self.parser.mode.reads_judgments() => self.method(pair),
             Rule::method => Err(Error::syntax("a method stands only in an object or an override")
@@ -51,7 +52,7 @@ impl Builder<'_> {
         Ok(plain(Op::Method, [binder], self.span(pair)))
     }
 
-    fn body(&self, pair: &Pair) -> Result<Term> {
+    pub(super) fn body(&self, pair: &Pair) -> Result<Term> {
         self.build(&part(pair, &[Rule::term]))
     }
 
@@ -165,13 +166,17 @@ impl Builder<'_> {
             let (span, name) = (self.span(&name), self.new_name(&name)?);
             if let Some(first) = seen.insert(name, span) {
                 let error = Error::syntax(format!("`{name}` is defined twice in one group"));
-                return Err(error.label(span, "again here").label(first, "first here"));
+                return Err(error
+                    .label(span, "again here")
+                    .label(first, "first here")
+                    .hints(self.has(Construct::Patterns).then(|| "`|` joins the clauses of one function".to_owned())));
             }
-            definitions.push(Definition {
-                name,
-                span,
-                body: self.abstract_over(&parameters, self.body(member)?, self.span(member))?,
-            });
+            let body = match find(member, &[Rule::PATTERNS]) {
+                Some(_) => self.clauses(member)?,
+                None => self.abstract_over(&parameters, self.body(member)?, self.span(member))?,
+            };
+            let has_sign = find(member, &[Rule::EQUALS, Rule::IDENTICAL, Rule::PATTERNS]).is_some();
+            definitions.push(Definition { name, span, body, has_sign });
         }
         Ok(definitions)
     }
@@ -200,8 +205,7 @@ impl Builder<'_> {
         let members = definitions.iter().map(|definition| definition.body.clone()).chain(repetition);
         let inner = Term::new(Op::Seq, members.chain([self.body(pair)?]));
         let scope = definitions.iter().rfold(inner, |inner, member| plain(Op::Bind(member.name), [inner], member.span));
-        let has_equals = |definition: Pair| find(&definition, &[Rule::EQUALS, Rule::IDENTICAL]).is_some();
-        let style = if find(pair, &[Rule::definition]).is_some_and(has_equals) { Style::Sugared } else { Style::Plain };
+        let style = if definitions[0].has_sign && !is_letrec { Style::Sugared } else { Style::Plain };
         Ok(Term::written(if is_letrec { Op::Letrec } else { Op::Local }, [scope].into_iter().collect(), span, style))
     }
 }

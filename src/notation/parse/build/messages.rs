@@ -15,11 +15,18 @@ impl Builder<'_> {
     fn one_message(&self, pair: &Pair) -> Result<Message> {
         Ok(match pair.as_rule() {
             Rule::define => Message::Define(self.definitions(pair)?),
-            Rule::abstype => {
-                let operations = parts(&part(pair, &[Rule::operations]), &[Rule::define]);
+            Rule::abstype | Rule::abstype_opening | Rule::datatype => {
+                let header = self.header(&part(pair, &[Rule::header]))?;
+                let (representation, constructors) = match find(pair, &[Rule::alternatives]) {
+                    Some(alternatives) => self.alternatives(&alternatives, &header[0])?,
+                    None => (self.build(&part(pair, &[Rule::type_term]))?, Vec::new()),
+                };
+                let operations = find(pair, &[Rule::operations]).map_or(Vec::new(), |all| parts(&all, &[Rule::define]));
                 Message::Abstype(Abstype {
-                    header: self.header(&part(pair, &[Rule::header]))?,
-                    representation: self.build(&part(pair, &[Rule::type_term]))?,
+                    header,
+                    representation,
+                    constructors,
+                    is_transparent: pair.as_rule() == Rule::datatype,
                     operations: operations.iter().map(|define| self.definitions(define)).collect::<Result<_>>()?,
                 })
             }

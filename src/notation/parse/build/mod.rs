@@ -1,8 +1,11 @@
 //! Builds terms from pest's pairs, refusing what the dialect lacks and taking sugar apart.
 
 mod binders;
+mod constructors;
+mod lists;
 mod messages;
 mod operators;
+mod patterns;
 mod terms;
 mod types;
 
@@ -55,11 +58,15 @@ fn sugared(op: Op, children: impl IntoIterator<Item = Term>, span: Span) -> Term
     Term::written(op, children.into_iter().collect(), span, Style::Sugared)
 }
 
+fn styled(op: Op, children: impl IntoIterator<Item = Term>, span: Span, style: Style) -> Term {
+    Term::written(op, children.into_iter().collect(), span, style)
+}
+
 /// The phrases that nest with no brackets. The classifier has already counted those.
 fn is_nesting(rule: Rule) -> bool {
     use Rule::*;
     matches!(rule, abstraction | conditional | let_in | local | letrec | fixed_point | fixed_function | method)
-        || matches!(rule, prefix_form | substituted | quantified | type_abstraction)
+        || matches!(rule, prefix_form | substituted | quantified | type_abstraction | matching | with_where)
 }
 
 impl<'a> Builder<'a> {
@@ -80,7 +87,8 @@ impl<'a> Builder<'a> {
             Rule::abstraction | Rule::fixed_point | Rule::fixed_function | Rule::method => self.function(pair),
             Rule::type_abstraction => self.type_abstraction(pair),
             Rule::let_in => self.let_in(pair),
-            Rule::local | Rule::letrec => self.group(pair),
+            Rule::local | Rule::letrec | Rule::with_where => self.group(pair),
+            Rule::matching => self.matching(pair),
             Rule::bracketed_arm | Rule::short_arm | Rule::long_arm | Rule::call_argument => self.scoped(pair),
             Rule::context => self.context(pair),
             Rule::session => self.session(pair),

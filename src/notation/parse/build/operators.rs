@@ -1,5 +1,6 @@
 //! Groups a row of infix operators by precedence, and gives prefix forms their operands.
 
+use super::lists;
 use super::{Builder, Pair, Rule, parts, plain, sugared};
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
@@ -8,9 +9,15 @@ use crate::notation::dialect::Construct;
 use crate::notation::{Associates, Fixity, construct_of, level};
 use crate::term::{Binary, Op, Symbol, Term};
 
+enum Operator {
+    Own(Op),
+    /// The function that `::` or `++` stands for.
+    Library(Term),
+}
+
 /// An operator that waits for its right operand.
 struct Pending {
-    op: Op,
+    op: Operator,
     level: u8,
     /// Its left operand, unless it is a prefix operator.
     left: Option<Term>,
@@ -30,14 +37,22 @@ impl Builder<'_> {
                 (Rule::application, _) => operand = Some((self.build(&item)?, span)),
                 (Rule::NOT, _) => {
                     self.need(Construct::Logic, "`¬`", span)?;
-                    pending.push(Pending { op: Op::Not, level: level::NOT, left: None, start: span });
+                    pending.push(Pending { op: Operator::Own(Op::Not), level: level::NOT, left: None, start: span });
                 }
                 (_, None) => {
                     self.need(Construct::Integers, "negation", span)?;
-                    pending.push(Pending { op: Op::Neg, level: level::NEGATION, left: None, start: span });
+                    pending.push(Pending {
+                        op: Operator::Own(Op::Neg),
+                        level: level::NEGATION,
+                        left: None,
+                        start: span,
+                    });
                 }
                 (_, Some(mut left)) => {
-                    let (op, fixity) = self.infix(&item)?;
+                    let (op, fixity) = match lists::function_of(self.terminal(&item).kind, span) {
+                        Some(function) => (Operator::Library(function), Fixity::OF_LISTS),
+                        None => self.infix(&item).map(|(op, fixity)| (Operator::Own(op), fixity))?,
+                    };
                     let binds_first = |earlier: &mut Pending| {
                         earlier.level > fixity.level()
                             || (earlier.level == fixity.level() && fixity.associates == Associates::Left)
@@ -72,6 +87,16 @@ impl Builder<'_> {
         };
         self.need(construct_of(binary), &quoted(text), span)?;
         Ok((Op::Binary(binary), Fixity::of(binary)))
+    }
+
+    /// `(2 <)` is `λy.2 < y`. `(::)` and `(++)` have no operand.
+    pub(super) fn left_section(&self, operator: &Pair, left: Option<Term>, span: Span) -> Result<Term> {
+        if let Some(function) = lists::function_of(self.text(operator), self.span(operator)) {
+            return Ok(left.into_iter().fold(function, |function, left| plain(Op::App, [function, left], span)));
+        }
+        let name = Symbol::new("y").fresh(|name| left.iter().any(|left| left.free().contains(name)));
+        let body = sugared(self.infix(operator)?.0, left.into_iter().chain([plain(Op::Var(name), [], span)]), span);
+        Ok(sugared(Op::Lam, [Term::bind(name, body)], span))
     }
 
     pub(super) fn prefix_form(&self, pair: &Pair) -> Result<Term> {
@@ -114,5 +139,9 @@ impl Builder<'_> {
 
 fn complete(operator: Pending, (right, end): (Term, Span)) -> (Term, Span) {
     let span = operator.start.to(end);
-    (sugared(operator.op, operator.left.into_iter().chain([right]), span), span)
+    let operands: Vec<Term> = operator.left.into_iter().chain([right]).collect();
+    match operator.op {
+        Operator::Own(op) => (sugared(op, operands, span), span),
+        Operator::Library(function) => (lists::infix(function, operands[0].clone(), operands[1].clone(), span), span),
+    }
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::patterns;
 use super::{Builder, NAME, Pair, Rule, find, part, parts, plain, sugared};
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
@@ -19,6 +20,7 @@ impl Builder<'_> {
         match pair.as_rule() {
             Rule::NAME | Rule::U => Ok(plain(Op::Var(self.symbol(pair)), [], span)),
             Rule::LITERAL => Ok(sugared(self.op(pair), [], span)),
+            Rule::STRING => self.string(pair),
             Rule::numeral | Rule::late_numeral => self.numeral(pair),
             Rule::application | Rule::selection => {
                 let children: Vec<Pair> = pair.clone().into_inner().collect();
@@ -121,12 +123,21 @@ impl Builder<'_> {
         let span = self.span(pair);
         let mut items = self.build_all(&parts(pair, ITEM))?;
         let has_trailing_comma = find(pair, &[Rule::trailing_comma]).is_some();
+        if let Some(operator) = find(pair, &[Rule::SECTION]) {
+            return match items.len() {
+                0 | 1 => self.left_section(&operator, items.pop(), span),
+                _ => Err(Error::syntax("expected a term, found `)`").at(Span { start: span.end - 1, ..span })),
+            };
+        }
         match items.len() {
             1 if !has_trailing_comma => Ok(items.remove(0)),
             _ if self.has(Construct::Tuples) => Ok(plain(Op::Tuple, items, span)),
             0 => self.need(Construct::Unit, "`()`", span).map(|()| plain(Op::Unit, [], span)),
             2 if !has_trailing_comma => {
                 self.need(Construct::Pairs, "a pair", span).map(|()| sugared(Op::Pair, items, span))
+            }
+            3.. if self.has(Construct::Patterns) && !has_trailing_comma => {
+                Ok(patterns::tuple(items, span).expect("it has items"))
             }
             _ => {
                 let hint = self.has(Construct::Pairs).then(|| "here pairs nest: `(a, (b, c))`".to_owned());

@@ -4,7 +4,9 @@
 //! comparison, `-` as a sign or an operator, `if` with or without `then`.
 
 mod brackets;
+mod clauses;
 mod conditionals;
+mod constructors;
 mod words;
 
 pub use conditionals::{ThenOwner, pair_conditionals};
@@ -22,6 +24,7 @@ use crate::notation::signs::Sign;
 use crate::notation::{Lexeme, Parser, Place, Token};
 use crate::term::{Binary, Op, Symbol};
 
+#[derive(Clone)]
 pub struct Terminal {
     pub kind: &'static str,
     pub span: Span,
@@ -38,7 +41,7 @@ impl Terminal {
     }
 
     pub fn ends_operand(&self) -> bool {
-        matches!(self.kind, "name" | "U" | "number" | "literal") || self.closes()
+        matches!(self.kind, "name" | "U" | "number" | "literal" | "string") || self.closes()
     }
 }
 
@@ -90,7 +93,30 @@ pub fn classify(parser: &Parser, tokens: &[Token]) -> Result<Vec<Terminal>> {
             return Err(too_deep(tokens[at - 1].span));
         }
     }
-    Ok(classifier.terminals)
+    if !parser.syntax.has(Construct::Patterns) {
+        return Ok(classifier.terminals);
+    }
+    let mut marks = constructors::mark(parser, &classifier.terminals);
+    marks.extend(clauses::mark(parser, &mut classifier.terminals));
+    Ok(with_marks(classifier.terminals, marks))
+}
+
+/// A terminal that no token stands for, and the one before which it goes.
+type Mark = (usize, &'static str);
+
+fn with_marks(terminals: Vec<Terminal>, mut marks: Vec<Mark>) -> Vec<Terminal> {
+    marks.sort_by_key(|(at, _)| *at);
+    let (mut marked, mut marks) =
+        (Vec::<Terminal>::with_capacity(terminals.len() + marks.len()), marks.into_iter().peekable());
+    for (at, terminal) in terminals.into_iter().enumerate() {
+        while let Some((_, kind)) = marks.next_if(|(before, _)| *before == at) {
+            // An end belongs to what it ends, and any other mark to what follows.
+            let span = marked.last().filter(|_| kind.starts_with("end-")).map_or(terminal.span, |last| last.span);
+            marked.push(Terminal { kind, span, op: None });
+        }
+        marked.push(terminal);
+    }
+    marked
 }
 
 pub fn too_deep(span: Span) -> Error {
@@ -127,7 +153,7 @@ impl<'a> Classifier<'a> {
     fn starts_operand(&self, at: usize) -> bool {
         self.tokens.get(at).is_some_and(|token| match token.kind {
             Lexeme::Word => !matches!(self.text(at), "then" | "else" | "in" | "and" | "or" | "rem"),
-            kind => token.opens() || matches!(kind, Lexeme::Number | Lexeme::Lambda),
+            kind => token.opens() || matches!(kind, Lexeme::Number | Lexeme::Lambda | Lexeme::Quoted),
         })
     }
 
@@ -139,6 +165,9 @@ impl<'a> Classifier<'a> {
     fn token(&mut self, at: usize) -> usize {
         use Lexeme as L;
         if let Some(length) = self.added_operator(at) {
+            return length;
+        }
+        if let Some(length) = self.list_operator(at) {
             return length;
         }
         let Token { kind, span, .. } = self.tokens[at];
@@ -172,6 +201,11 @@ impl<'a> Classifier<'a> {
                 self.less(at, Span { end: span.start + 1, ..span });
                 self.minus(at, Span { start: span.start + 1, ..span });
             }
+            L::Quoted if self.has(Construct::Patterns) => self.push("string", span, None),
+            L::RightParen if self.ends_left_section() => {
+                self.terminals.last_mut().into_iter().for_each(|operator| operator.kind = "section");
+                self.close(")", span);
+            }
             L::Not => self.push("¬", span, Some(Op::Not)),
             L::LeftParen | L::LeftSquare | L::LeftBrace | L::LeftAngle => self.open(at),
             L::RightParen | L::RightSquare | L::RightBrace | L::RightAngle => self.close(punctuation(kind), span),
@@ -204,6 +238,27 @@ impl<'a> Classifier<'a> {
         let is_constant = syntax.constructor(name).is_some_and(|constructor| constructor.places.is_empty());
         self.push(if is_constant { "literal" } else { "operator" }, span, Some(Op::User(Symbol::new(name))));
         Some(length)
+    }
+
+    /// `::` or `++`. Where no operand comes before, or two numerals follow, `++` is still two prefix operators.
+    fn list_operator(&mut self, at: usize) -> Option<usize> {
+        let span = self.tokens[at].span.to(self.tokens.get(at + 1)?.span);
+        let is_alone = self.previous() == "(" && self.kind(at + 2) == Some(Lexeme::RightParen);
+        let adds = [2, 3].iter().all(|ahead| self.kind(at + ahead) == Some(Lexeme::Number));
+        let kind = match self.parser.source.slice(span) {
+            "::" => "::",
+            "++" if (self.after_operand() && !adds) || is_alone => "++",
+            _ => return None,
+        };
+        self.has(Construct::Patterns).then(|| self.push(if is_alone { "section" } else { kind }, span, None))?;
+        Some(2)
+    }
+
+    /// Whether an operand and an operator come before this `)`, as in `(2 <)`.
+    fn ends_left_section(&self) -> bool {
+        let [.., operand, operator] = &self.terminals[..] else { return false };
+        let is_operator = matches!(operator.op, Some(Op::Binary(_))) || matches!(operator.kind, "::" | "++");
+        self.has(Construct::Patterns) && is_operator && operand.ends_operand()
     }
 
     fn minus(&mut self, at: usize, span: Span) {

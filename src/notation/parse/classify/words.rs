@@ -38,6 +38,13 @@ impl<'a> Classifier<'a> {
                     self.push("name", Span { start: middle, ..span }, None);
                 }
             }
+            "where" | "of" | "datatype" if self.has(Construct::Patterns) && self.stands_as_keyword(at) => {
+                self.push(
+                    ["where", "of", "datatype"].into_iter().find(|own| *own == word).unwrap_or("name"),
+                    span,
+                    None,
+                );
+            }
             "obj" if self.starts_row(at + 1) => self.push("obj", span, None),
             "mu" if is_dot(2)
                 && self.is_before_name(at)
@@ -68,6 +75,16 @@ impl<'a> Classifier<'a> {
         self.push(terminal, span, op);
     }
 
+    /// These words are not reserved, so each is a keyword only in its place, and if the user has no name like it.
+    fn stands_as_keyword(&self, at: usize) -> bool {
+        let is_in_place = match self.text(at) {
+            "datatype" => at == 0 && self.kind(1) == Some(Lexeme::Word),
+            "where" => self.after_operand() && self.kind(at + 1).is_none_or(|next| next == Lexeme::Word),
+            _ => self.after_operand(),
+        };
+        is_in_place && !self.is_a_name(at)
+    }
+
     /// `Λ` is a letter, so `ΛX.t` is still a field of `ΛX` where that is a name.
     fn starts_type_abstraction(&self, at: usize) -> bool {
         let names = (at + 1..).take_while(|next| is_type_variable(self.text(*next))).count();
@@ -93,11 +110,13 @@ impl<'a> Classifier<'a> {
                 match (token.kind, self.text(at)) {
                     (Lexeme::Lambda | Lexeme::Mu, _)
                     | (_, "define" | "local" | "also" | "let" | "letrec" | "fun" | "fix") => in_head = true,
-                    (Lexeme::Equals | Lexeme::Identical | Lexeme::Dot | Lexeme::Arrow, _) => in_head = false,
-                    (Lexeme::Word, word) if in_head => drop(names.insert(word)),
+                    (Lexeme::Equals | Lexeme::Identical | Lexeme::Dot | Lexeme::Arrow, _) | (_, "case") => {
+                        in_head = false
+                    }
+                    (Lexeme::Word, word) if in_head => names.extend([word]),
                     // The binder of an arm, as in `(x.e)`.
                     (Lexeme::Word, word) if self.kind(at + 1) == Some(Lexeme::Dot) && word.is_ascii() => {
-                        drop(names.insert(word))
+                        names.extend([word])
                     }
                     _ => {}
                 }

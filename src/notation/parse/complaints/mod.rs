@@ -161,6 +161,10 @@ fn describe(expected: &[Rule]) -> String {
         (Rule::type_selection, "a type"),
         (Rule::type_before_arrow, "a type"),
         (Rule::equation, "a type"),
+        (Rule::pattern, "a pattern"),
+        (Rule::applied_pattern, "a pattern"),
+        (Rule::arm, "a pattern"),
+        (Rule::alternative, "a constructor"),
         (Rule::field, "a field"),
         (Rule::typed_label, "a field"),
         (Rule::short_arm, "an arm such as `(x.e)`"),
@@ -174,6 +178,7 @@ fn describe(expected: &[Rule]) -> String {
         (Rule::THEN, "`then`"),
         (Rule::ELSE, "`else`"),
         (Rule::IN, "`in`"),
+        (Rule::OF, "`of`"),
         (Rule::WITH, "`with`"),
         (Rule::END, "`end`"),
         (Rule::SAME, "`==`"),
@@ -186,7 +191,10 @@ fn describe(expected: &[Rule]) -> String {
         [Rule::NAME, Rule::binder, Rule::bare_binder, Rule::binding, Rule::definition, Rule::header, Rule::entry];
     let others = [(Rule::L_PAREN, "`(`"), (Rule::COMMA, "`,`"), (Rule::COLON, "`:`"), (Rule::NUMBER, "a number")];
     let name = || names.iter().any(|rule| expected.contains(rule)).then(|| "a name".to_owned());
+    let is_in_arm = expected.contains(&Rule::ARROW) && expected.contains(&Rule::CONS);
+    let arrow = is_in_arm.then(|| "`→`".to_owned());
     named(&starts)
+        .or(arrow)
         .or_else(|| named(&musts))
         .or_else(name)
         .or_else(|| named(&others))

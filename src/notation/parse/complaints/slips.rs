@@ -6,7 +6,7 @@ use crate::notation::dialect::Construct;
 use crate::notation::parse::classify::Terminal;
 use crate::term::Op;
 
-const CASE: &str = "a `case` has two arms, for `inl` and `inr`: `case d (x.e) (y.f)`";
+const CASE: &str = "a `case` is `case t of P → u | Q → v`, or has two arms for `inl` and `inr`: `case d (x.e) (y.f)`";
 
 /// The place where reading stopped, and what was expected there.
 pub(super) struct Stop<'a> {
@@ -77,9 +77,11 @@ impl<'a> Stop<'a> {
             ("^", _) => "there is no operator for powers; `define` a function",
             ("$", _) => "put the argument in brackets: `f (g x)`",
             ("'", _) if self.wanted == "a type" => "a type variable is a capital letter: `X`",
-            ("\"" | "'", _) => "the language has no strings or characters",
+            ("\"", _) if self.has(Construct::Patterns) => "a string ends with `\"` on the same line",
+            ("'", _) if self.has(Construct::Patterns) => "a string is written `\"text\"`, and a character is its code",
+            (found, _) if found.starts_with(['"', '\'']) => "this dialect has no strings or characters",
             ("#", _) if self.kind(-1).is_empty() => "a comment starts with `--`",
-            (":", ":") if has_lists => "`cons x l` puts an element in front of a list, and `:type t` shows a type",
+            (":", _) if has_lists && self.is_in_pattern() => "an element goes in front of a list with `::`",
             (";", _) if self.latest(&["(", "[", "{"]) != "(" => "items are separated by `,`",
             (".", _) if self.text(-1) == "." && has_lists => "`range a b` is the list of the numbers from a to b",
             (":=", _) if !self.parser.mode.reads_substitutions() && self.latest(&["{", "define", "let"]) != "{" => {
@@ -87,7 +89,7 @@ impl<'a> Stop<'a> {
             }
             ("<-", _) if self.kind(1) == "sign" => "`<-` is an arrow; to compare with a negative number, write `< -`",
             ("rec", _) if self.text(-1) == "let" => "that is one word: `letrec`",
-            _ if self.text(-1) == "of" && self.has(Construct::Unions) => CASE,
+            _ if self.text(-1) == "of" && self.kind(-1) == "name" && self.has(Construct::Unions) => CASE,
             _ => return None,
         })
     }
@@ -110,9 +112,21 @@ impl<'a> Stop<'a> {
             }
             ("¬", _) if self.get(-1).is_some_and(Terminal::ends_operand) => "as an argument, it needs brackets",
             (_, "`(`") if self.kind(-1) == "call" => "its argument goes in brackets, as in `succ(n)`",
-            _ if self.after_coercion() => {
-                "`abs(T) d` and `rep(T) d` name an abstract type; `abs` is not the absolute value"
+            _ if let Some(coercion) = self.coercion_before() => match coercion {
+                Op::Abs => "`abs(T) d` and `rep(T) d` name an abstract type; `abs` is not the absolute value",
+                _ => "`rep` names its abstract type: `rep(T) d`",
+            },
+            _ if self.is_among_constructors() => {
+                "a constructor's fields are types with spaces between, each in brackets if it has a sign: `Node tree(X) (X → X)`"
             }
+            ("|", _)
+                if self.terminals[0].kind == "define"
+                    && self.has(Construct::Patterns)
+                    && self.latest(&["match"]).is_empty() =>
+            {
+                "a clause repeats the function's name and has no guard: `| f p = if c then a else b`"
+            }
+            (_, "`→`") => "an arm is `PATTERN → term`, and `|` comes before the next",
             ("end", _) => "`end` closes the operations of an `abstype`, and nothing else",
             ("define", _) if form == "abstype" => "`with` comes before the operations",
             ("define", _) if self.terminals[0].kind != "abstype" => "`define` starts a message of its own",
@@ -125,14 +139,23 @@ impl<'a> Stop<'a> {
             (_, "`in`") if matches!(self.terminals[0].kind, "let" | "letrec" | "local") => {
                 "a name for the rest of the session is given by `define`"
             }
+            ("→", _) if !self.latest(&["match"]).is_empty() => "`|` comes before each further arm",
             _ if form == "case" => CASE,
             _ => return None,
         })
     }
 
-    fn after_coercion(&self) -> bool {
-        let is_coercion = |offset| self.get(offset).is_some_and(|before| matches!(before.op, Some(Op::Abs | Op::Rep)));
-        (-3..0).any(is_coercion)
+    fn coercion_before(&self) -> Option<&'a Op> {
+        (-3..0).rev().find_map(|offset| self.get(offset)?.op.as_ref().filter(|op| matches!(op, Op::Abs | Op::Rep)))
+    }
+
+    fn is_among_constructors(&self) -> bool {
+        self.latest(&["alternatives", "with"]) == "alternatives" && self.kind(0) != "define" && self.wanted != "`with`"
+    }
+
+    /// As in `(x : xs)`, which is Haskell's.
+    fn is_in_pattern(&self) -> bool {
+        self.latest(&["of", "|", "→", "="]) == "of" || self.latest(&["|", "→", "="]) == "|"
     }
 
     fn reserved_word(&self) -> Option<String> {
