@@ -131,6 +131,7 @@ fn read_module(state: &mut State, sources: &mut Sources, name: &'static str) -> 
     let prelude = state.world.dialect().prelude.iter();
     prelude.take_while(|module| *module != name).try_for_each(|module| import(state, sources, module))?;
     let source = sources.add(&format!("<{name}>"), None, PRELUDE.get(name).unwrap_or_default())?;
+    state.world.globals.add_library_text(source.span(0, source.text.len()));
     let mut reader = MessageReader::new(source, |_| None);
     while let Some(read) = reader.next(&state.world.syntax, &state.world.globals) {
         match read.message? {

@@ -8,6 +8,7 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashMap;
 
 use super::{ConstId, Op, Symbol, Term};
+use crate::base::settings::Strategy;
 use crate::base::source::Span;
 
 pub struct Constant {
@@ -16,6 +17,8 @@ pub struct Constant {
     pub body: Term,
     /// Its principal type, whose free variables are generic; `None` if it has no type.
     pub scheme: Option<Term>,
+    /// Its type by value, or that it has none, where `scheme` holds by name only.
+    scheme_by_value: Option<Option<Term>>,
     pub span: Span,
     /// Whether it was defined together with others, by `also`.
     pub mutual: bool,
@@ -39,6 +42,8 @@ pub struct Globals {
     constants_by_name: FxHashMap<Symbol, Vec<u32>>,
     types: Vec<AbstractType>,
     types_by_name: FxHashMap<Symbol, Vec<u32>>,
+    /// The text of each module of the library that has been read.
+    library_texts: Vec<Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -58,6 +63,10 @@ impl Constant {
             }
         }
         self.fixed.get_or_init(|| Term::binding(Op::Fix, self.id.name, open(&self.body, self.id, self.id.name)))
+    }
+
+    pub fn scheme_under(&self, strategy: Strategy) -> Option<&Term> {
+        self.scheme_by_value.as_ref().filter(|_| strategy == Strategy::Value).unwrap_or(&self.scheme).as_ref()
     }
 
     pub fn is_recursive(&self) -> bool {
@@ -136,13 +145,25 @@ impl Globals {
         let id = ConstId { index: self.constants.len() as u32, name };
         self.constants_by_name.entry(name).or_default().push(id.index);
         let body = Term::leaf(Op::Const(id));
-        self.constants.push(Constant { id, body, scheme: None, span, mutual, fixed: OnceCell::new() });
+        self.constants.push(Constant {
+            id,
+            body,
+            scheme: None,
+            scheme_by_value: None,
+            span,
+            mutual,
+            fixed: OnceCell::new(),
+        });
         id
     }
 
     pub fn define(&mut self, id: ConstId, body: Term, scheme: Option<Term>) {
         let constant = &mut self.constants[id.index as usize];
         (constant.body, constant.scheme, constant.fixed) = (body, scheme, OnceCell::new());
+    }
+
+    pub fn retype_by_value(&mut self, id: ConstId, scheme: Option<Term>) {
+        self.constants[id.index as usize].scheme_by_value = Some(scheme);
     }
 
     /// Brings a new type into scope ahead of its representation, which may refer to it.
@@ -159,6 +180,14 @@ impl Globals {
 
     pub fn latest_type_mut(&mut self) -> Option<&mut AbstractType> {
         self.types.last_mut()
+    }
+
+    pub fn add_library_text(&mut self, text: Span) {
+        self.library_texts.push(text);
+    }
+
+    pub fn is_in_library(&self, place: Span) -> bool {
+        self.library_texts.iter().any(|text| text.contains(place))
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
