@@ -220,7 +220,7 @@ fn same(left: &str, right: &str, sources: &str) -> Verdict {
     if left == right { Ok(()) } else { Err(Fault(format!("{sources} differ:\n{left}\n{right}"))) }
 }
 
-/// Under each strategy, the engines that do not run out of fuel print the same, or all fail.
+/// Under each strategy, the engines that do not run out of fuel print the same.
 fn agreement(session: &mut Session, program: &Program, may_be_stuck: bool) -> Verdict {
     let mut is_tested = false;
     for strategy in STRATEGIES {
@@ -229,12 +229,8 @@ fn agreement(session: &mut Session, program: &Program, may_be_stuck: bool) -> Ve
         let mut results: Vec<(&str, String)> = ENGINES.into_iter().map(|engine| (engine, run(engine))).collect();
         results.retain(|(_, result)| !matches!(result.as_str(), "error[limit]" | "error[scope]" | "error[syntax]"));
         is_tested |= results.len() == ENGINES.len();
-        // `applicative` says which of two failures comes first, though not for the machine and the interpreters.
-        let is_ordered = |engine: &str| program.dialect == "applicative" && !matches!(engine, "machine" | "env");
-        let clash = |(first, left): &(&str, String), (second, right): &(&str, String)| {
-            let both_fail = left.starts_with("error[") && right.starts_with("error[");
-            let differ = left != right && (!both_fail || (is_ordered(first) && is_ordered(second)));
-            differ || (left == "error[stuck]" && !may_be_stuck)
+        let clash = |(_, left): &(&str, String), (_, right): &(&str, String)| {
+            left != right || (left == "error[stuck]" && !may_be_stuck)
         };
         if results.iter().any(|left| results.iter().any(|right| clash(left, right))) {
             let lines: Vec<String> = results.iter().map(|(engine, result)| format!("{engine:8} {result}")).collect();

@@ -3,11 +3,13 @@
 //! An engine only brings a term to its outermost shape. What a result looks like is decided once, in `present`.
 
 mod by_rules;
+mod callers;
 pub mod denote;
 mod fast;
 mod handover;
 pub mod machine;
 mod present;
+mod referee;
 mod values;
 
 pub use by_rules::ByRules;
@@ -17,10 +19,11 @@ use handover::{judgment_of, needs_steps};
 pub use present::present;
 
 use self::fast::Vm;
+use self::referee::Referee;
 use crate::base::error::Result;
 use crate::base::limits::Budget;
-use crate::base::settings::Engine;
-use crate::rules::World;
+use crate::base::settings::{Engine, Strategy};
+use crate::rules::{JudgmentKind, World};
 use crate::term::{Symbol, Term};
 
 pub trait Evaluator {
@@ -37,6 +40,9 @@ pub trait Evaluator {
     /// The closed term that a handle stands for, with nothing more evaluated.
     fn read_back(&mut self, handle: &Self::Handle, budget: &mut Budget) -> Result<Term>;
 }
+
+/// What an engine calls as it runs. An error stops it.
+type Overseer<'a> = &'a mut dyn FnMut(&Budget) -> Result<()>;
 
 /// The outermost constructor of a canonical form, with its parts.
 pub enum ValueShape<H> {
@@ -70,12 +76,14 @@ impl Engines {
     /// The value of a resolved term, ready to print. `budget` is left with the steps that it took.
     pub fn evaluate(&mut self, world: &World, term: &Term, budget: &mut Budget) -> Result<Outcome> {
         let (selected, engine) = (world.settings.engine, in_charge(world, term));
-        let value = match (judgment_of(engine), engine) {
-            (Some(kind), _) => present(&mut ByRules::new(world, kind), world, term, budget),
-            (None, Engine::Machine) => machine::evaluate(world, term, budget),
-            (None, Engine::Denote) => denote::evaluate(world, term, budget),
-            (None, _) => self.vm.evaluate(world, term, budget),
-        }?;
+        let value = if self.reorders(engine, world, term) {
+            let mut referee = Referee::new(world, term);
+            let own = self.run(engine, world, term, budget, &mut |budget| referee.oversee(budget));
+            referee.settle(own, budget)
+        } else {
+            self.run(engine, world, term, budget, &mut |_| Ok(()))
+        };
+        let value = value.map_err(|error| callers::named(error, world, term, budget))?;
         let cause = match needs_steps(world, term) {
             _ if engine == selected => None,
             // A dialect that reduces strongly by default always runs on `steps`, which needs no saying.
@@ -85,5 +93,35 @@ impl Engines {
 
         let note = cause.map(|cause| format!("the `{}` engine took over, because it {cause}", engine.name()));
         Ok(Outcome { value, note: note.filter(|note| self.last_note.replace(note.clone()).as_ref() != Some(note)) })
+    }
+
+    fn run(
+        &mut self,
+        engine: Engine,
+        world: &World,
+        term: &Term,
+        budget: &mut Budget,
+        overseer: Overseer,
+    ) -> Result<Term> {
+        match (judgment_of(engine), engine) {
+            (Some(kind), _) => present(&mut ByRules::new(world, kind), world, term, budget),
+            (None, Engine::Machine) => machine::evaluate(world, term, budget, overseer),
+            (None, Engine::Denote) => denote::evaluate(world, term, budget),
+            (None, _) => self.vm.evaluate(world, term, budget, overseer),
+        }
+    }
+
+    /// Whether the engine may take the parts of the term in another order than the big-step rules.
+    fn reorders(&self, engine: Engine, world: &World, term: &Term) -> bool {
+        match engine {
+            Engine::Fast => self.vm.reorders(world),
+            Engine::Machine => true,
+            // What a user's rules make of a term, only they can say.
+            Engine::Env => {
+                world.settings.strategy == Strategy::Value
+                    && judgment_for(world, term, JudgmentKind::Interpret).is_none()
+            }
+            Engine::Natural | Engine::Steps | Engine::Denote => false,
+        }
     }
 }

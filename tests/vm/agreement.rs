@@ -38,16 +38,8 @@ fn compare(session: &mut Session, program: &Program, settings: &str) -> Comparis
     if expected == "error[limit]" {
         return Comparison::Undecided;
     }
-    let is_failure = |outcome: &str| outcome.starts_with("error[");
-    // Only `applicative` fixes which of two failures is reported.
-    let may_differ = |outcome: &str| {
-        let has_failed_part = !settings.contains("canonical") && outcome.contains("fail");
-        program.dialect != "applicative" && (is_failure(outcome) || has_failed_part)
-    };
-    let agrees = |found: &str| {
-        let one_failed = is_failure(found) || is_failure(&expected);
-        *found == expected || (one_failed && may_differ(found) && may_differ(&expected))
-    };
+    // An engine need not prove that a term never ends.
+    let agrees = |found: &str| found == expected || (found == "error[limit]" && expected == "error[loop]");
     if agrees(&calm) && stressed.iter().all(|found| agrees(found)) {
         return Comparison::Agree;
     }

@@ -26,10 +26,12 @@ impl Semantics<'_> {
             // ⟦x⟧η = η x
             Op::Var(name) => Element(environment.lookup(*name).ok_or_else(|| unsupported(&term, ENGINE))?),
             // ⟦c⟧η = ⟦γ(c)⟧∅
+            Op::Const(id) if let Some(constant) = self.constants.get(id) => Element(constant.clone()),
             Op::Const(id) => {
                 let body = &self.world.globals.constant(*id).body;
-                let constant = self.constants.entry(*id);
-                Element(constant.or_insert_with(|| Value::thunk(body, 0, &Environment::default())).clone())
+                let constant = Value::thunk(body, 0, &self.entered(&Environment::default(), &term));
+                self.constants.insert(*id, constant.clone());
+                Element(constant)
             }
             // ⟦λx.t⟧η = d ↦ ⟦t⟧[η | x:d]
             Op::Lam | Op::Method => Element(Value::function(&term, 0, &environment)),
@@ -132,7 +134,7 @@ impl Semantics<'_> {
             return primitive::replace(self.world, term, receiver, element).map(Element);
         }
         let function = primitive::function(self.world, term, receiver)?;
-        Ok(bind(&function.term[0], &function.environment, element))
+        Ok(bind(&function.term[0], &self.entered(&function.environment, term), element))
     }
 
     /// Goes on with the parts of `form` that come after `parts`.

@@ -9,6 +9,7 @@ mod chain;
 mod equations;
 mod picture;
 mod semantics;
+mod trail;
 
 pub use chain::chain;
 use semantics::Semantics;
@@ -17,6 +18,7 @@ use super::values::{Environment, Value, read_back};
 use super::{Evaluator, ValueShape, present};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
+use crate::base::source::Span;
 use crate::rules::World;
 use crate::term::Term;
 
@@ -30,6 +32,14 @@ pub fn evaluate(world: &World, term: &Term, budget: &mut Budget) -> Result<Term>
     // make a loop grow, so it is done only for a result that turns out to need it.
     denoter.semantics = Semantics::new(world).keeping_terms();
     present(&mut denoter, world, term, budget)
+}
+
+/// The places of the user's calls on the way to the failure at `place`, outermost first; none if it is not met.
+pub fn calls_before_failure(world: &World, term: &Term, place: Span, budget: &mut Budget) -> Vec<Span> {
+    let mut semantics = Semantics::new(world).keeping_calls();
+    let outcome = semantics.force(&Value::thunk(term, 0, &Environment::default()), budget);
+    let is_met = outcome.is_err_and(|error| error.labels.first().is_some_and(|(first, _)| *first == place));
+    semantics.trail.filter(|_| is_met).map_or_else(Vec::new, |trail| trail.calls.to_vec())
 }
 
 struct Denoter<'a> {

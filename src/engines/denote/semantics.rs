@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::trail::Trail;
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
 use crate::engines::values::{Environment, Member, Parts, Shared, Thunk, Value};
@@ -17,6 +18,8 @@ pub struct Semantics<'a> {
     keeps_terms: bool,
     /// The count of steps at which to give up.
     last_step: u64,
+    /// Kept only while the callers of a failure are sought.
+    pub(super) trail: Option<Trail>,
 }
 
 /// A function that waits for the element of D being computed.
@@ -52,11 +55,16 @@ impl<'a> Semantics<'a> {
             pending: Vec::new(),
             keeps_terms: false,
             last_step: u64::MAX,
+            trail: None,
         }
     }
 
     pub fn keeping_terms(self) -> Self {
         Semantics { keeps_terms: true, ..self }
+    }
+
+    pub fn keeping_calls(self) -> Self {
+        Semantics { trail: Some(Trail::default()), ..self }
     }
 
     /// Gives up, with error `limit`, when the budget has counted more than this many steps.
@@ -78,8 +86,19 @@ impl<'a> Semantics<'a> {
     }
 
     pub(super) fn wait(&mut self, pending: Pending, next: Next) -> Next {
+        if let Some(trail) = &mut self.trail {
+            trail.wait(self.pending.len());
+        }
         self.pending.push(pending);
         next
+    }
+
+    /// The environment in which `call` enters a function or a constant that has this one.
+    pub(super) fn entered(&self, environment: &Environment, call: &Term) -> Environment {
+        match &self.trail {
+            Some(trail) => environment.with_calls(trail.through(self.world, call)),
+            None => environment.clone(),
+        }
     }
 
     fn run(&mut self, mut next: Next, budget: &mut Budget) -> Result<Value> {
@@ -89,6 +108,9 @@ impl<'a> Semantics<'a> {
                     budget.tick(self.pending.capacity() * size_of::<Pending>())?;
                     if budget.steps() > self.last_step {
                         return Err(Error::limit("no value was found in time"));
+                    }
+                    if let Some(trail) = &mut self.trail {
+                        trail.calls = environment.calls().cloned().unwrap_or_default();
                     }
                     self.meaning(term, environment)?
                 }
@@ -103,6 +125,9 @@ impl<'a> Semantics<'a> {
     }
 
     fn resume(&mut self, pending: Pending, value: Value, budget: &mut Budget) -> Result<Next> {
+        if let Some(trail) = &mut self.trail {
+            trail.resume(self.pending.len());
+        }
         match pending {
             Pending::First(term, environment) => self.after_first(term, environment, value),
             Pending::Second(term, first) => self.after_second(&term, &first, value, budget),

@@ -5,7 +5,7 @@ use super::value::{Kind, Value, Wrapping};
 use super::{Mode, Vm};
 use crate::base::error::Result;
 use crate::base::limits::Budget;
-use crate::engines::{Evaluator, ValueShape};
+use crate::engines::{Evaluator, Overseer, ValueShape};
 use crate::rules::World;
 use crate::term::Term;
 
@@ -13,6 +13,7 @@ pub struct Evaluation<'a> {
     vm: &'a mut Vm,
     world: &'a World,
     mode: Mode,
+    overseer: Overseer<'a>,
     parts: Vec<Part>,
 }
 
@@ -33,8 +34,8 @@ enum Place {
 }
 
 impl<'a> Evaluation<'a> {
-    pub fn new(vm: &'a mut Vm, world: &'a World) -> Self {
-        Evaluation { vm, world, mode: Mode::of(world), parts: Vec::new() }
+    pub fn new(vm: &'a mut Vm, world: &'a World, overseer: Overseer<'a>) -> Self {
+        Evaluation { mode: vm.mode(world), vm, world, overseer, parts: Vec::new() }
     }
 
     fn add(&mut self, place: Place, value: Value) -> usize {
@@ -56,7 +57,9 @@ impl<'a> Evaluation<'a> {
             handle = match (self.parts[part].literal, &self.parts[part].place) {
                 (Some(known), _) => known,
                 (None, Place::Whole(term)) => runtime.start(term, &self.world.globals, budget)?,
-                (None, Place::Value(_)) => runtime.force(handle, budget).map(|value| runtime.handle(value))?,
+                (None, Place::Value(_)) => {
+                    runtime.force(handle, budget, &mut |_| Ok(())).map(|value| runtime.handle(value))?
+                }
                 (None, Place::Component(_, index)) => {
                     let mut components = Vec::new();
                     runtime.shape(runtime.handles[handle], |component| components.push(component));
@@ -80,7 +83,7 @@ impl Evaluator for Evaluation<'_> {
     }
 
     fn force(&mut self, part: &usize, budget: &mut Budget) -> Result<(usize, ValueShape<usize>)> {
-        let value = self.vm.runtime(self.mode).force(self.parts[*part].optimised, budget)?;
+        let value = self.vm.runtime(self.mode).force(self.parts[*part].optimised, budget, self.overseer)?;
         let whole = self.add(Place::Value(*part), value);
         let mut components = Vec::new();
         let shape = self.vm.runtime(self.mode).shape(value, |component| {

@@ -39,7 +39,7 @@ impl Runtime {
         use Opcode::*;
         let i = self.program.code[self.pc];
         match i.op {
-            Fail => Err(Error::new(Code::Fail, format!("evaluation reached `{}`", self.mode.fail_word())).into()),
+            Fail => Err(Error::new(Code::Fail, format!("evaluation reached `{}`", self.mode.fail_word)).into()),
             TypeError => Err(stuck("evaluation reached `typeerror`")),
             Numeral => {
                 self.room(0)?;

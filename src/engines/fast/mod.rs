@@ -19,7 +19,7 @@ pub use runtime::stress_collector;
 
 use self::evaluation::Evaluation;
 use self::runtime::Runtime;
-use super::present;
+use super::{Overseer, present};
 use crate::base::error::Result;
 use crate::base::limits::Budget;
 use crate::base::settings::Strategy;
@@ -32,6 +32,7 @@ use crate::term::Term;
 pub struct Vm {
     /// One for each mode that has been used.
     runtimes: Vec<Runtime>,
+    is_in_order: bool,
 }
 
 /// All that the meaning of compiled code depends on. Types are not among it: the code checks every kind itself.
@@ -42,16 +43,26 @@ struct Mode {
     pred_zero: bool,
     /// Whether the connectives take both operands by value, and are conditionals by name.
     plain_connectives: bool,
-    /// Whether the dialect says which of two failures is reported.
-    ordered_errors: bool,
+    /// Whether all that can fail or run on is evaluated in the order of the rules.
+    in_order: bool,
+    fail_word: &'static str,
     /// Whether values keep the terms that they came from, and nothing is optimised.
     literal: bool,
 }
 
 impl Vm {
-    pub fn evaluate(&mut self, world: &World, term: &Term, budget: &mut Budget) -> Result<Term> {
+    /// One that evaluates nothing earlier than the rules do, at some cost in time and space.
+    pub fn in_order() -> Vm {
+        Vm { is_in_order: true, ..Vm::default() }
+    }
+
+    pub fn reorders(&self, world: &World) -> bool {
+        !self.mode(world).in_order
+    }
+
+    pub fn evaluate(&mut self, world: &World, term: &Term, budget: &mut Budget, overseer: Overseer) -> Result<Term> {
         loop {
-            let result = present(&mut Evaluation::new(self, world), world, term, budget);
+            let result = present(&mut Evaluation::new(self, world, overseer), world, term, budget);
             let was_stale = self.runtimes.iter().any(|runtime| runtime.is_stale);
             self.runtimes.retain(|runtime| !runtime.is_stale && !runtime.is_spoilt);
             self.runtimes.iter_mut().for_each(Runtime::finish);
@@ -68,21 +79,18 @@ impl Vm {
         });
         &mut self.runtimes[index]
     }
-}
 
-impl Mode {
-    fn of(world: &World) -> Mode {
+    fn mode(&self, world: &World) -> Mode {
+        // A dialect that tells `error` from `typeerror` is written about their order.
+        let has_errors = world.dialect().has(Construct::Errors);
         Mode {
             by_value: world.settings.strategy == Strategy::Value,
             naturals: world.dialect().naturals,
             pred_zero: world.settings.pred_zero,
             plain_connectives: world.dialect().has(Construct::Implication),
-            ordered_errors: world.dialect().has(Construct::Errors),
+            in_order: self.is_in_order || has_errors,
+            fail_word: if has_errors { "error" } else { "fail" },
             literal: false,
         }
-    }
-
-    fn fail_word(self) -> &'static str {
-        if self.ordered_errors { "error" } else { "fail" }
     }
 }

@@ -11,6 +11,7 @@ use super::program::{HALT, Mark, Program, START, UPDATE};
 use super::value::{Kind, Link, Value};
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
+use crate::engines::Overseer;
 use crate::term::Term;
 use crate::term::globals::Globals;
 
@@ -116,10 +117,10 @@ impl Runtime {
     }
 
     /// Evaluates what a handle stands for. The result is good until the next evaluation.
-    pub fn force(&mut self, handle: usize, budget: &mut Budget) -> Result<Value> {
+    pub fn force(&mut self, handle: usize, budget: &mut Budget, overseer: Overseer) -> Result<Value> {
         (self.stack[2], self.stack[3]) = (Link::new(HALT, 1, 2).0, self.handles[handle]);
         (self.pc, self.fp) = (START, 2);
-        if let Err(error) = self.run(budget) {
+        if let Err(error) = self.run(budget, overseer) {
             return Err(self.unwind(error));
         }
         let mut value = self.stack[1];
@@ -129,7 +130,7 @@ impl Runtime {
         Ok(value)
     }
 
-    fn run(&mut self, budget: &mut Budget) -> Result<()> {
+    fn run(&mut self, budget: &mut Budget, overseer: Overseer) -> Result<()> {
         loop {
             let fuel = budget.allowance().fuel.map_or(u64::MAX, |fuel| fuel.saturating_sub(budget.steps()));
             let granted = fuel.min(CALLS_PER_POLL) + 1;
@@ -151,6 +152,7 @@ impl Runtime {
                     Err(Trap::Error(error)) => return Err(error.at(self.program.sites[self.origin()].span)),
                 },
             }
+            overseer(budget)?;
         }
     }
 

@@ -13,15 +13,15 @@ use compile::compile;
 use run::{Machine, suspended};
 
 use super::values::{Environment, Value, read_back};
-use super::{Evaluator, ValueShape, present};
+use super::{Evaluator, Overseer, ValueShape, present};
 use crate::base::error::Result;
 use crate::base::limits::Budget;
 use crate::notation::document::{Document, Partial};
 use crate::rules::World;
 use crate::term::Term;
 
-pub fn evaluate(world: &World, term: &Term, budget: &mut Budget) -> Result<Term> {
-    present(&mut Compiled { world, program: compile(world, term)? }, world, term, budget)
+pub fn evaluate(world: &World, term: &Term, budget: &mut Budget, overseer: Overseer) -> Result<Term> {
+    present(&mut Compiled { world, program: compile(world, term)?, overseer }, world, term, budget)
 }
 
 /// The code of a term, for `:compile`.
@@ -38,6 +38,7 @@ pub fn states(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial
 struct Compiled<'a> {
     world: &'a World,
     program: Program,
+    overseer: Overseer<'a>,
 }
 
 impl Evaluator for Compiled<'_> {
@@ -49,7 +50,9 @@ impl Evaluator for Compiled<'_> {
 
     fn force(&mut self, handle: &Value, budget: &mut Budget) -> Result<(Value, ValueShape<Value>)> {
         let value = match suspended(handle) {
-            Some((code, environment)) => Machine::new(self.world, &self.program, environment, code).run(budget)?,
+            Some((code, environment)) => {
+                Machine::new(self.world, &self.program, environment, code).run(budget, self.overseer)?
+            }
             None => handle.clone(),
         };
         let shape = value.shape();

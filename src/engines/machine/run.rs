@@ -3,6 +3,7 @@
 use super::code::{Instruction, Program, RESTORE};
 use crate::base::error::Result;
 use crate::base::limits::Budget;
+use crate::engines::Overseer;
 use crate::engines::values::{Address, Environment, Parts, Recursion, Value, name_of, primitive};
 use crate::rules::World;
 use crate::term::{Op, Symbol, Term};
@@ -30,12 +31,13 @@ impl<'a> Machine<'a> {
         Machine { world, program, accumulator, stack: Vec::new(), environment, code: vec![start] }
     }
 
-    pub fn run(mut self, budget: &mut Budget) -> Result<Value> {
+    pub fn run(mut self, budget: &mut Budget, overseer: Overseer) -> Result<Value> {
         while !self.code.is_empty() {
             let is_call = self.step(budget)?;
             if is_call {
                 self.drop_idle_returns(budget)?;
             }
+            overseer(budget)?;
         }
         Ok(self.accumulator)
     }

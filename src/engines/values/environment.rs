@@ -1,11 +1,13 @@
 //! Environments: the machine searches one by position, and the equations by name.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use super::{Address, Closure, Shared, Value, name_of};
 use crate::base::settings::Strategy;
+use crate::base::source::Span;
 use crate::term::{Group, Op, Symbol, Term};
 
 /// A persistent list, newest entry first.
@@ -23,7 +25,12 @@ enum Entry {
     Itself(Shared<Closure>),
     /// One position for each name.
     Recursion(Box<Recursion>),
+    /// It takes no position, and is there only while the callers of a failure are sought.
+    Calls(Calls),
 }
+
+/// The places of the calls that led to a function's body, outermost first.
+pub type Calls = Rc<[Span]>;
 
 /// Names that are in scope in their own definitions: those of a `µ`, `rec`, `local` or `letrec`.
 pub struct Recursion {
@@ -66,6 +73,14 @@ impl Environment {
     pub fn with_recursion(&self, recursion: Recursion) -> Environment {
         let bytes = size_of::<Recursion>() + (recursion.definitions.len() - 1) * size_of::<Definition>();
         self.extended(Entry::Recursion(Box::new(recursion)), bytes)
+    }
+
+    pub fn with_calls(&self, calls: Calls) -> Environment {
+        self.extended(Entry::Calls(calls), 0)
+    }
+
+    pub fn calls(&self) -> Option<&Calls> {
+        self.links().find_map(|link| if let Entry::Calls(calls) = &link.entry { Some(calls) } else { None })
     }
 
     /// The value at `position`, counted from the newest.
@@ -115,7 +130,11 @@ impl Environment {
 
 impl Entry {
     fn width(&self) -> usize {
-        if let Entry::Recursion(recursion) = self { recursion.definitions.len() } else { 1 }
+        match self {
+            Entry::Value(..) | Entry::Itself(_) => 1,
+            Entry::Recursion(recursion) => recursion.definitions.len(),
+            Entry::Calls(_) => 0,
+        }
     }
 
     fn name(&self, index: usize) -> Option<Symbol> {
@@ -123,6 +142,7 @@ impl Entry {
             Entry::Value(name, _) => *name,
             Entry::Itself(closure) => closure.term[0].name().filter(|_| *closure.term.op() == Op::Fix),
             Entry::Recursion(recursion) => Some(recursion.definitions[index].name),
+            Entry::Calls(_) => None,
         }
     }
 }
@@ -132,6 +152,7 @@ fn value_at(link: &Shared<Link>, index: usize) -> Value {
         Entry::Value(_, value) => value.clone(),
         Entry::Itself(closure) => Value::Function(closure.clone()),
         Entry::Recursion(_) => Value::Member(Member { link: link.clone(), index }),
+        Entry::Calls(_) => unreachable!("it has no position"),
     }
 }
 

@@ -10,7 +10,7 @@ mod shared;
 
 use std::cell::{Cell, OnceCell, RefCell};
 
-pub use environment::{Environment, Member, Recursion};
+pub use environment::{Calls, Environment, Member, Recursion};
 pub use read_back::read_back;
 pub use shared::Shared;
 use smallvec::SmallVec;

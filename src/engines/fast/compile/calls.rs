@@ -102,7 +102,7 @@ impl Compiler<'_> {
             let (now, later) = applications.split_at(self.batch(known, first.is_some(), applications));
             let span = now.last().map(|last| last.span()).or(first.map(|(_, span)| span)).unwrap_or(Span::UNKNOWN);
             if known.is_none() && self.mode.by_value && now.iter().any(|application| !self.is_inert(&application[1])) {
-                function = match self.mode.ordered_errors {
+                function = match self.mode.in_order {
                     true => self.expect(function, expected::FUNCTION, span),
                     false => self.force(function, span),
                 };
@@ -125,7 +125,7 @@ impl Compiler<'_> {
         let count = match known {
             Some(signature) => signature.arity,
             // `f a` may fail before `b` does in `f a b`.
-            None if self.mode.by_value && self.mode.ordered_errors => {
+            None if self.mode.by_value && self.mode.in_order => {
                 let others = applications.iter().take(most).skip(1);
                 1 + others.take_while(|application| self.is_inert(&application[1])).count()
             }

@@ -40,7 +40,7 @@ impl Compiler<'_> {
     /// The instruction evaluates both, left first. If the right one runs code before that, the left must be ready.
     fn operands(&mut self, term: &Term) -> (Operand, Operand) {
         let mut left = self.operand(&term[0]);
-        let is_ready = if self.mode.ordered_errors { self.is_number(left) } else { self.is_evaluated(left) };
+        let is_ready = if self.mode.in_order { self.is_number(left) } else { self.is_evaluated(left) };
         if !is_ready && !matches!(term[1].op(), Op::Var(_) | Op::Const(_) | Op::Num(_)) {
             left = self.expect(left, expected::NUMBER, term.span());
         }

@@ -1,7 +1,7 @@
 //! Finds the arguments that a function certainly evaluates, so that callers need not delay them.
 //!
-//! Evaluating one early can only change which of two failures is reported. A dialect that fixes that choice gets no
-//! analysis, and a branch that is `fail` counts as evaluating nothing.
+//! Evaluating one early never changes a value, as a branch that is `fail` counts as evaluating nothing. It can change
+//! which failure or endless loop is met first, which `engines::referee` settles with code that gets no analysis.
 
 use super::Compiler;
 use super::calls::{is_strict, parameters, spine};
@@ -50,7 +50,7 @@ impl Compiler<'_> {
     }
 
     fn demanded_by(&self, own: Option<RoutineId>, binders: &[&Term], body: &Term) -> Mask {
-        if self.mode.literal || self.mode.ordered_errors || binders.is_empty() || binders.len() > MAX_ARITY {
+        if self.mode.literal || self.mode.in_order || binders.is_empty() || binders.len() > MAX_ARITY {
             return 0;
         }
         let names = binders.iter().filter_map(|binder| binder.name());
