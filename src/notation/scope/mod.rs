@@ -82,6 +82,10 @@ impl<'a> Scope<'a> {
                 Ok(term.with_children([body].into_iter().chain(annotation)))
             }
             Op::Annotation => term.try_map_children(|written| self.type_term(written)),
+            Op::TypeLam => {
+                let variable = term[1][0].name();
+                self.under_type_variables(variable.as_slice(), |scope| term.try_map_children(|part| scope.term(part)))
+            }
             Op::Abs | Op::Rep => Ok(term.with_children([self.opened_type(term)?, deep(|| self.term(&term[1]))?])),
             Op::Closure => self.closure(term),
             Op::User(name) if name.as_str() == "γ" && self.in_judgment => self.definition_of_constant(term),
