@@ -16,6 +16,7 @@ mod listing;
 mod read;
 mod search;
 mod template;
+mod unifier;
 mod world;
 
 pub use book::RuleBook;
@@ -30,4 +31,5 @@ pub use search::attempt::{Attempt, Need};
 pub use search::misfit::Misfit;
 pub use search::solver::Solver;
 pub use search::stepper::{Relation, Stepper};
+pub use unifier::{types_named_like_variables, unifier};
 pub use world::World;

@@ -23,7 +23,7 @@ pub struct Typing {
 /// Under `poly` and `systemf`, where rules cannot be searched: the judgments of a derivation in pre-order.
 ///
 /// A node's premises are its term's parts, in order; a method or an arm stands for its body. A name has its whole
-/// scheme. Each ∀i and ∀e is a node with one premise about the same term, and `t [A]` is a ∀e whose premise is about `t`.
+/// scheme. Each ∀i and ∀e is a node with one premise about the same term, and the premise of `ΛX.t` or `t [A]` is about `t`.
 /// The definitions of a `local` or `letrec` have their names in the context, not generalised.
 /// Where numerals abbreviate `succ`, each has the one before it as its premise.
 ///

@@ -78,11 +78,16 @@ fn shapes(mismatch: &Mismatch, store: &mut TypeStore) -> Option<String> {
                 .to_owned()
         }
         _ if !is_whole => return None,
+        (TypeShape::Arrow, _) if role == Role::Operand && *parent.op() == Op::Select => {
+            let has_library = mismatch.world.syntax.has(Construct::AbstractTypes);
+            let composition = if has_library { "compose f g" } else { "λx.f (g x)" };
+            format!("`.` selects a field of a record; the composition of two functions is `{composition}`")
+        }
         (TypeShape::Arrow, _) if is_before_minus => "a negative argument needs brackets: `f (-1)`".to_owned(),
         _ if role == Role::Function && arguments > 0 => {
             format!("{} takes {} here, and is given more", brief(function), counted(arguments, "argument"))
         }
-        (TypeShape::Arrow, _) if role == Role::Argument && matches!(term.op(), Op::Var(_) | Op::Const(_)) => {
+        (TypeShape::Arrow, _) if is_juxtaposed(mismatch.demand) && matches!(term.op(), Op::Var(_) | Op::Const(_)) => {
             format!("if {} is to be applied first, put brackets around it and its arguments", brief(term))
         }
         (TypeShape::Arrow, _) if *term.op() != Op::Lam || term.is_sugared() => {
@@ -100,6 +105,12 @@ fn shapes(mismatch: &Mismatch, store: &mut TypeStore) -> Option<String> {
         (TypeShape::Sum, _) if role == Role::Operand => "a union is taken apart with `case`".to_owned(),
         _ => return None,
     })
+}
+
+/// Whether the term stands in a row after a function or a prefix operator, which takes what follows it too.
+fn is_juxtaposed(Demand { parent, role, .. }: Demand) -> bool {
+    let is_prefix = matches!(parent.op(), Op::Binary(_) | Op::If | Op::Case) && !parent.is_sugared();
+    role == Role::Argument || role == Role::Operand && (is_prefix || matches!(parent.op(), Op::Fst | Op::Snd | Op::Rep))
 }
 
 /// An abstract type against another type.

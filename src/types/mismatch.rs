@@ -58,6 +58,7 @@ pub struct Mismatch<'a> {
 impl Mismatch<'_> {
     pub fn error(&self, store: &mut TypeStore) -> Error {
         let Clash { left, right, conflict } = self.clash;
+        store.tell_apart(&[self.expected, self.found]);
         let [expected, found, needed, given] =
             [self.expected, self.found, right, left].map(|shown| quote(self.world, store, shown));
         let is_whole = self.is_whole(store);
@@ -119,6 +120,7 @@ impl Mismatch<'_> {
 /// A term that has only an instance of the `∀` type that is expected of it.
 pub fn not_general(world: &World, store: &mut TypeStore, demand: Demand, found: Type, expected: Type) -> Error {
     let origin = store.origin(expected);
+    store.tell_apart(&[expected, found]);
     let (expected, found) = (quote(world, store, expected), quote(world, store, found));
     let hint = match demand.term.op() {
         Op::Var(name) => {

@@ -3,14 +3,17 @@
 //! `infer` walks a term, and unifies in a `TypeStore`. `elaborate` and `explain` watch that walk,
 //! the one to build a derivation with ∀i and ∀e, the other to show the equations and how they are solved.
 
+mod constants;
 pub mod dispatch;
 mod elaborate;
 mod explain;
 mod hints;
 mod infer;
 mod mismatch;
+mod shadowing;
 mod written;
 
+pub use constants::{retype_by_value, shown_scheme};
 pub use elaborate::{Typing, elaboration};
 pub use explain::{explain_inference, explain_unification};
 use infer::Inference;
@@ -20,13 +23,33 @@ use crate::base::error::{Code, Result};
 use crate::base::limits::Budget;
 use crate::base::settings::TypeSystem;
 use crate::rules::World;
-use crate::term::{ConstId, Term};
+use crate::term::{ConstId, Op, Term, context};
 
 /// `Γ ⊢ t` or `Γ ⊢ t : A`, resolved. The context is an `Op::Context`, perhaps empty.
 pub struct TypingGoal {
     pub context: Term,
     pub term: Term,
     pub expected: Option<Term>,
+}
+
+impl TypingGoal {
+    /// The types that it writes around its term.
+    fn outer_types(&self) -> impl Iterator<Item = &Term> {
+        let assumed = context::latest_first(&self.context).filter(|entry| *entry.op() == Op::HasType);
+        assumed.map(|entry| &entry[1]).chain(&self.expected)
+    }
+}
+
+/// The goal as a derivation can state it. A definition may be polymorphic in a written variable whose name only later
+/// gets into the type of something in scope, and the two then need different names.
+pub fn derivable(world: &World, goal: &TypingGoal, budget: &Budget) -> TypingGoal {
+    let term = shadowing::without_shadowing(world, &goal.term, goal.outer_types());
+    let mut goal = TypingGoal { context: goal.context.clone(), term, expected: goal.expected.clone() };
+    if goal.term.nodes().any(|node| *node.op() == Op::Annotation) {
+        let hiding = Inference::new(world, system(world), budget).hiding_variables(&goal);
+        goal.term = shadowing::renamed_apart(world, &goal.term, goal.outer_types(), &hiding);
+    }
+    goal
 }
 
 /// The principal type, with variables named X, Y, Z, X4, …. With types off, the dialect's own system is used.

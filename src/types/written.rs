@@ -35,6 +35,10 @@ enum Use {
 
 type Uses = FxHashMap<Symbol, (Use, Span)>;
 
+/// How the annotations of a term have used their free variables so far.
+#[derive(Default)]
+pub struct Kinds(Uses);
+
 struct Usage<'a> {
     world: &'a World,
     /// How each abstract type uses its parameters; nothing is known of one that is still being looked at.
@@ -42,14 +46,60 @@ struct Usage<'a> {
     depth: usize,
 }
 
-pub fn check(world: &World, written: &Term, allowed: Quantifiers) -> Result<()> {
-    let body = if allowed == Quantifiers::Outermost { below_quantifiers(written) } else { written };
-    if allowed != Quantifiers::Anywhere
-        && let Some(quantified) = body.nodes().find(|node| *node.op() == Op::Forall)
-    {
-        return Err(needs_system_f("`∀` in this place", quantified.span()));
+impl Kinds {
+    pub fn check(&mut self, world: &World, written: &Term, allowed: Quantifiers) -> Result<()> {
+        check_quantifiers(written, allowed)?;
+        Usage::new(world).visit(written, &Use::Type, &mut self.0)
     }
-    Usage { world, parameters: FxHashMap::default(), depth: 0 }.visit(written, &Use::Type, &mut Uses::default())
+
+    /// Checks what is put for the first variable of `scheme`, which may be the rest of a row.
+    pub fn check_argument(
+        &mut self,
+        world: &World,
+        scheme: &Term,
+        argument: &Term,
+        allowed: Quantifiers,
+    ) -> Result<()> {
+        check_quantifiers(argument, allowed)?;
+        let (mut usage, mut uses) = (Usage::new(world), Uses::default());
+        usage.visit(&scheme[0][0], &Use::Type, &mut uses)?;
+        match scheme[0].name().and_then(|name| uses.remove(&name)) {
+            Some((used, _)) => usage.visit(argument, &used, &mut self.0),
+            None if matches!(argument.op(), Op::Var(_)) => Ok(()),
+            None => usage.visit(argument, &Use::Type, &mut self.0),
+        }
+    }
+
+    /// At the end of a variable's `Λ`.
+    pub fn forget(&mut self, name: Symbol) {
+        self.0.remove(&name);
+    }
+
+    /// Takes in what a part of the term did with the variables that it shares with the rest.
+    pub fn absorb(&mut self, part: Kinds, mut is_shared: impl FnMut(Symbol) -> bool) -> Result<()> {
+        let mut uses: Vec<_> = part.0.into_iter().filter(|(name, _)| is_shared(*name)).collect();
+        uses.sort_by_key(|(_, (_, place))| place.start);
+        uses.into_iter().try_for_each(|(name, (used, place))| note(&mut self.0, name, &used, place))
+    }
+}
+
+pub fn check(world: &World, written: &Term, allowed: Quantifiers) -> Result<()> {
+    Kinds::default().check(world, written, allowed)
+}
+
+fn check_quantifiers(written: &Term, allowed: Quantifiers) -> Result<()> {
+    let body = if allowed == Quantifiers::Outermost { below_quantifiers(written) } else { written };
+    match body.nodes().find(|node| allowed != Quantifiers::Anywhere && *node.op() == Op::Forall) {
+        Some(quantified) => Err(needs_system_f("`∀` in this place", quantified.span())),
+        None => Ok(()),
+    }
+}
+
+fn note(uses: &mut Uses, name: Symbol, used: &Use, place: Span) -> Result<()> {
+    match uses.entry(name).or_insert_with(|| (used.clone(), place)) {
+        (first, _) if first == used => Ok(()),
+        (first, first_place) => Err(two_uses(name, (first, *first_place), (used, place))),
+    }
 }
 
 pub fn check_header(world: &World, declared: &AbstractType) -> Result<()> {
@@ -69,27 +119,29 @@ pub fn needs_system_f(what: &str, place: Span) -> Error {
     Error::new(Code::Type, format!("{what} needs System F")).at(place).hint("`:types systemf` allows it")
 }
 
-impl Usage<'_> {
+impl<'a> Usage<'a> {
+    fn new(world: &'a World) -> Self {
+        Usage { world, parameters: FxHashMap::default(), depth: 0 }
+    }
+
     fn visit(&mut self, term: &Term, used: &Use, uses: &mut Uses) -> Result<()> {
         match (term.op(), used) {
-            (Op::Var(name), _) => match uses.entry(*name).or_insert_with(|| (used.clone(), term.span())) {
-                (first, _) if first == used => Ok(()),
-                (first, place) => Err(two_uses(*name, (first, *place), (used, term.span()))),
-            },
+            (Op::Var(name), _) => note(uses, *name, used, term.span()),
             (Op::Row(kind), _) => self.row(term, *kind, used, uses),
-            (Op::Bind(name), _) => {
-                let outer = uses.remove(name);
-                deep(|| self.visit(&term[0], used, uses))?;
-                uses.remove(name);
-                uses.extend(outer.map(|outer| (*name, outer)));
-                Ok(())
-            }
-            (Op::Mu, _) => deep(|| self.visit(&term[0], used, uses)),
+            (Op::Forall, Use::Type) => self.binder(&term[0], used, uses).map(drop),
+            (Op::Mu, _) => match self.binder(&term[0], used, uses)? {
+                Some((Use::Rest(kind, labels), place)) if !can_follow(&term[0][0], kind, &labels) => {
+                    Err(Error::new(Code::Type, "this recursive type cannot be the rest of this row").at(place))
+                }
+                _ => Ok(()),
+            },
             (Op::TupleType, Use::Rest(RowKind::Tuple, _)) | (_, Use::Type) => {
                 let expected = if *term.op() == Op::Named { self.parameters(term) } else { Vec::new() };
                 for (index, child) in term.children().iter().enumerate() {
                     match index.checked_sub(1).and_then(|index| expected.get(index)) {
-                        Some(None) if matches!(child.op(), Op::Var(_) | Op::Row(_)) => {}
+                        Some(None) if matches!(child.op(), Op::Var(_)) => {}
+                        // The parameter may yet turn out to be a rest.
+                        Some(None) if matches!(child.op(), Op::Row(_)) && self.depth > 0 => {}
                         Some(Some(used)) => deep(|| self.visit(child, used, uses))?,
                         _ => deep(|| self.visit(child, &Use::Type, uses))?,
                     }
@@ -98,6 +150,16 @@ impl Usage<'_> {
             }
             (_, Use::Rest(..)) => Err(not_a_rest(term)),
         }
+    }
+
+    /// Visits the body, and gives the use that it makes of the bound variable.
+    fn binder(&mut self, binder: &Term, used: &Use, uses: &mut Uses) -> Result<Option<(Use, Span)>> {
+        let Some((name, body)) = binder.as_binder() else { return Ok(None) };
+        let outer = uses.remove(&name);
+        deep(|| self.visit(body, used, uses))?;
+        let own = uses.remove(&name);
+        uses.extend(outer.map(|outer| (name, outer)));
+        Ok(own)
     }
 
     fn row(&mut self, row: &Term, kind: RowKind, used: &Use, uses: &mut Uses) -> Result<()> {
@@ -136,6 +198,12 @@ impl Usage<'_> {
         }
         self.parameters[&declared.name].clone()
     }
+}
+
+/// Whether a type is a closed row of this kind with none of these labels.
+fn can_follow(row: &Term, kind: RowKind, labels: &[Symbol]) -> bool {
+    *row.op() == Op::Row(kind)
+        && row.fields().filter(|(label, _)| labels.binary_search(label).is_err()).count() == row.children().len()
 }
 
 fn two_uses(name: Symbol, first: (&Use, Span), second: (&Use, Span)) -> Error {

@@ -63,7 +63,8 @@ impl Matcher<'_, '_> {
                 store.unify(scheme, &general)
             }
             (ConditionKind::HasGlobalType, [constant, wanted]) => {
-                let instance = store.instantiate_global(global(constant)?.scheme.as_ref()?);
+                let instance = store.instantiate_global(global(constant)?.scheme_under(world.settings.strategy)?);
+                let instance = store.instantiate(&instance);
                 store.unify(&instance, &opened(wanted))
             }
             (ConditionKind::HasInstance, [scheme, wanted]) => {

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use super::bindings::Bindings;
 use super::matching::Matcher;
 use crate::base::limits::{Budget, deep};
-use crate::rules::World;
 use crate::rules::book::{CompiledForm, RuleSystem};
 use crate::rules::compile::index::Index;
 use crate::rules::compile::rule::Rule;
 use crate::rules::judgment::{Judgment, JudgmentKind};
 use crate::rules::read::Modes;
+use crate::rules::{World, unifier};
 use crate::term::store::TypeStore;
 use crate::term::{Term, context};
 
@@ -43,7 +43,7 @@ impl<'s> Solver<'s> {
             budget.or_fuel(FUEL_OF_ADDED_RULES);
         }
         let system = world.rules.system(Modes::of(world.dialect(), &world.settings));
-        Solver { world, store: TypeStore::default(), budget, system, no_context: context::empty() }
+        Solver { world, store: unifier(world), budget, system, no_context: context::empty() }
     }
 
     /// The rules of a judgment, in the order in which they are tried.

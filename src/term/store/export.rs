@@ -19,6 +19,8 @@ pub struct Naming {
     preferred: FxHashMap<Term, Symbol>,
     /// The names of fixed variables and of types.
     reserved: FxHashSet<Symbol>,
+    /// The names that not even a `∀` may bind.
+    withheld: FxHashSet<Symbol>,
     /// The names that written `∀`s bind, which an unknown takes only by preference.
     avoided: FxHashSet<Symbol>,
     /// How far the sequence X, Y, Z, X4, … has been used.
@@ -90,9 +92,36 @@ impl TypeStore {
         self.naming.preferred.insert(key, name);
     }
 
+    /// Keeps a name from every variable that is named here, bound or not.
+    pub fn withhold_name(&mut self, name: Symbol) {
+        self.naming.reserve(name);
+        self.naming.withheld.insert(name);
+    }
+
+    /// Sees to it that a variable which one of these types binds is not named like one that is free in another.
+    pub fn tell_apart(&mut self, types: &[Type]) {
+        for leaf in self.leaves(types, |_| true) {
+            match *self.shape(leaf) {
+                TypeShape::Fixed(name) => self.withhold_name(name),
+                TypeShape::Bound(Namesake::Written(name)) => drop(self.naming.avoided.insert(name)),
+                _ => {}
+            }
+        }
+    }
+
+    /// A type that is only looked at, so the names of its unknowns stay free.
+    pub fn export_aside(&mut self, root: Type) -> Result<Term> {
+        let aside = Naming { reserved: self.naming.reserved.clone(), ..Naming::default() };
+        let naming = std::mem::replace(&mut self.naming, aside);
+        let written = self.export_type(root);
+        self.naming = naming;
+        written
+    }
+
     /// Starts again from X.
     pub fn forget_names(&mut self) {
-        self.naming = Naming { reserved: std::mem::take(&mut self.naming.reserved), ..Naming::default() };
+        let Naming { reserved, withheld, .. } = std::mem::take(&mut self.naming);
+        self.naming = Naming { reserved, withheld, ..Naming::default() };
     }
 
     fn write_out(&mut self, term: &Term) -> Result<Term> {
@@ -196,13 +225,13 @@ impl TypeStore {
                 TypeShape::Bound(Namesake::Unknown(unknown)) => (self.naming.name(&unknown.term()), false),
                 _ => continue,
             };
-            let Naming { names, given, preferred: wishes, .. } = &self.naming;
+            let Naming { names, given, preferred: wishes, withheld, .. } = &self.naming;
             let is_given_inside = |name| {
                 let has_name = |node| names.get(node).or(wishes.get(node)) == Some(&name);
                 is_written && (given.contains(&name) || !wishes.is_empty()) && body.nodes().any(has_name)
             };
-            let name = preferred
-                .fresh(|name| binders.names.contains(&name) || body.free().contains(name) || is_given_inside(name));
+            let is_taken = |name| withheld.contains(&name) || binders.names.contains(&name);
+            let name = preferred.fresh(|name| is_taken(name) || body.free().contains(name) || is_given_inside(name));
             self.naming.avoided.insert(name);
             binders.names.insert(name);
             introduced.push((index, name, binders.quantified.insert(index, name)));

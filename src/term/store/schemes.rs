@@ -45,6 +45,13 @@ impl TypeStore {
         variables
     }
 
+    /// The names of the fixed variables in these types.
+    pub fn fixed_names(&mut self, types: &[Type]) -> FxHashSet<Symbol> {
+        let variables = self.variables(types);
+        let name = |leaf: &Type| if let TypeShape::Fixed(name) = self.shape(*leaf) { Some(*name) } else { None };
+        variables.iter().filter_map(name).collect()
+    }
+
     /// Hands the unknowns of the last definition's type to the term around it.
     pub fn keep_monomorphic(&mut self, of: Type) {
         self.lower(of, self.level());

@@ -29,6 +29,8 @@ pub fn of_evaluation(world: &World, term: &Term, budget: &mut Budget) -> Result<
 pub fn of_typing(world: &World, goal: &TypingGoal, budget: &mut Budget) -> Result<Partial<Derivation>> {
     dispatch::check_system(world, &goal.term)?;
     let is_inferred = !dispatch::needs_rules(world, &goal.term);
+    let renamed = is_inferred.then(|| types::derivable(world, goal, budget));
+    let goal = renamed.as_ref().unwrap_or(goal);
     if is_inferred && matches!(world.settings.types, TypeSystem::Poly | TypeSystem::SystemF) {
         return polymorphic::derive(world, goal, budget);
     }

@@ -16,7 +16,7 @@ use crate::base::settings::TypeSystem;
 use crate::base::wording::grouped;
 use crate::notation::document::{Document, Partial};
 use crate::notation::{Class, Formula, Printer};
-use crate::rules::World;
+use crate::rules::{World, unifier};
 use crate::term::store::{Type, TypeStore, Variables};
 use crate::term::{Op, Term, context};
 
@@ -31,9 +31,7 @@ pub fn explain_inference(world: &World, goal: &TypingGoal, budget: &mut Budget) 
     let system = if system(world) == TypeSystem::Simple { TypeSystem::Simple } else { TypeSystem::Hm };
     let mut generation = Generation::new(Notation::new(world), EquationSolver::new(world.settings.shown, budget));
     let mut inference = Inference::new(world, system, budget).observed_by(&mut generation);
-    for annotation in goal.term.nodes().filter(|node| *node.op() == Op::Annotation).chain(&goal.expected) {
-        inference.store.reserve_names(annotation);
-    }
+    goal.expected.iter().for_each(|expected| inference.store.reserve_names(expected));
     let found = inference.goal(goal);
     let mut store = inference.store;
 
@@ -51,7 +49,7 @@ pub fn explain_unification(
 ) -> Result<Partial<Document>> {
     let sides = Term::new(Op::Seq, equations.iter().flat_map(|(left, right)| [left.clone(), right.clone()]));
     written::check(world, &sides, Quantifiers::Anywhere)?;
-    let (mut store, mut unknowns) = (TypeStore::default(), FxHashMap::default());
+    let (mut store, mut unknowns) = (unifier(world), FxHashMap::default());
     let mut import = |side: &Term| store.import(side, Variables::Unknown(&mut unknowns), side.span());
     let equation = |(left, right): &(Term, Term)| {
         Ok(Equation { left: import(left)?, right: import(right)?, place: left.span().to(right.span()) })
@@ -168,12 +166,17 @@ fn check_explicable(world: &World, goal: &TypingGoal) -> Result<()> {
     if matches!(system(world), TypeSystem::Poly | TypeSystem::SystemF) {
         written.extend(assumed.map(|entry| written::below_quantifiers(&entry[1])).chain([&goal.term]));
     }
-    match written.iter().flat_map(|part| part.nodes()).find(|node| matches!(node.op(), Op::Forall | Op::TypeApp)) {
-        Some(node) => {
-            Err(Error::new(Code::Type, "equations between types cannot account for a written `∀` or a type argument")
-                .at(node.span())
-                .hint("under `poly` and `systemf`, `:derive type` shows where `∀` is introduced and eliminated"))
-        }
+    match written
+        .iter()
+        .flat_map(|part| part.nodes())
+        .find(|node| matches!(node.op(), Op::Forall | Op::TypeApp | Op::TypeLam))
+    {
+        Some(node) => Err(Error::new(
+            Code::Type,
+            "equations between types cannot account for a written `∀`, a `Λ` or a type argument",
+        )
+        .at(node.span())
+        .hint("under `poly` and `systemf`, `:derive type` shows where `∀` is introduced and eliminated")),
         None => Ok(()),
     }
 }

@@ -33,9 +33,25 @@ impl Inference<'_> {
         })
     }
 
+    /// A definition of a `define`, `local` or `letrec`. One that no other refers to keeps the `∀` of its `Λ`.
+    pub(super) fn member(
+        &mut self,
+        name: Symbol,
+        definition: &Term,
+        parent: &Term,
+        own: Type,
+        is_alone: bool,
+    ) -> Result<()> {
+        if !is_alone || *definition.op() != Op::TypeLam || definition.free().contains(name) {
+            return self.recursive(name, definition, parent, own);
+        }
+        let found = self.principal(definition, None)?;
+        self.require(Demand { term: definition, parent, role: Role::Definition(name) }, found, own)
+    }
+
     /// Checks a definition against the type that its name has within it. The name takes the parameters' types
     /// first, so that a wrong recursive call is blamed, not the whole definition.
-    pub(super) fn recursive(&mut self, name: Symbol, definition: &Term, parent: &Term, own: Type) -> Result<()> {
+    fn recursive(&mut self, name: Symbol, definition: &Term, parent: &Term, own: Type) -> Result<()> {
         let demand = Demand { term: definition, parent, role: Role::Definition(name) };
         // Under `systemf` an unknown result would cost the body its `∀`.
         if self.system != TypeSystem::SystemF
@@ -61,11 +77,25 @@ impl Inference<'_> {
             _ => self.quantifiers(),
         };
         let is_polymorphic = self.system != TypeSystem::Simple;
-        let value = self.definition(is_polymorphic, |this| {
-            let written = term[1].annotation().map(|annotation| this.written(annotation, allowed)).transpose()?;
-            this.part(&term[0], term, written)
+        let value = self.definition(is_polymorphic, |this| match term[1].annotation() {
+            Some(annotation) => {
+                let written = this.written(annotation, allowed)?;
+                this.part(&term[0], term, Some(written))
+            }
+            None => this.as_written(&term[0]),
         })?;
-        let scheme = if is_polymorphic { self.generalise(Some(name), value, true)? } else { value };
+        let mut variables = if is_polymorphic { self.generalisable(value) } else { Vec::new() };
+        let unbound = self.store.distinct_outside(variables.clone(), &self.abstracted);
+        match term[1].annotation() {
+            // The rules generalise an annotation in all its variables or in none.
+            Some(annotation) if unbound.len() < variables.len() => {
+                variables.clear();
+                self.kinds.check(self.world, annotation, allowed)?;
+            }
+            _ => variables = unbound,
+        }
+        self.note_generalised(&variables, [&term[0]].into_iter().chain(term[1].children().get(1)));
+        let scheme = if is_polymorphic { self.generalise(Some(name), &variables, value, true)? } else { value };
         self.environment.push(name, scheme, if scheme == value { Kind::Stated } else { Kind::Generalised });
         let result = self.part(body, term, hint)?;
         self.environment.pop(1);
@@ -81,14 +111,16 @@ impl Inference<'_> {
             let types: Vec<Type> = names.iter().map(|_| this.store.unknown()).collect();
             names.iter().zip(&types).for_each(|(name, own)| this.environment.push(*name, *own, Kind::Recursive));
             for ((name, own), definition) in names.iter().zip(&types).zip(group.definitions) {
-                this.recursive(*name, definition, term, *own)?;
+                this.member(*name, definition, term, *own, names.len() == 1)?;
             }
             this.environment.pop(names.len());
             Ok(types)
         })?;
         let mut schemes = Vec::new();
         for (name, own) in names.iter().zip(&types) {
-            schemes.push(if is_polymorphic { self.generalise(Some(*name), *own, false)? } else { *own });
+            let variables = if is_polymorphic { self.generalisable(*own) } else { Vec::new() };
+            self.note_generalised(&variables, group.definitions);
+            schemes.push(if is_polymorphic { self.generalise(Some(*name), &variables, *own, false)? } else { *own });
         }
         for ((name, own), scheme) in names.iter().zip(types).zip(schemes) {
             self.environment.push(*name, scheme, if scheme == own { Kind::Stated } else { Kind::Generalised });

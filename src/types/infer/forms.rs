@@ -31,6 +31,7 @@ impl Inference<'_> {
             Op::App if term.is_sugared() && self.observer.is_none() => self.list(term),
             Op::App => self.application(term),
             Op::TypeApp => self.type_application(term),
+            Op::TypeLam => self.type_abstraction(term, hint),
             Op::Fix => self.fixed_point(term, hint),
             Op::Rec => self.recursion(term),
             Op::Let => self.let_in(term, hint),
@@ -94,7 +95,11 @@ impl Inference<'_> {
 
     /// As `part`, where a `∀` that no hint asks for would stand in the way: in data, and in a first branch.
     pub(super) fn component(&mut self, term: &Term, parent: &Term, hint: Option<Type>) -> Result<Type> {
-        if hint.is_some() { self.part(term, parent, hint) } else { self.monotype(term, None) }
+        if hint.is_some() || *term.op() == Op::TypeLam {
+            self.part(term, parent, hint)
+        } else {
+            self.monotype(term, None)
+        }
     }
 
     fn application(&mut self, term: &Term) -> Result<Type> {

@@ -7,18 +7,20 @@ mod binders;
 mod environment;
 mod forms;
 mod polymorphism;
+mod system_f;
 
 use environment::{Environment, Kind};
 use rustc_hash::FxHashMap;
 
 use super::TypingGoal;
 use super::mismatch::{Demand, Mismatch, Role};
-use super::written::{self, Quantifiers};
+use super::shadowing::{Generalised, without_shadowing};
+use super::written::{Kinds, Quantifiers};
 use crate::base::error::Result;
 use crate::base::limits::{Budget, deep};
 use crate::base::settings::TypeSystem;
 use crate::base::source::Span;
-use crate::rules::World;
+use crate::rules::{World, unifier};
 use crate::term::store::{Type, TypeStore, Variables};
 use crate::term::{ConstId, Op, Symbol, Term, context};
 
@@ -32,6 +34,11 @@ pub struct Inference<'a> {
     given: Term,
     /// The one type that each constant has within its own group.
     defining: FxHashMap<ConstId, Type>,
+    /// The variables of the `Λ`s around the place being typed.
+    abstracted: Vec<Type>,
+    kinds: Kinds,
+    /// If they are asked for, each with the types that were in scope.
+    generalised: Option<Vec<(Generalised, Vec<Type>)>>,
     observer: Option<&'a mut dyn Observer>,
 }
 
@@ -74,13 +81,16 @@ pub trait Observer {
 impl<'a> Inference<'a> {
     pub fn new(world: &'a World, system: TypeSystem, budget: &Budget) -> Self {
         Inference {
-            store: TypeStore::default(),
+            store: unifier(world),
             world,
             system,
             budget: budget.without_fuel(),
             environment: Environment::default(),
             given: context::empty(),
             defining: FxHashMap::default(),
+            abstracted: Vec::new(),
+            kinds: Kinds::default(),
+            generalised: None,
             observer: None,
         }
     }
@@ -111,20 +121,37 @@ impl<'a> Inference<'a> {
                 self.environment.push(name, self.store.unknown(), Kind::Parameter);
             }
         }
-        let Some(expected) = &goal.expected else { return self.infer(&goal.term) };
+        let term = &self.prepared(&goal.term, goal.outer_types());
+        let Some(expected) = &goal.expected else { return self.as_written(term) };
         let expected = self.written(expected, allowed)?;
-        self.check(Demand { term: &goal.term, parent: &goal.term, role: Role::Given }, expected)?;
+        self.check(Demand { term, parent: term, role: Role::Given }, expected)?;
         Ok(expected)
+    }
+
+    /// The written variables that were generalised, and whose names have got into their contexts since.
+    pub fn hiding_variables(mut self, goal: &TypingGoal) -> Vec<Generalised> {
+        self.generalised = Some(Vec::new());
+        let generalised = self.goal(goal).ok().and(self.generalised).into_iter().flatten();
+        let hiding = generalised.filter(|(variable, assumed)| self.store.fixed_names(assumed).contains(&variable.name));
+        hiding.map(|(variable, _)| variable).collect()
     }
 
     /// The types of global constants that are defined together.
     pub fn group(&mut self, members: &[(ConstId, Term)]) -> Result<Vec<Type>> {
         let types: Vec<Type> = members.iter().map(|_| self.store.unknown()).collect();
         self.defining = members.iter().map(|(id, _)| *id).zip(types.iter().copied()).collect();
-        for ((id, body), own) in members.iter().zip(&types) {
-            self.recursive(id.name, body, body, *own)?;
+        let bodies = self.prepared(&Term::new(Op::Seq, members.iter().map(|(_, body)| body.clone())), [].iter());
+        for (((id, _), body), own) in members.iter().zip(bodies.children()).zip(&types) {
+            self.member(id.name, body, body, *own, members.len() == 1)?;
         }
         Ok(types)
+    }
+
+    /// The term to type. No unknown is named like a variable in it, even in an error that comes before that variable.
+    fn prepared<'t>(&mut self, term: &Term, outside: impl Iterator<Item = &'t Term>) -> Term {
+        let term = without_shadowing(self.world, term, outside);
+        term.nodes().filter(|node| *node.op() == Op::Annotation).for_each(|written| self.store.reserve_names(written));
+        term
     }
 
     /// The type of a term as it stands: a name has its whole scheme.
@@ -162,6 +189,10 @@ impl<'a> Inference<'a> {
 
     fn check(&mut self, demand: Demand, expected: Type) -> Result<()> {
         let expected = self.store.find(expected);
+        if self.keeps_quantifier(demand.term, expected) {
+            let found = self.principal(demand.term, Some(expected))?;
+            return self.require(demand, found, expected);
+        }
         if !self.store.quantified(expected).is_empty() && !self.collects_equations() {
             return self.check_polymorphic(demand, expected);
         }
@@ -198,12 +229,17 @@ impl<'a> Inference<'a> {
         Err(Mismatch { world, system, demand, found, expected, clash, monomorphic }.error(&mut self.store))
     }
 
+    /// The types of all the names in scope.
+    fn assumed(&self) -> Vec<Type> {
+        self.environment.types().chain(self.defining.values().copied()).collect()
+    }
+
     fn collects_equations(&self) -> bool {
         self.observer.as_ref().is_some_and(|observer| observer.collects_equations())
     }
 
     fn written(&mut self, type_term: &Term, allowed: Quantifiers) -> Result<Type> {
-        written::check(self.world, type_term, allowed)?;
+        self.kinds.check(self.world, type_term, allowed)?;
         self.store.import(type_term, Variables::Fixed, type_term.span())
     }
 }

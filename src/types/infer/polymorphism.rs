@@ -4,11 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::{Inference, Kind};
 use crate::base::error::{Code, Error, Result};
-use crate::base::settings::TypeSystem;
 use crate::term::store::{Namesake, Type, TypeShape, Variables};
 use crate::term::{ConstId, Op, Symbol, Term};
 use crate::types::mismatch::{self, Demand, Monomorphic, Role};
-use crate::types::written::needs_system_f;
+use crate::types::shadowing::Generalised;
 
 impl<'a> Inference<'a> {
     /// A new instance of a constant's type.
@@ -36,7 +35,8 @@ impl<'a> Inference<'a> {
     }
 
     pub(super) fn is_generic(&self, id: ConstId) -> bool {
-        self.world.globals.constant(id).scheme.as_ref().is_some_and(|scheme| !scheme.free().is_empty())
+        let scheme = self.world.globals.constant(id).scheme_under(self.world.settings.strategy);
+        scheme.is_some_and(|scheme| !scheme.free().is_empty())
     }
 
     pub(super) fn instantiate_fully(&mut self, mut found: Type, term: &Term) -> Result<Type> {
@@ -53,7 +53,16 @@ impl<'a> Inference<'a> {
             return inner(self);
         }
         self.store.enter_definition();
+        let outer = std::mem::take(&mut self.kinds);
         let result = inner(self)?;
+        // A written variable that nothing in scope has is the definition's own.
+        let own = std::mem::replace(&mut self.kinds, outer);
+        let Inference { kinds, store, environment, defining, abstracted, .. } = self;
+        let mut shared = None;
+        kinds.absorb(own, |name| {
+            let in_scope = || environment.types().chain(defining.values().copied()).chain(abstracted.iter().copied());
+            shared.get_or_insert_with(|| store.fixed_names(&in_scope().collect::<Vec<_>>())).contains(&name)
+        })?;
         if let Some(observer) = &mut self.observer {
             observer.solve_definitions(&mut self.store)?;
         }
@@ -61,43 +70,41 @@ impl<'a> Inference<'a> {
         Ok(result)
     }
 
-    /// The scheme of a definition, or `body` itself if it has nothing to generalise.
-    /// It `is_premise` if the term concluded last is to have the scheme as its type.
-    pub(super) fn generalise(&mut self, name: Option<Symbol>, body: Type, is_premise: bool) -> Result<Type> {
+    /// The variables of the last definition's type that no name in scope has.
+    pub(super) fn generalisable(&mut self, body: Type) -> Vec<Type> {
         let (environment, defining) = (&self.environment, &self.defining);
-        let variables =
-            self.store.generalisable(body, || environment.types().chain(defining.values().copied()).collect());
-        let scheme = self.store.quantify(&variables, body);
+        self.store.generalisable(body, || environment.types().chain(defining.values().copied()).collect())
+    }
+
+    /// Notes that these variables are generalised in these parts of the term.
+    pub(super) fn note_generalised<'t>(&mut self, variables: &[Type], parts: impl IntoIterator<Item = &'t Term>) {
+        let Some(mut noted) = self.generalised.take() else { return };
+        let parts: Vec<Term> = parts.into_iter().cloned().collect();
+        let mut names = Vec::from_iter(self.store.fixed_names(variables));
+        names.sort();
+        noted.extend(names.into_iter().map(|name| (Generalised { name, parts: parts.clone() }, self.assumed())));
+        self.generalised = Some(noted);
+    }
+
+    /// `∀variables.body`, or `body` itself if there are none.
+    /// It `is_premise` if the term concluded last is to have the scheme as its type.
+    pub(super) fn generalise(
+        &mut self,
+        name: Option<Symbol>,
+        variables: &[Type],
+        body: Type,
+        is_premise: bool,
+    ) -> Result<Type> {
+        let scheme = self.store.quantify(variables, body);
         if let Some(observer) = &mut self.observer {
             if is_premise {
-                observer.generalised(&mut self.store, &variables, body)?;
+                observer.generalised(&mut self.store, variables, body)?;
             }
             if let Some(name) = name {
                 observer.defined(&mut self.store, name, body, scheme)?;
             }
         }
         Ok(scheme)
-    }
-
-    /// `t [A]`. A term whose type has no `∀` in front is generalised first.
-    pub(super) fn type_application(&mut self, term: &Term) -> Result<Type> {
-        if !matches!(self.system, TypeSystem::Poly | TypeSystem::SystemF) {
-            return Err(needs_system_f("a type argument", term[1].span()));
-        }
-        let mut scheme = self.definition(true, |this| this.principal(&term[0], None))?;
-        if self.store.quantified(scheme).is_empty() {
-            scheme = self.generalise(None, scheme, true)?;
-        }
-        self.store.keep_monomorphic(scheme);
-        if self.store.quantified(scheme).is_empty() {
-            let found = mismatch::quote(self.world, &mut self.store, scheme);
-            let error = Error::new(Code::Type, format!("expected a type that starts with `∀`, found {found}"));
-            return Err(error
-                .label(term[0].span(), format!("this has type {found}"))
-                .label(term[1].span(), "so it takes no type argument"));
-        }
-        let argument = self.written(&term[1][0], self.quantifiers())?;
-        Ok(self.store.open(scheme, &[argument]))
     }
 
     /// Checks the term at new unknowns, which must come out as distinct variables that nothing else mentions.
@@ -119,12 +126,12 @@ impl<'a> Inference<'a> {
         self.require(demand, found, body)?;
         self.store.leave_definition();
 
-        let outside: Vec<Type> =
-            self.environment.types().chain(self.defining.values().copied()).chain([expected]).collect();
+        let outside = [&self.assumed()[..], &self.abstracted, &[expected]].concat();
         let free = self.store.distinct_outside(variables.clone(), &outside);
         if free.len() < variables.len() || !free.iter().all(|variable| self.store.is_local(*variable)) {
             return Err(mismatch::not_general(self.world, &mut self.store, demand, found, expected));
         }
+        self.note_generalised(&variables, [demand.term]);
         if let Some(observer) = &mut self.observer {
             for (variable, bound) in variables.iter().zip(bound) {
                 if let TypeShape::Bound(Namesake::Written(name)) = *self.store.shape(bound) {
@@ -161,7 +168,16 @@ impl<'a> Inference<'a> {
 
     fn scheme(&self, id: ConstId, term: &Term) -> Result<&'a Term> {
         let constant = self.world.globals.constant(id);
-        constant.scheme.as_ref().ok_or_else(|| {
+        constant.scheme_under(self.world.settings.strategy).ok_or_else(|| {
+            if constant.scheme.is_some() {
+                return Error::new(Code::Type, format!("`{}` has a type by name only", id.name))
+                    .label(term.span(), "used here, by value")
+                    .label(constant.span, "defined here")
+                    .hint(format!(
+                        "`:strategy name` lets it be used; define `{}` again to see why it has no type by value",
+                        id.name
+                    ));
+            }
             Error::new(Code::Type, format!("`{}` has no type", id.name))
                 .label(term.span(), "used here")
                 .label(constant.span, "defined here, while types were off")
