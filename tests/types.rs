@@ -404,3 +404,122 @@ fn long_and_deep_terms_are_typed_in_little_memory() {
         ],
     );
 }
+
+#[test]
+fn a_constant_has_the_type_that_holds_under_the_strategy() {
+    let by_name = ":dialect applicative\n:types on\n:strategy name\ndefine tie f = rec f\n\
+                   define p = tie (λp.⟨1, p.0⟩)\ndefine q = p.1\ndefine loop = tie (λf.λn.f (n + 1))";
+    check(by_name, &[("tie", "(X → X) → X"), ("q", "int")]);
+    let by_value = format!("{by_name}\n:strategy value");
+    check(&by_value, &[("tie", "((X → Y) → X → Y) → X → Y"), ("loop", "int → X"), ("p", REFUSED), ("q", REFUSED)]);
+    check(&format!("{by_value}\n:strategy name"), &[("q", "int")]);
+    complains(&format!("{by_value}\nq + 1"), &["`q` has a type by name only"]);
+    complains(&format!("{by_value}\n:derive type q"), &["`q` has a type by name only"]);
+}
+
+#[test]
+fn a_written_variable_has_one_kind_across_annotations() {
+    check(
+        "",
+        &[
+            ("λr:{a: number | X}.λs:{b: bool | X}.(r, s)", REFUSED),
+            ("λr:{a: number | X}.λs:X.(r, s)", REFUSED),
+            ("r:{a: number | X} ⊢ λs:X.s", REFUSED),
+            ("λr:{a: number | X}.local f = λs:X.s in f", REFUSED),
+            ("λy.(local f = (λs:X.s) y in f, λr:{a: number | X}.r)", REFUSED),
+            ("λr:µX.{a: {a: number | X}}.r", REFUSED),
+            ("λr:{a: number | X}.λs:{a: bool | X}.1", "{a: number | X} → {a: bool | X} → number"),
+            ("local f = λs:X.s in λr:{a: number | X}.f r.a", "{a: number | X} → number"),
+        ],
+    );
+    check(
+        ":dialect pcf\n:types systemf",
+        &[
+            ("(λr.r.a) [nat] [nat]", REFUSED),
+            ("(λr.r.a) [nat] [{a: nat}]", REFUSED),
+            ("(λr.r.a) [X] [X]", REFUSED),
+            ("(λr.r.a) [nat] [{b: nat}]", "{a: nat, b: nat} ⇒ nat"),
+            ("ΛX.λr:{a: nat | X}.(λs.s.a) [nat] [X] r", "∀X.{a: nat | X} ⇒ nat"),
+        ],
+    );
+}
+
+#[test]
+fn no_variable_is_named_like_a_type() {
+    let declared = "abstype X ≡ number with define mk n = abs(X) n end";
+    check(declared, &[("λa.a", "Y → Y"), ("map", "(Y → Z) → list(Y) → list(Z)")]);
+    check(&format!("{declared}\n:types systemf"), &[("ΛX.λx:X.(x, mk 1)", "∀X'.X' → X' × X")]);
+    shows(&format!("{declared}\n:infer λa.(a, mk 1)"), &["So ⊢ λa:Y.(a, mk 1) : Y → Y × X"]);
+    shows(&format!("{declared}\n:info map"), &["map : (Y → Z) → list(Y) → list(Z)"]);
+    shows(&format!("{declared}\n:derive type λa.a"), &["⊢ λa.a : Y → Y"]);
+    complains(&format!("{declared}\nfst (mk 1)"), &["expected `Y × Z`, found `X`"]);
+}
+
+#[test]
+fn two_variables_of_an_error_have_two_names() {
+    complains("(λf.f f) (λx:X.x)", &["`Y` would have to contain itself"]);
+    complains(":types systemf\nλx:X.(λf:∀X.X → X.1) (λy:X.x)", &["expected `∀X'.X' → X'`, found `X → X`"]);
+}
+
+#[test]
+fn an_expectation_tells_a_type_from_a_variable() {
+    let session = "λa.a --> _ : X → X\nabstype X ≡ number with define mk n = abs(X) n end\n\
+                   :type mk --> number → X\n:type mk --> number → Y\n:type λa.a --> X → X\n:type λa.a --> Z → Z\n";
+    let folder = support::folder_with(&[("names.sess", session)]);
+    let report = support::abstype_in(folder.path(), &["test", "names.sess"], "").stdout;
+    let places: Vec<&str> = report.lines().filter_map(|line| line.split(": ").next()).collect();
+    assert_eq!(places, ["names.sess:4", "names.sess:5", "3 passed, 2 failed"]);
+}
+
+#[test]
+fn type_abstractions() {
+    let both = [
+        ("ΛX.λx:X.x", "∀X.X ⇒ X"),
+        ("/\\X.λx:X.x", "∀X.X ⇒ X"),
+        ("ΛX Y.λy:Y.λx:X.x", "∀X.∀Y.Y ⇒ X ⇒ X"),
+        ("ΛX.λx:X.λy.x", "∀X.∀Y.X ⇒ Y ⇒ X"),
+        ("ΛX.λx.x : ∀Y.Y ⇒ Y", "∀Y.Y ⇒ Y"),
+        ("let k = ΛX.ΛY.λy:Y.λx:X.x in k [nat] [nat × nat]", "nat × nat ⇒ nat ⇒ nat"),
+        ("second [nat] [nat × nat]", "nat × nat ⇒ nat ⇒ nat"),
+        ("(ΛX.λx:X.x) [nat] [nat]", REFUSED),
+        ("(ΛX.λx:X.x) [nat] (λy.y)", REFUSED),
+        ("ΛX.λx:X.x + 1", REFUSED),
+        ("λy.ΛX.(λx:X.x) y", REFUSED),
+        ("y:X ⊢ ΛX.(λx:X.x) y", REFUSED),
+        ("ΛX.let f = λx:X.x in f 1", REFUSED),
+        ("ΛX.(λx:X.x) [nat]", REFUSED),
+    ];
+    for system in ["poly", "systemf"] {
+        check(&format!(":dialect pcf\n:types {system}\ndefine second = ΛX.ΛY.λy:Y.λx:X.x"), &both);
+    }
+    check(
+        ":dialect pcf\n:types systemf\ndefine next = λn:∀X.(X ⇒ X) ⇒ X ⇒ X.ΛX.λs:X ⇒ X.λz:X.s (n [X] s z)",
+        &[
+            ("next (ΛX.λs:X ⇒ X.λz:X.z) [nat] (λn.n + 1) 0", "nat"),
+            ("ΛX.λx:X.ΛX.λy:X.x", "∀X.X ⇒ ∀X1.X1 ⇒ X"),
+            ("(ΛX.λx:X.x, 1)", "(∀X.X ⇒ X) × nat"),
+            ("µf:∀X.X ⇒ X.ΛX.λx:X.f [X] x", "∀X.X ⇒ X"),
+        ],
+    );
+    complains(":dialect pcf\nΛX.λx:X.x", &["a type abstraction needs System F", "`:types systemf`"]);
+    complains(":dialect pcf\n:types systemf\n:infer ΛX.λx:X.x", &["cannot account for"]);
+    assert_eq!(output(":dialect pcf\n:types off\n(ΛX.λx:X.x) [nat] 1"), "1");
+}
+
+#[test]
+fn the_checker_keeps_the_variable_of_a_type_abstraction_out_of_the_context() {
+    let mut session = Session::new();
+    session.run(":dialect pcf\n:types systemf");
+    let mut is_correct = |text: &str| session.check(text).iter().all(|reply| reply.output() == "correct");
+    assert!(is_correct("x:Y ⊢ ΛX.x : ∀X.Y   by ∀i\n  x:Y ⊢ x : Y   by axv"));
+    assert!(!is_correct("x:X ⊢ ΛX.x : ∀X.X   by ∀i\n  x:X ⊢ x : X   by axv"));
+    assert!(!is_correct("x:Y ⊢ ΛX.x : Y   by ∀i\n  x:Y ⊢ x : Y   by axv"));
+}
+
+#[test]
+fn hints_for_composition_and_for_prefix_operators() {
+    complains("hd . tl", &["`compose f g`"]);
+    complains(":dialect pcf\ndefine f x = x\nf . f", &["`λx.f (g x)`"]);
+    complains("λxs.λs.map (* hd xs) s", &["put brackets around it"]);
+    complains("1 + hd", &["an argument may be missing"]);
+}

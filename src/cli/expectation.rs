@@ -40,7 +40,7 @@ impl Expectation<'_> {
         } else if self.text.starts_with("error[") {
             (code.is_some_and(|code| self.text == format!("error[{code}]")), String::new())
         } else {
-            (code.is_none() && same_output(self.text, reply.output()), String::new())
+            (code.is_none() && same_output(self.text, reply.output(), &reply.types_named_like_variables), String::new())
         };
         (!agrees).then(|| if found.is_empty() { described(reply) } else { found })
     }
@@ -55,8 +55,8 @@ pub fn described(reply: &Reply) -> String {
 }
 
 /// Value and type are compared apart, and `_` stands for either.
-fn same_output(wanted: &str, found: &str) -> bool {
-    let same = |wanted: &str, found: &str| wanted == "_" || renamed(wanted) == renamed(found);
+fn same_output(wanted: &str, found: &str, types: &[&str]) -> bool {
+    let same = |wanted: &str, found: &str| wanted == "_" || renamed(wanted, types) == renamed(found, types);
     match (wanted.rsplit_once(" : "), found.trim().rsplit_once(" : ")) {
         (Some(wanted), Some(found)) => same(wanted.0, found.0) && same(wanted.1, found.1),
         (None, None) => same(wanted, found),
@@ -64,13 +64,15 @@ fn same_output(wanted: &str, found: &str) -> bool {
     }
 }
 
-/// The text without spaces, and with its type variables numbered in order of appearance.
-fn renamed(text: &str) -> String {
+/// The text without spaces, and with its type variables numbered in order of appearance. `types` are no variables.
+fn renamed(text: &str, types: &[&str]) -> String {
     let (mut variables, mut result) = (Vec::new(), String::new());
     let is_in_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
     for piece in text.split_inclusive(|character| !is_in_word(character)) {
         let (word, rest) = piece.split_at(piece.find(|character| !is_in_word(character)).unwrap_or(piece.len()));
-        if matches!(word.as_bytes(), [b'A'..=b'Z', digits @ ..] if digits.iter().all(u8::is_ascii_digit)) {
+        if matches!(word.as_bytes(), [b'A'..=b'Z', digits @ ..] if digits.iter().all(u8::is_ascii_digit))
+            && !types.contains(&word)
+        {
             let number = variables.iter().position(|known| *known == word).unwrap_or(variables.len());
             variables.extend((number == variables.len()).then_some(word));
             result += &format!("'{number}{rest}");

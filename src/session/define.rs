@@ -54,6 +54,7 @@ fn define(
     for (index, (id, body)) in members.iter().enumerate() {
         world.globals.define(*id, body.without_type_arguments(), schemes.get(index).cloned());
     }
+    types::retype_by_value(world, &members, budget);
     Ok(ids)
 }
 

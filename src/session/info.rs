@@ -88,7 +88,7 @@ fn breakable(world: &World, term: &Term, width: Width) -> Formula {
 /// `NAME : TYPE`, or `NAME defined`.
 fn signature(world: &World, constant: &Constant, indent: usize, width: Width) -> String {
     let name = Formula::token(Class::Name, &world.globals.constant_name(constant.id));
-    match constant.scheme.as_ref().filter(|_| world.settings.types != TypeSystem::Off) {
+    match crate::types::shown_scheme(world, constant).as_ref().filter(|_| world.settings.types != TypeSystem::Off) {
         Some(scheme) => laid_out(&(name + " : " + &breakable(world, scheme, width)), indent, width),
         None => laid_out(&(name + " defined"), indent, width),
     }

@@ -228,7 +228,10 @@ impl Session {
         if self.access == Access::Prompt && !answer.documents.is_empty() {
             self.last_shown.clone_from(&answer.documents);
         }
-        Reply::new(line, answer, self.watch.interrupt.swap(false, Ordering::Relaxed), &self.files.sources)
+        let mut reply =
+            Reply::new(line, answer, self.watch.interrupt.swap(false, Ordering::Relaxed), &self.files.sources);
+        reply.types_named_like_variables = crate::rules::types_named_like_variables(self.world()).collect();
+        reply
     }
 
     fn answer(&mut self, source: &Rc<Source>, read: ReadMessage, sink: Sink) -> Answer {

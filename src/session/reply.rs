@@ -23,6 +23,8 @@ pub struct Reply {
     walks: bool,
     quits: bool,
     pub(crate) was_interrupted: bool,
+    /// The types whose names a reader of the output could take for variables.
+    pub(crate) types_named_like_variables: Vec<&'static str>,
     /// Whether it takes the place of the reply before, whose message has turned out to be longer.
     pub(crate) replaces: bool,
 }

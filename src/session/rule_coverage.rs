@@ -15,13 +15,14 @@ use crate::tools::ruletest::{Generator, Trial};
 use crate::types::TypingGoal;
 
 /// What generated terms never or seldom reach: each a dialect with its settings and definitions, and a term.
-const TERMS: [(&str, &str); 10] = [
+const TERMS: [(&str, &str); 11] = [
     ("abstype; define one = 1", "one"),
     ("abstype; define one = 1; :expand on", "one"),
     ("abstype; abstype box(X) ≡ X with end", "rep(box) ((λx.x) (abs(box) (1 + 1)))"),
     ("abstype; :types off", "{a = λs.1}#a"),
+    ("pcf; :types poly", "let f:X ⇒ X = λx.x in f f"),
+    ("pcf; :types systemf", "(λf:∀X.X ⇒ X.f [nat] 1) (ΛX.λx.x)"),
     ("pcf; :types poly", "let f = λx.x in f f"),
-    ("pcf; :types systemf", "(λf:∀X.X ⇒ X.f [nat] 1) (λx.x)"),
     ("pcf", "(fix f.λn.ifz n then 0 else f 0) 1"),
     ("pcf", "{a = σs.s}#a"),
     ("lambda-bn; :pred-zero on", "pred(zero)"),
