@@ -523,3 +523,20 @@ fn hints_for_composition_and_for_prefix_operators() {
     complains("λxs.λs.map (* hd xs) s", &["put brackets around it"]);
     complains("1 + hd", &["an argument may be missing"]);
 }
+
+#[test]
+fn type_abstractions_print_as_they_are_read() {
+    let root = |settings: &str, term: &str| {
+        let derived =
+            output(&format!(":dialect pcf\n:types systemf\n:format outline\n{settings}\n:derive type {term}"));
+        let mut checker = Session::new();
+        checker.run(":dialect pcf\n:types systemf");
+        assert!(checker.check(&derived).iter().all(|reply| reply.output() == "correct"), "{derived}");
+        derived.split("   by ").next().unwrap().trim_end().to_owned()
+    };
+    assert_eq!(root("", r"/\X.\x:X.x"), "⊢ ΛX.λx:X.x : ∀X.X ⇒ X");
+    assert_eq!(root("", "(Λ α.λx:α.x) [nat]"), "⊢ (Λα.λx:α.x) [nat] : nat ⇒ nat");
+    assert!(root(":ascii on", "ΛX.λx:X.x").starts_with(r"|- /\X.\x:X.x : "));
+    assert_eq!(output("(λΛ.Λ + 1) 1"), "2 : number");
+    assert_eq!(output("define ΛX = {a = 1}\nΛX.a"), "1 : number");
+}

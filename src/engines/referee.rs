@@ -52,7 +52,9 @@ impl<'a> Referee<'a> {
         if !has_failed(&own) {
             return own;
         }
-        match (own, self.in_order(fuel, budget)) {
+        let ruled = self.in_order(fuel, budget);
+        debug_assert!(ruled.is_err() || has_failed(&ruled), "the order of evaluation has cost a term its value");
+        match (own, ruled) {
             (Ok(own), Ok(ruled)) if own == ruled => Ok(own),
             (Err(own), Err(ruled)) if is_same_failure(&own, &ruled) => Err(own),
             (Err(own), Err(ruled)) if ruled.code == Code::Limit => Err(ruled

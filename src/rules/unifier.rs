@@ -11,12 +11,12 @@ pub fn unifier(world: &World) -> TypeStore {
     store
 }
 
-/// The abstract and added types with names such as `X` and `T2`.
+/// The abstract and added types with names such as `X`, `X'` and `T2`.
 pub fn types_named_like_variables(world: &World) -> impl Iterator<Item = &'static str> {
     let added = world.syntax.types.iter().map(|added| added.name.as_str());
     world.globals.type_names().chain(added).filter(|name| is_named_like_variable(name))
 }
 
 fn is_named_like_variable(word: &str) -> bool {
-    matches!(word.as_bytes(), [b'A'..=b'Z', digits @ ..] if digits.iter().all(u8::is_ascii_digit))
+    matches!(word.trim_end_matches('\'').as_bytes(), [b'A'..=b'Z', digits @ ..] if digits.iter().all(u8::is_ascii_digit))
 }

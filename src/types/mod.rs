@@ -47,7 +47,9 @@ pub fn derivable(world: &World, goal: &TypingGoal, budget: &Budget) -> TypingGoa
     let mut goal = TypingGoal { context: goal.context.clone(), term, expected: goal.expected.clone() };
     if goal.term.nodes().any(|node| *node.op() == Op::Annotation) {
         let hiding = Inference::new(world, system(world), budget).hiding_variables(&goal);
-        goal.term = shadowing::renamed_apart(world, &goal.term, goal.outer_types(), &hiding);
+        if !hiding.is_empty() {
+            goal.term = shadowing::renamed_apart(world, &goal.term, goal.outer_types(), &hiding);
+        }
     }
     goal
 }
