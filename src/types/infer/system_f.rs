@@ -42,6 +42,8 @@ impl Inference<'_> {
         self.abstracted.pop();
         self.kinds.forget(name);
 
+        // What follows takes time in the size of the types, at each of a long run of `Λ`s.
+        self.budget.poll()?;
         self.check_escape(name, term, hint)?;
         let mut unknowns = self.generalisable(body);
         unknowns.retain(|variable| *self.store.shape(*variable) == TypeShape::Unknown);
@@ -74,6 +76,7 @@ impl Inference<'_> {
                 .label(term[1].span(), "so it takes no type argument")
                 .hints(is_unknown.then(|| hint.to_owned())));
         }
+        self.budget.poll()?;
         let written = self.store.export_aside(scheme).map_err(|error| error.at(term.span()))?;
         self.kinds.check_argument(self.world, &written, &term[1][0], self.quantifiers())?;
         let argument = self.store.import(&term[1], Variables::Fixed, term[1].span())?;
