@@ -139,6 +139,7 @@ fn read_module(state: &mut State, sources: &mut Sources, name: &'static str) -> 
         PRELUDE.get(name).or(PRELUDE.get_implicit(name)).unwrap_or_default(),
     )?;
     state.world.globals.declares_implicitly = module_named(name).is_none();
+    state.world.globals.add_library_text(source.span(0, source.text.len()));
     let mut reader = MessageReader::new(source, |_| None);
     while let Some(read) = reader.next(&state.world.syntax, &state.world.globals) {
         match read.message? {

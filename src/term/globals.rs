@@ -11,6 +11,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{ConstId, Op, Symbol, Term};
+use crate::base::settings::Strategy;
 use crate::base::source::Span;
 
 pub struct Constant {
@@ -19,6 +20,8 @@ pub struct Constant {
     pub body: Term,
     /// Its principal type, whose free variables are generic; `None` if it has no type.
     pub scheme: Option<Term>,
+    /// Its type by value, or that it has none, where `scheme` holds by name only.
+    scheme_by_value: Option<Option<Term>>,
     pub span: Span,
     /// Whether it was defined together with others, by `also`.
     pub mutual: bool,
@@ -62,6 +65,8 @@ pub struct Globals {
     library: FxHashMap<Symbol, ConstId>,
     /// Where each name stands whose definition failed.
     pub failed: FxHashMap<Symbol, Span>,
+    /// The text of each module of the library that has been read.
+    library_texts: Vec<Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -81,6 +86,10 @@ impl Constant {
             }
         }
         self.fixed.get_or_init(|| Term::binding(Op::Fix, self.id.name, open(&self.body, self.id, self.id.name)))
+    }
+
+    pub fn scheme_under(&self, strategy: Strategy) -> Option<&Term> {
+        self.scheme_by_value.as_ref().filter(|_| strategy == Strategy::Value).unwrap_or(&self.scheme).as_ref()
     }
 
     pub fn is_recursive(&self) -> bool {
@@ -191,6 +200,7 @@ impl Globals {
             span,
             mutual,
             constructor: None,
+            scheme_by_value: None,
             fixed: OnceCell::new(),
         });
         id
@@ -199,6 +209,10 @@ impl Globals {
     pub fn define(&mut self, id: ConstId, body: Term, scheme: Option<Term>) {
         let constant = &mut self.constants[id.index as usize];
         (constant.body, constant.scheme, constant.fixed) = (body, scheme, OnceCell::new());
+    }
+
+    pub fn retype_by_value(&mut self, id: ConstId, scheme: Option<Term>) {
+        self.constants[id.index as usize].scheme_by_value = Some(scheme);
     }
 
     /// Brings a new type into scope ahead of its representation, which may refer to it.
@@ -241,6 +255,14 @@ impl Globals {
         for (index, (id, _)) in constructors.iter().enumerate() {
             self.constants[id.index as usize].constructor = Some((all.clone(), index));
         }
+    }
+
+    pub fn add_library_text(&mut self, text: Span) {
+        self.library_texts.push(text);
+    }
+
+    pub fn is_in_library(&self, place: Span) -> bool {
+        self.library_texts.iter().any(|text| text.contains(place))
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
