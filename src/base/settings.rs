@@ -13,6 +13,10 @@ pub struct Settings {
     pub values: Values,
     /// With none, a document gets its usual form.
     pub format: Option<Format>,
+    pub detail: Detail,
+    /// The functions whose calls show their rules, and those that are leaves. No name is in both.
+    pub opened: Vec<String>,
+    pub closed: Vec<String>,
     pub allowance: Allowance,
     pub trace: bool,
     /// Whether a typing derivation opens each global constant.
@@ -38,6 +42,12 @@ pub enum Engine {
     Steps,
     Machine,
     Denote,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Rules,
+    Calls,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,6 +85,9 @@ impl Default for Settings {
             types: TypeSystem::Hm,
             values: Values::Full,
             format: None,
+            detail: Detail::Rules,
+            opened: Vec::new(),
+            closed: Vec::new(),
             allowance: Allowance::default(),
             trace: false,
             expand: false,

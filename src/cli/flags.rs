@@ -39,6 +39,7 @@ impl Args for Flags {
                     .default_missing_value("on")
                     .hide_possible_values(true),
                 Takes::Word(_) => flag.value_name("WORD"),
+                Takes::Functions => flag.value_name("NAME,…"),
                 Takes::Amount { placeholder, .. } => flag.value_name(placeholder),
             }
         });

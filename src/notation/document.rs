@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Formula;
 use crate::base::error::Error;
+use crate::base::settings::Detail;
 
 /// What could be shown, and the error that cut it short.
 pub struct Partial<T> {
@@ -42,6 +43,16 @@ pub struct Proof {
     pub nodes: Vec<ProofNode>,
     /// The rules that it uses.
     pub rules: Vec<RuleText>,
+    pub counterpart: Option<Box<Counterpart>>,
+}
+
+/// The same derivation at the other level of detail, for a format that can go from one to the other.
+#[derive(Clone, Debug)]
+pub struct Counterpart {
+    pub proof: Proof,
+    pub detail: Detail,
+    /// For each node of the view of calls that is a call, its place among the nodes of the full derivation.
+    pub places: Vec<Option<usize>>,
 }
 
 #[derive(Clone, Debug)]

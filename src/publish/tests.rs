@@ -171,7 +171,7 @@ fn sample() -> Vec<Document> {
     let (name, conclusion) = ("Not".to_owned(), "¬d ⇒ w".into());
     let rule = RuleText { name, premises: formulas(&["d ⇒ v"]), conclusion, conditions: formulas(&["w ≠ v"]) };
     vec![
-        Document::Proof(Proof { preamble: preamble.clone(), legend, nodes, rules: Vec::new() }),
+        Document::Proof(Proof { preamble: preamble.clone(), legend, nodes, ..Proof::default() }),
         Document::Sequence(Sequence { preamble, steps }),
         Document::Tally(Tally { depth: 2, uses: vec![("T-VAR".to_owned(), 3)] }),
         Document::Graph(Graph { nodes: graph.map(|(term, edges)| GraphNode { term: term.into(), edges }).into() }),

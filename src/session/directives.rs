@@ -12,6 +12,7 @@ use super::setting::{SETTINGS, Setting, Takes, dialect_names};
 use super::{Answer, Session, Sink, export, help, info, load};
 use crate::base::embedded::PRELUDE;
 use crate::base::error::{Error, Result};
+use crate::base::settings::Detail;
 use crate::base::wording::{closest, quoted, series};
 use crate::notation::document::{Document, Partial};
 use crate::notation::{self, Argument, ArgumentForm};
@@ -176,7 +177,7 @@ pub(super) static SECTIONS: [(&str, &[DirectiveRow]); 3] = [
         directive("export", ":export FILE", "writes the last thing shown: .tex .html .svg .dot .ron .deriv",
             Text(Required(Files), export::export),
             Shown(&[":derive type \\x.x", ":export identity.tex"])),
-        directive("help", ":help [NAME]", "this list, or one entry with an example",
+        directive("help", ":help [NAME]", "this list, one entry with an example, a rule or a sign",
             Text(Optional(Topics), help::help),
             Shown(&[":help steps"])),
         directive("quit", ":quit", "ends the session, as Ctrl-D does",
@@ -234,7 +235,7 @@ pub fn offer(written: &str, argument: &str) -> Offer {
     let name = full_name(written).unwrap_or_default();
     let words = |words| Offer { words, ..Offer::default() };
     match (named(name).map(|row| row.action), Setting::named(name)) {
-        (_, Some(setting)) => words(setting.choices()),
+        (_, Some(setting)) => Offer { names: matches!(setting.takes, Takes::Functions), ..words(setting.choices()) },
         (Some(Derive), _) if !argument.contains(' ') => {
             Offer { goes_on: true, ..words(vec!["eval", "type", "session"]) }
         }
@@ -278,6 +279,9 @@ pub(super) fn run(
         (action, Argument::Text(text, place)) => {
             let call = Call { text, written, sink };
             let answer = match (action, Setting::named(&directive.name)) {
+                (_, Some(setting)) if setting.name == "trace" && !setting.is_switched_by(text) => {
+                    queries::trace(session, written, *place)
+                }
                 (_, Some(setting)) => set(session, setting, call),
                 (Some(Derive), _) => queries::derive_session(session),
                 (Some(Text(Nothing, _)), _) if !text.is_empty() => Err(misused(directive, "takes no argument")),
@@ -308,8 +312,9 @@ fn set(session: &mut Session, setting: &Setting, call: Call) -> Result<Answer> {
         (text, _) => text,
     };
     setting.set(&mut world.settings, world.syntax.dialect, text)?;
+    let is_idle = matches!(setting.takes, Takes::Functions) && world.settings.detail == Detail::Rules && text != "off";
     session.remember(call.written);
-    Ok(Answer::default())
+    Ok(Answer { note: is_idle.then(|| "this takes effect under `:detail calls`".to_owned()), ..Answer::default() })
 }
 
 fn name_context(session: &mut Session, name: Symbol, context: &Term, written: &MessageText) -> Result<Answer> {

@@ -1,9 +1,9 @@
-//! `:help`, from the tables of directives and of settings.
+//! `:help`, from the tables of directives and of settings, and from the glossary.
 
 use super::directives::Example::{self, Run, Shown};
 use super::directives::{self, Call, Help, SECTIONS};
 use super::setting::{self, SETTINGS, Setting};
-use super::{Answer, Session};
+use super::{Answer, Session, glossary};
 use crate::base::embedded::PRELUDE;
 use crate::base::error::{Error, Result};
 use crate::base::host::MemoryHost;
@@ -32,27 +32,38 @@ static MESSAGES: [(&str, Help); 3] = [
 
 /// What `:help` can be asked about.
 pub fn topic_names() -> impl Iterator<Item = &'static str> {
-    MESSAGES.iter().map(|(name, _)| *name).chain(directives::names())
+    MESSAGES.iter().map(|(name, _)| *name).chain(directives::names()).chain(["signs"])
 }
 
 pub fn help(session: &mut Session, call: Call) -> Result<Answer> {
-    let asked = call.text.trim_start_matches([':', '-']).split_whitespace().next().unwrap_or_default();
+    let (world, settings) = (session.world(), &session.world().settings);
+    let Some(written) = call.text.split_whitespace().next() else {
+        return Ok(Answer::text(notation(settings, &overview(settings))));
+    };
+    let asked = written.trim_start_matches([':', '-']);
     let message = MESSAGES.iter().find(|(name, _)| *name == asked).map(|(_, help)| help);
-    let (name, settings) = (directives::full_name(asked).unwrap_or(asked), &session.world().settings);
-    let text = match (message.or(directives::named(name).map(|row| &row.help)), Setting::named(name)) {
-        _ if asked.is_empty() => overview(settings),
-        (Some(help), _) => about(session, name, help),
+    let name = directives::full_name(asked).unwrap_or(asked);
+    let entry = match (message.or(directives::named(name).map(|row| &row.help)), Setting::named(name)) {
+        (Some(help), _) => Some(about(session, name, help)),
         (_, Some(setting)) => {
             let (accepted, now) = (setting.accepted(), setting.get(settings));
-            format!(":{name}, --{name}\n  {}.\n  It takes {accepted}, and is now `{now}`.", setting.summary)
+            Some(format!(":{name}, --{name}\n  {}.\n  It takes {accepted}, and is now `{now}`.", setting.summary))
         }
-        _ => {
-            let hint = directives::likely(name).map(|likely| format!("did you mean `:help {likely}`?"));
-            let error = Error::syntax(format!("there is no help on `{name}`")).hints(hint);
-            return Err(error.hint("`:help` lists the directives, and `:info` tells of a constant or a type"));
-        }
+        _ => (asked == "signs").then(|| glossary::all_signs(settings)),
     };
-    Ok(Answer::text(notation(settings, &text)))
+    // One word may be a directive, a sign and a rule.
+    let rule = glossary::rule(world, written, entry.is_some())?;
+    let mut paragraphs = Vec::from_iter(entry.map(|entry| notation(settings, &entry)));
+    paragraphs.extend(glossary::sign(written, settings).into_iter().chain(rule));
+    if paragraphs.is_empty() {
+        paragraphs.extend(glossary::rule_elsewhere(world, written)?);
+    }
+    if paragraphs.is_empty() {
+        let hint = directives::likely(name).map(|likely| format!("did you mean `:help {likely}`?"));
+        let error = Error::syntax(format!("there is no help on `{name}`")).hints(hint);
+        return Err(error.hint("`:help` lists the directives, and `:info` tells of a constant or a type"));
+    }
+    Ok(Answer::text(paragraphs.join("\n\n")))
 }
 
 fn notation(settings: &Settings, text: &str) -> String {
@@ -76,7 +87,8 @@ fn overview(settings: &Settings) -> String {
         summary[..1].make_ascii_lowercase();
         text += &row(&format!(":{} {}", setting.name, setting.get(settings)), &summary);
     }
-    text + "A unique prefix names a directive, and so do `:t`, `:l` and `:r`.\n`:help NAME` shows an example, as in `:help derive`."
+    text + "A unique prefix names a directive, and so do `:t`, `:l` and `:r`.\n`:help NAME` shows an example, as in `:help derive`.\n\
+            It also explains a rule or a sign of a derivation, as in `:help γ`; `:help signs` lists the signs."
 }
 
 fn about(session: &Session, name: &str, help: &Help) -> String {

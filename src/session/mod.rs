@@ -10,10 +10,12 @@
 pub(crate) mod checking;
 mod confined;
 mod define;
+mod detail;
 pub(crate) mod directives;
 mod echo;
 pub(crate) mod export;
 mod files;
+mod glossary;
 pub(crate) mod grading;
 mod help;
 mod info;

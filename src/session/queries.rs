@@ -1,18 +1,20 @@
 //! Term messages, and the directives that ask about a term. Each resolves it and hands it to the layer that knows.
 
+use super::detail::{Showing, tracing_calls, with_callees};
 use super::directives::{self, Action};
 use super::log::{Event, MessageText};
 use super::state::State;
 use super::{Answer, Screen, Session, info, library, script};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
-use crate::base::settings::{Engine, Format, TypeSystem};
-use crate::base::source::Span;
+use crate::base::settings::{Detail, Engine, TypeSystem};
+use crate::base::source::{Sources, Span};
 use crate::engines::{denote, machine};
-use crate::notation::document::{Document, Partial, Proof, Sequence};
-use crate::notation::{Asked, Formula, Lexeme, Message, ParseMode, Parser, Query, tokenize};
-use crate::rules::{Derivation, World};
+use crate::notation::document::{Document, Sequence};
+use crate::notation::{Asked, Lexeme, Message, ParseMode, Parser, Query, tokenize};
+use crate::rules::World;
 use crate::term::{Op, Term};
+use crate::tools::derivation::calls;
 use crate::tools::query::{bare_term, closed_goal, goal, runnable};
 use crate::tools::{compare, derivation, exercises, reduction};
 use crate::types::{self, dispatch};
@@ -31,6 +33,7 @@ pub enum TermUse {
 /// All that a question about a term may use.
 pub struct Asking<'a> {
     state: &'a mut State,
+    sources: &'a Sources,
     screen: Screen,
     budget: Budget,
 }
@@ -39,7 +42,8 @@ pub type Question = fn(&mut Asking, &Query) -> Result<Answer>;
 
 impl<'a> Asking<'a> {
     pub fn of(session: &'a mut Session) -> Asking<'a> {
-        Asking { budget: session.budget(), screen: session.screen, state: &mut session.state }
+        let (budget, screen) = (session.budget(), session.screen);
+        Asking { budget, screen, state: &mut session.state, sources: &session.files.sources }
     }
 
     pub fn world(&self) -> &World {
@@ -84,18 +88,32 @@ pub fn question(term_use: TermUse) -> (Question, bool) {
     }
 }
 
-fn evaluate(Asking { state, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
+/// `:trace t`. The setting takes the rest of its line as text, so the term at `place` is read only now.
+pub fn trace(session: &mut Session, written: &MessageText, place: Span) -> Result<Answer> {
+    let (world, source) = (session.world(), &written.source);
+    let parser = Parser::new(&world.syntax, source, ParseMode::Program).knowing(&world.globals);
+    let query = parser.query(&tokenize(source, source.range(place)))?;
+    let before = std::mem::replace(&mut session.state.world.settings.trace, true);
+    let answer = evaluate(&mut Asking::of(session), &query);
+    session.state.world.settings.trace = before;
+    answer
+}
+
+fn evaluate(Asking { state, sources, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
     let (world, engines) = (&mut state.world, &mut state.engines);
     let (term, its_type) = runnable(world, query, budget)?;
-    let selected = world.settings.engine;
-    // Compiled code makes no judgments, so a trace is of the rules that it stands for.
-    if world.settings.trace && selected == Engine::Fast && !world.settings.strong {
-        world.settings.engine = Engine::Natural;
-    }
-    let outcome = tracing::debug_span!("evaluate").in_scope(|| engines.evaluate(world, &term, budget));
-    world.settings.engine = selected;
+    let (selected, mut is_untraced) = (world.settings.engine, false);
+    let outcome = tracing_calls(world, sources, (&term, budget), |world, budget| {
+        // Compiled code makes no judgments, so a trace is of the rules that it stands for.
+        if world.settings.trace && selected == Engine::Fast && !world.settings.strong {
+            world.settings.engine = Engine::Natural;
+        }
+        is_untraced = world.settings.trace && matches!(selected, Engine::Machine | Engine::Denote);
+        let outcome = tracing::debug_span!("evaluate").in_scope(|| engines.evaluate(world, &term, budget));
+        world.settings.engine = selected;
+        outcome
+    });
     let outcome = outcome.map_err(|error| with_cause(error, query.term.span()))?;
-    let is_untraced = world.settings.trace && matches!(selected, Engine::Machine | Engine::Denote);
     let untraced = is_untraced.then(|| "this engine makes no judgments to trace; `:engine natural` does".to_owned());
     let output = info::result(world, &outcome.value, its_type.as_ref(), screen.width);
     Ok(Answer { note: outcome.note.or(untraced), ..Answer::text(output) })
@@ -126,9 +144,13 @@ pub fn unify(Asking { state, budget, .. }: &mut Asking, equations: &[(Term, Term
     types::explain_unification(&state.world, &resolved.collect::<Result<Vec<_>>>()?, budget).map(Answer::showing)
 }
 
-pub fn steps(Asking { state, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
+pub fn steps(Asking { state, sources, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
     let term = bare_term(&state.world, query, true)?.without_type_arguments();
-    let (sequence, preamble) = (reduction::steps(&state.world, &term, budget)?, script::preamble(state, &[&term]));
+    let sequence = match state.world.settings.detail {
+        Detail::Rules => reduction::steps(&state.world, &term, budget)?,
+        Detail::Calls => with_callees(&mut state.world, sources, |callees| calls::steps(callees, &term, budget)),
+    };
+    let preamble = script::preamble(state, &[&term]);
     Ok(Answer::showing(sequence.map(|sequence| Document::Sequence(Sequence { preamble, ..sequence }))))
 }
 
@@ -163,18 +185,20 @@ pub fn substitute(asking: &mut Asking, query: &Query) -> Result<Answer> {
     Ok(asking.printed(&exercises::substitute(asking.world(), query)?))
 }
 
-fn derive_evaluation(Asking { state, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
-    let world = &state.world;
-    let term = bare_term(world, query, world.dialect().open_terms)?.without_type_arguments();
-    let derived = derivation::of_evaluation(world, &term, budget)?;
-    derivations(world, *screen, derived.map(|only| vec![only]), &[], &script::preamble(state, &[&term]))
+fn derive_evaluation(Asking { state, sources, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
+    let term = bare_term(&state.world, query, state.world.dialect().open_terms)?.without_type_arguments();
+    let derive = |world: &mut World, budget: &mut Budget| derivation::of_evaluation(world, &term, budget);
+    let derived = tracing_calls(&mut state.world, sources, (&term, budget), derive)?.map(|only| vec![only]);
+    let showing = Showing::new(*screen, script::preamble(state, &[&term]), budget);
+    with_callees(&mut state.world, sources, |callees| showing.answer(callees, derived))
 }
 
-fn derive_typing(Asking { state, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
+fn derive_typing(Asking { state, sources, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
     let goal = closed_goal(&state.world, query)?;
-    let derived = derivation::of_typing(&state.world, &goal, budget)?;
+    let derived = derivation::of_typing(&state.world, &goal, budget)?.map(|only| vec![only]);
     let about: Vec<&Term> = [&goal.context, &goal.term].into_iter().chain(&goal.expected).collect();
-    derivations(&state.world, *screen, derived.map(|only| vec![only]), &[], &script::preamble(state, &about))
+    let showing = Showing::new(*screen, script::preamble(state, &about), budget);
+    with_callees(&mut state.world, sources, |callees| showing.answer(callees, derived))
 }
 
 /// The derivation starts where the session did, with nothing defined but the library.
@@ -191,25 +215,6 @@ pub fn derive_session(session: &mut Session) -> Result<Answer> {
     let messages = Message::session(&present.log.messages, Term::leaf(Op::Session));
     let derived = derivation::of_session(&start.world, &messages, &mut session.budget())?;
     let titles = &["SessType", "SessEval"][usize::from(start.world.settings.types == TypeSystem::Off)..];
-    derivations(&start.world, session.screen, derived, titles, &script::whole_preamble(&start))
-}
-
-fn derivations(
-    world: &World,
-    screen: Screen,
-    derived: Partial<Vec<Derivation>>,
-    titles: &[&str],
-    preamble: &[String],
-) -> Result<Answer> {
-    let only_counts = world.settings.format == Some(Format::Summary) && !screen.reads_nodes;
-    let (mut shown, is_titled) = (Vec::new(), world.settings.format.is_none_or(Format::is_plain_text));
-    for (index, one) in derived.shown.iter().enumerate() {
-        let title = titles.get(index).filter(|_| is_titled);
-        shown.extend(title.map(|title| Document::Text(Formula::prose(&format!("-- {title}")))));
-        shown.push(match only_counts {
-            true => Document::Tally(one.tally()),
-            false => Document::Proof(Proof { preamble: preamble.to_vec(), ..derivation::proof(one, world)? }),
-        });
-    }
-    Ok(Answer { unrendered: shown, errors: derived.error.into_iter().collect(), ..Answer::default() })
+    let showing = Showing { titles, ..Showing::new(session.screen, script::whole_preamble(&start), &session.budget()) };
+    with_callees(&mut start.world, &session.files.sources, |callees| showing.answer(callees, derived))
 }

@@ -67,7 +67,9 @@ fn messages<'e>(state: &State, entries: impl Iterator<Item = &'e Entry>, purpose
     }
     let now = &state.world.settings;
     messages.extend(changed_settings(in_force, now, |setting| setting.is_semantic));
-    messages.extend(changed_settings(&defaults, now, |setting| !setting.is_semantic && purpose == Purpose::Save));
+    // The checker takes a call for a node only if it is told to.
+    let is_wanted = |setting: &Setting| purpose == Purpose::Save || setting.name == "detail";
+    messages.extend(changed_settings(&defaults, now, |setting| !setting.is_semantic && is_wanted(setting)));
     messages
 }
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::base::error::{Error, Result};
-use crate::base::settings::{Engine, Format, Settings, Strategy, TypeSystem, Values};
+use crate::base::settings::{Detail, Engine, Format, Settings, Strategy, TypeSystem, Values};
 use crate::base::wording::{did_you_mean, quoted, series};
 use crate::notation::dialect::Dialect;
 
@@ -22,6 +22,8 @@ pub enum Takes {
     /// `on` or `off`. The flag alone means `on`.
     Switch,
     Word(fn() -> Vec<&'static str>),
+    /// Names of functions, which are added to those that it has, or `off` for none.
+    Functions,
     Amount {
         placeholder: &'static str,
         described: &'static str,
@@ -46,6 +48,7 @@ const TYPE_SYSTEMS: &Words<TypeSystem> = &[
     ("systemf", TypeSystem::SystemF),
 ];
 const VALUES: &Words<Values> = &[("full", Values::Full), ("canonical", Values::Canonical)];
+const DETAILS: &Words<Detail> = &[("rules", Detail::Rules), ("calls", Detail::Calls)];
 const FORMATS: &Words<Option<Format>> = &[
     ("auto", None),
     ("tree", Some(Format::Tree)),
@@ -64,7 +67,7 @@ const SIZE_UNITS: &Words<usize> = &[("G", 1 << 30), ("M", 1 << 20), ("K", 1 << 1
 const COUNT: Takes = Takes::Amount { placeholder: "N", described: "a whole number above 0" };
 const COUNT_OR_OFF: Takes = Takes::Amount { placeholder: "N", described: "a whole number or `off`" };
 
-pub static SETTINGS: [Setting; 17] = [
+pub static SETTINGS: [Setting; 20] = [
     Setting {
         name: "engine",
         summary: "What evaluates terms",
@@ -125,6 +128,30 @@ pub static SETTINGS: [Setting; 17] = [
         write: |settings| word(FORMATS, settings.format).into(),
     },
     Setting {
+        name: "detail",
+        summary: "Show every rule of an evaluation, or only its calls",
+        takes: Takes::Word(|| words(DETAILS)),
+        is_semantic: false,
+        read: |settings, _, text| meaning(DETAILS, text).map(|detail| settings.detail = detail),
+        write: |settings| word(DETAILS, settings.detail).into(),
+    },
+    Setting {
+        name: "open",
+        summary: "Among calls, show the rules within these functions",
+        takes: Takes::Functions,
+        is_semantic: false,
+        read: |settings, _, text| move_names(text, &mut settings.closed, &mut settings.opened),
+        write: |settings| written_names(&settings.opened),
+    },
+    Setting {
+        name: "close",
+        summary: "Among calls, show nothing within these functions",
+        takes: Takes::Functions,
+        is_semantic: false,
+        read: |settings, _, text| move_names(text, &mut settings.opened, &mut settings.closed),
+        write: |settings| written_names(&settings.closed),
+    },
+    Setting {
         name: "depth",
         summary: "Fold a derivation below this depth",
         takes: COUNT_OR_OFF,
@@ -158,7 +185,7 @@ pub static SETTINGS: [Setting; 17] = [
     },
     Setting {
         name: "trace",
-        summary: "Stream each judgment to standard error",
+        summary: "Stream each judgment to standard error; `:trace t` does it for one term",
         takes: Takes::Switch,
         is_semantic: false,
         read: |settings, _, text| meaning(SWITCH, text).map(|on| settings.trace = on),
@@ -218,6 +245,11 @@ impl Setting {
         })
     }
 
+    /// Whether the text turns it on or off.
+    pub fn is_switched_by(&self, text: &str) -> bool {
+        matches!(self.takes, Takes::Switch) && (text.is_empty() || meaning(SWITCH, text).is_some())
+    }
+
     /// The value, written so that `set` reads it.
     pub fn get(&self, settings: &Settings) -> String {
         (self.write)(settings)
@@ -228,7 +260,7 @@ impl Setting {
         match self.takes {
             Takes::Switch => words(SWITCH),
             Takes::Word(words) => words(),
-            Takes::Amount { .. } => Vec::new(),
+            Takes::Functions | Takes::Amount { .. } => Vec::new(),
         }
     }
 
@@ -236,6 +268,7 @@ impl Setting {
     pub fn accepted(&self) -> String {
         match self.takes {
             Takes::Amount { described, .. } => described.to_owned(),
+            Takes::Functions => "names of functions or `off`".to_owned(),
             _ => series(self.choices().into_iter().map(quoted), "or"),
         }
     }
@@ -272,6 +305,29 @@ fn or_off(value: Option<impl ToString>) -> String {
     value.map_or("off".to_owned(), |value| value.to_string())
 }
 
+fn move_names(text: &str, from: &mut Vec<String>, to: &mut Vec<String>) -> Option<()> {
+    let names: Vec<&str> = text.split([',', ' ']).filter(|name| !name.is_empty()).collect();
+    let is_name = |name: &&str| {
+        !name.starts_with(|first: char| first.is_ascii_digit())
+            && name.chars().all(|letter| unicode_ident::is_xid_continue(letter) || matches!(letter, '\'' | '′'))
+    };
+    if text == "off" {
+        to.clear();
+    } else if !names.is_empty() && names.iter().all(is_name) {
+        from.retain(|name| !names.contains(&name.as_str()));
+        to.extend(names.into_iter().map(str::to_owned));
+        to.sort();
+        to.dedup();
+    } else {
+        return None;
+    }
+    Some(())
+}
+
+fn written_names(names: &[String]) -> String {
+    or_off((!names.is_empty()).then(|| names.join(", ")))
+}
+
 /// `1000000`, `1_000_000` or `1,000,000`.
 fn count<T: std::str::FromStr>(text: &str) -> Option<T> {
     text.replace(['_', ','], "").parse().ok()
@@ -303,7 +359,11 @@ mod tests {
     fn every_setting_reads_what_it_writes() {
         let dialect = Dialect::standard();
         for setting in &SETTINGS {
-            let amounts = matches!(setting.takes, Takes::Amount { .. }).then_some("3072");
+            let amounts = match setting.takes {
+                Takes::Amount { .. } => Some("3072"),
+                Takes::Functions => Some("len, go'"),
+                _ => None,
+            };
             for text in setting.choices().into_iter().chain(amounts) {
                 let (mut first, mut second) = (dialect.settings(), dialect.settings());
                 setting.set(&mut first, dialect, text).unwrap();

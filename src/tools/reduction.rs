@@ -32,7 +32,7 @@ fn extend_sequence(sequence: &mut Sequence, mut term: Term, solver: &mut Solver)
         let mut stepper = Stepper::new(&term, Relation::of(world), solver);
         let Some(contraction) = stepper.find(solver)? else { return solver.check_normal_form(&term) };
         if made == world.settings.shown {
-            return Err(Error::limit(format!("stopped after {}; `--shown` raises the limit", counted(made, "step"))));
+            return Err(too_long(made));
         }
         if printer.was_cut() {
             return Err(too_large());
@@ -94,7 +94,11 @@ impl Explorer {
     }
 }
 
-fn too_large() -> Error {
+pub fn too_long(steps: usize) -> Error {
+    Error::limit(format!("stopped after {}; `--shown` raises the limit", counted(steps, "step")))
+}
+
+pub fn too_large() -> Error {
     Error::limit(format!("a term has more than {}, the most that a step may show", counted(SHOWN_NODES, "node")))
         .hint("`:engine steps` reduces it without showing the steps")
 }

@@ -16,6 +16,7 @@ use super::output::{Output, escaped};
 use super::picture::svg;
 use super::view::{self, NodeKind, View};
 use crate::base::error::{Error, Result};
+use crate::base::settings::Detail;
 use crate::base::wording::shortened;
 use crate::notation::Formula;
 use crate::notation::document::{Document, Proof, RuleSection, RuleText, Sequence, Status, Table};
@@ -23,8 +24,23 @@ use crate::notation::document::{Document, Proof, RuleSection, RuleText, Sequence
 const HEAD: &str = include_str!("head.html");
 const PROOF: &str = include_str!("proof.html");
 const STYLE: &str = include_str!("page.css");
-const SCRIPTS: [&str; 4] =
-    [include_str!("formula.js"), include_str!("tree.js"), include_str!("viewer.js"), include_str!("page.js")];
+const SCRIPTS: [&str; 5] = [
+    include_str!("formula.js"),
+    include_str!("tree.js"),
+    include_str!("calls.js"),
+    include_str!("viewer.js"),
+    include_str!("page.js"),
+];
+
+/// A derivation as `viewer.js` takes it: in full, and as its calls if it has any.
+#[derive(Serialize)]
+struct Levels<'a> {
+    rules: Data<'a>,
+    calls: Option<Data<'a>>,
+    places: &'a [Option<usize>],
+    /// Whether the calls were asked for, so that even a small tree opens as those.
+    prefers_calls: bool,
+}
 
 /// A derivation as `tree.js` takes it.
 #[derive(Serialize)]
@@ -78,11 +94,7 @@ fn title(documents: &[&Document]) -> String {
     shortened(subject.unwrap_or("abstype"), 80)
 }
 
-fn proof(out: &mut Output, proof: &Proof, levels: Option<usize>) -> Result<()> {
-    if proof.nodes.is_empty() {
-        return Ok(());
-    }
-    out.reserve(proof.nodes.iter().map(|node| node.judgment.len()).sum())?;
+fn data(proof: &Proof, levels: Option<usize>) -> Data<'_> {
     let view = View::new(proof, None);
     let (mut names, mut numbers) = (Vec::new(), FxHashMap::default());
     let nodes = view.nodes.iter().map(|node| {
@@ -96,16 +108,30 @@ fn proof(out: &mut Output, proof: &Proof, levels: Option<usize>) -> Result<()> {
     let (holes, unfinished) = (of_kind(NodeKind::Hole), of_kind(NodeKind::Unfinished));
     let (nodes, faults) = (nodes.collect(), view.faults().map(|(node, reason)| (node, Styled::new(reason))).collect());
     let legend = proof.legend.iter().map(|(name, meaning)| (&**name, Styled::new(meaning))).collect();
-    let data = Data { nodes, names, faults, holes, unfinished, legend, levels };
-    let json = serde_json::to_string(&data).map_err(|error| Error::limit(format!("cannot write JSON: {error}")))?;
+    Data { nodes, names, faults, holes, unfinished, legend, levels }
+}
+
+fn proof(out: &mut Output, proof: &Proof, levels: Option<usize>) -> Result<()> {
+    if proof.nodes.is_empty() {
+        return Ok(());
+    }
+    out.reserve(proof.nodes.iter().map(|node| node.judgment.len()).sum())?;
+    let (full, calls, places) = match proof.counterpart.as_deref() {
+        Some(other) if other.detail == Detail::Rules => (&other.proof, Some(proof), &other.places[..]),
+        Some(other) => (proof, Some(&other.proof), &other.places[..]),
+        None => (proof, None, &[][..]),
+    };
+    let (rules, calls) = (data(full, levels), calls.map(|calls| data(calls, levels)));
+    let levels = Levels { rules, calls, places, prefers_calls: !std::ptr::eq(full, proof) };
+    let json = serde_json::to_string(&levels).map_err(|error| Error::limit(format!("cannot write JSON: {error}")))?;
 
     out.line(&format!("<section class=\"proof\">\n{PROOF}<script type=\"application/json\">"))?;
     // With no `<` in it, nothing can end the script early.
     out.line(&json.replace('<', "\\u003c"))?;
     out.line("</script>")?;
-    if !proof.rules.is_empty() {
+    if !full.rules.is_empty() {
         out.line(r#"<details><summary>Rules used</summary><div class="sheet rules">"#)?;
-        proof.rules.iter().try_for_each(|used| rule(out, used))?;
+        full.rules.iter().try_for_each(|used| rule(out, used))?;
         out.line("</div></details>")?;
     }
     preamble(out, &proof.preamble)?;

@@ -3,6 +3,7 @@
 const SEPARATION = 30;
 const INDENT = 22;
 const FOLD_WIDTH = 64;
+const OPENER_WIDTH = 150;
 const LONGEST_JUDGMENT = 110;
 /** The most nodes that one action unfolds. Browsers cannot scroll over many more. */
 const MOST_UNFOLDED = 50000;
@@ -12,6 +13,7 @@ class Tree {
     const count = data.nodes.length;
     this.data = data;
     this.count = count;
+    this.legend = new Map(data.legend);
     this.faults = new Map(data.faults);
     this.holes = new Set(data.holes);
     this.unfinished = new Set(data.unfinished);
@@ -98,7 +100,8 @@ class Tree {
       this.x[node] = (this.depth(node) + 1) * INDENT;
       this.barStart[node] = 0;
       this.barEnd[node] = this.width[node] + FOLD_WIDTH;
-      this.fullWidth = Math.max(this.fullWidth, this.x[node] + this.barEnd[node] + this.labelWidth[node]);
+      const opener = this.origins ? OPENER_WIDTH : 0;
+      this.fullWidth = Math.max(this.fullWidth, this.x[node] + this.barEnd[node] + this.labelWidth[node] + opener);
     });
   }
 

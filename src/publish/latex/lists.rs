@@ -118,7 +118,7 @@ impl Sheet {
     }
 
     /// Rows in these columns. With `headings` they are ruled, as a table is.
-    fn rows(&mut self, columns: &str, headings: Option<&Row>, rows: &[Row]) -> Result<()> {
+    pub(super) fn rows(&mut self, columns: &str, headings: Option<&Row>, rows: &[Row]) -> Result<()> {
         let mut widths: Vec<usize> = Vec::new();
         for row in rows.iter().chain(headings) {
             widths.resize(row.len(), 0);

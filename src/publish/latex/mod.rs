@@ -6,6 +6,7 @@
 mod glyphs;
 mod lines;
 mod lists;
+mod outline;
 mod rules;
 mod split;
 mod tree;
@@ -58,7 +59,7 @@ pub fn fragment(documents: &[&Document], options: &RenderOptions) -> Result<Stri
 pub fn whole(documents: &[&Document], options: &RenderOptions) -> Result<String> {
     let mut sheet = Sheet::new(Paper { height: usize::MAX, ..PORTRAIT }, options.depth);
     let is_upright = documents.iter().all(|document| match document {
-        Document::Proof(proof) => sheet.fits(proof),
+        Document::Proof(proof) => sheet.suits_upright(proof),
         Document::Table(table) => sheet.table_width(table) <= PORTRAIT.width,
         _ => true,
     });

@@ -20,13 +20,13 @@ pub struct Size {
 }
 
 /// How a node appears above its conclusion.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Cut {
     Whole,
     /// Its judgment, under the name of its derivation.
     Stub,
-    /// That name alone.
-    Name,
+    /// That name and its judgment, on a row of their own.
+    Row,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -38,52 +38,37 @@ struct Extent {
 }
 
 /// Works from the leaves down, and cuts a premise off only when its conclusion would not fit otherwise.
-pub fn cuts(view: &View, sizes: &[Size], room: usize, headroom: usize) -> Vec<Cut> {
+/// There is no way to cut a tree in which one step is too large by itself.
+pub fn cuts(view: &View, sizes: &[Size], room: usize, headroom: usize) -> Option<Vec<Cut>> {
     let mut cuts = vec![Cut::Whole; sizes.len()];
     let mut extents = vec![Extent::default(); sizes.len()];
+    let stub = |node: usize| Extent::of_text(sizes[node].width.max(NAME), sizes[node].lines * LINE + NAME_HEIGHT);
     for index in (0..sizes.len()).rev() {
         let premises: Vec<usize> = view.premises(index).collect();
-        if premises.len() > names_in_a_row(room, &sizes[index]) {
-            premises.iter().for_each(|premise| cuts[*premise] = Cut::Name);
-            let height = premises.len().div_ceil(names_in_a_row(room, &sizes[index])) * LINE;
-            let width = room.saturating_sub(sizes[index].label + LABEL_GAP);
-            extents[index] = Extent::of_text(width, height).concluded(&sizes[index]);
-            continue;
-        }
         extents[index] = loop {
-            let shown = |premise: usize, cut| match cut {
-                Cut::Whole => extents[premise],
-                Cut::Stub => Extent::of_text(sizes[premise].width.max(NAME), sizes[premise].lines * LINE + NAME_HEIGHT),
-                Cut::Name => Extent::of_text(NAME, LINE),
-            };
-            let row = premises.iter().map(|premise| shown(*premise, cuts[*premise])).reduce(Extent::beside);
-            let extent = row.unwrap_or_default().concluded(&sizes[index]);
+            let shown = |premise: &usize| if cuts[*premise] == Cut::Whole { extents[*premise] } else { stub(*premise) };
+            let extent = premises.iter().map(shown).reduce(Extent::beside).unwrap_or_default().concluded(&sizes[index]);
             let excess = match extent {
                 Extent { height, .. } if height > headroom => |extent: Extent| extent.height,
-                Extent { width, .. } if width > room => |extent: Extent| extent.width,
+                Extent { width, .. } if width > room && !premises.is_empty() => |extent: Extent| extent.width,
                 _ => break extent,
             };
-            let saving =
-                |premise: usize, cut| excess(shown(premise, cuts[premise])).saturating_sub(excess(shown(premise, cut)));
+            let saving = |premise: &usize| excess(shown(premise)).saturating_sub(excess(stub(*premise)));
             // An axiom is not worth a stub, which is as large as itself.
-            let best = |cut| {
-                let open = premises.iter().copied().filter(|premise| cuts[*premise] < cut);
-                let useful = open.filter(|premise| cut == Cut::Name || view.nodes[*premise].size > 1);
-                let best = useful.max_by_key(|premise| saving(*premise, cut));
-                best.filter(|premise| saving(*premise, cut) > 0).map(|premise| (premise, cut))
-            };
-            match best(Cut::Stub).or_else(|| best(Cut::Name)) {
-                Some((premise, cut)) => cuts[premise] = cut,
-                None => break extent,
+            let useful =
+                premises.iter().copied().filter(|premise| view.nodes[*premise].size > 1 && saving(premise) > 0);
+            if let Some(best) = useful.max_by_key(saving).filter(|_| premises.len() <= room / SEPARATION) {
+                cuts[best] = Cut::Stub;
+                continue;
             }
+            premises.iter().for_each(|premise| cuts[*premise] = Cut::Row);
+            let width = premises.iter().map(|premise| NAME + sizes[*premise].width).max().unwrap_or(0);
+            let height = premises.iter().map(|premise| sizes[*premise].lines * LINE).sum();
+            let rows = Extent::of_text(width, height).concluded(&sizes[index]);
+            break Some(rows).filter(|rows| rows.width <= room && rows.height <= headroom)?;
         };
     }
-    cuts
-}
-
-/// How many names of subderivations fit side by side above a node.
-pub fn names_in_a_row(room: usize, node: &Size) -> usize {
-    (room.saturating_sub(node.label + LABEL_GAP) / (NAME + SEPARATION)).max(2)
+    Some(cuts)
 }
 
 impl Extent {

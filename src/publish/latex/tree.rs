@@ -1,11 +1,11 @@
-//! A derivation as ebproof trees: the whole, and then each subderivation that it names.
+//! A derivation as ebproof trees: each subderivation that has a name, and then the whole.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Sheet;
 use super::lines::Line;
 use super::split::{self, Cut, LABEL_GAP, NAME, Size};
 use super::words::{rule_name, typeset};
+use super::{LANDSCAPE, Paper, Sheet};
 use crate::base::error::Result;
 use crate::base::limits::deep;
 use crate::base::wording::{grouped, shortened};
@@ -13,26 +13,26 @@ use crate::notation::Formula;
 use crate::notation::document::Proof;
 use crate::publish::view::{NodeKind, ShownNode, View};
 
-/// A judgment of more lines than this is named, and written out after the trees, where pages can break.
+/// A judgment of more lines than this is named, and written out before the trees, where pages can break.
 const MOST_LINES: usize = 8;
 /// The room for `𝒟₁₂ =` before a subderivation.
 const HEADING: usize = NAME + 150;
+/// A tree of more nodes than this has too many pieces to follow.
+const MOST_NODES: usize = 500;
 /// A rule's name is cut after this many characters.
 const LONGEST_LABEL: usize = 30;
 
 struct Forest<'a> {
     view: &'a View<'a>,
-    room: usize,
     judgments: Vec<String>,
     labels: Vec<String>,
-    sizes: Vec<Size>,
     cuts: Vec<Cut>,
     long_judgments: Vec<&'a Formula>,
     /// Equal subderivations have the same shape, and share a name.
     shapes: Vec<usize>,
     names: FxHashMap<usize, usize>,
-    /// The root of each named subderivation.
-    named: Vec<usize>,
+    /// The source of each named subderivation, which uses earlier names only.
+    named: Vec<String>,
     /// How many names the derivations before this one took.
     earlier_names: usize,
 }
@@ -44,20 +44,22 @@ impl Sheet {
             return Ok(());
         }
         self.out.reserve(view.nodes.iter().map(|node| node.judgment.len()).sum())?;
-        let mut forest = Forest::new(&view, self.paper.tree_width - HEADING, self.paper.height);
-        forest.earlier_names = self.named;
-        self.display("", &forest.piece(0))?;
-        let mut written = 0;
-        while let Some(root) = forest.named.get(written).copied() {
-            written += 1;
-            self.named += 1;
-            self.display(&format!(r"$\mathcal{{D}}_{{{}}} =$\enspace", self.named), &forest.piece(root))?;
-        }
-        let long = forest.long_judgments.iter().zip(1..);
+        let forest = Forest::new(&view, self.paper);
+        let long = forest.iter().flat_map(|forest| &forest.long_judgments).zip(1..);
         let long = long.map(|(text, number)| (Line::new(format!(r"$\mathcal{{J}}_{{{number}}}$"), NAME), *text));
-        let legend = view.legend(proof).into_iter();
-        let legend = legend.map(|(name, meaning)| (typeset(name).line(), meaning));
-        self.definitions(&long.chain(legend).collect::<Vec<_>>())?;
+        let legend = view.legend(proof).into_iter().map(|(name, meaning)| (typeset(name).line(), meaning));
+        self.definitions(&legend.chain(long).collect::<Vec<_>>())?;
+        if let Some(mut forest) = forest {
+            forest.earlier_names = self.named;
+            let whole = forest.piece(0);
+            for piece in &forest.named {
+                self.named += 1;
+                self.display(&format!(r"$\mathcal{{D}}_{{{}}} =$\enspace", self.named), piece)?;
+            }
+            self.display("", &whole)?;
+        } else {
+            self.outline(&view)?;
+        }
         self.reasons(view.faults().map(|(_, reason)| reason))
     }
 
@@ -69,14 +71,11 @@ impl Sheet {
         Ok(())
     }
 
-    /// Whether the derivation needs no cut.
-    pub(super) fn fits(&self, proof: &Proof) -> bool {
-        const MOST_NODES: usize = 500;
+    /// Whether the derivation needs no cut, or would be an outline even on a page that lies on its side.
+    pub(super) fn suits_upright(&self, proof: &Proof) -> bool {
         let view = View::new(proof, self.depth);
-        view.nodes.len() < MOST_NODES && {
-            let forest = Forest::new(&view, self.paper.tree_width - HEADING, self.paper.height);
-            forest.cuts.iter().all(|cut| *cut == Cut::Whole)
-        }
+        Forest::new(&view, self.paper).is_some_and(|forest| forest.cuts.iter().all(|cut| *cut == Cut::Whole))
+            || Forest::new(&view, LANDSCAPE).is_none()
     }
 
     /// A tree that is too wide after all, in a narrower document, shrinks to fit.
@@ -89,18 +88,18 @@ impl Sheet {
 }
 
 impl<'a> Forest<'a> {
-    fn new(view: &'a View<'a>, room: usize, headroom: usize) -> Self {
+    /// There is none if the tree cannot be cut to the paper, or only into pieces that are mostly one step each.
+    fn new(view: &'a View<'a>, paper: Paper) -> Option<Self> {
+        if view.nodes.len() > MOST_NODES {
+            return None;
+        }
+        let room = paper.tree_width - HEADING;
         let (mut judgments, mut labels, mut sizes, mut long_judgments) = (vec![], vec![], vec![], vec![]);
         let (mut faults, mut long_numbers) = (0, FxHashMap::default());
         for node in &view.nodes {
             faults += usize::from(node.fault.is_some());
             let label = label(node, faults);
-            let mut lines = match node.kind {
-                NodeKind::Folded(count) => {
-                    vec![Line::new(format!(r"$\vdots\,\mbox{{\scriptsize {} more}}$", grouped(count)), 500)]
-                }
-                _ => typeset(node.judgment).lines(room.saturating_sub(label.width + LABEL_GAP)),
-            };
+            let mut lines = judgment_lines(node, room.saturating_sub(label.width + LABEL_GAP));
             if lines.len() > MOST_LINES {
                 let number = *long_numbers.entry(&**node.judgment).or_insert_with(|| {
                     long_judgments.push(node.judgment);
@@ -116,10 +115,22 @@ impl<'a> Forest<'a> {
             });
             labels.push(label.tex);
         }
-        let cuts = split::cuts(view, &sizes, room, headroom);
+        let cuts = split::cuts(view, &sizes, room, paper.height)?;
         let shapes = shapes(view, &judgments, &labels);
         let (names, named) = Default::default();
-        Forest { view, room, judgments, labels, sizes, cuts, long_judgments, shapes, names, named, earlier_names: 0 }
+        let forest = Forest { view, judgments, labels, cuts, long_judgments, shapes, names, named, earlier_names: 0 };
+        (!forest.is_in_crumbs()).then_some(forest)
+    }
+
+    /// Whether most pieces have nothing above their last step but axioms and names.
+    fn is_in_crumbs(&self) -> bool {
+        let mut seen = FxHashSet::default();
+        let roots =
+            (0..self.cuts.len()).filter(|node| self.cuts[*node] != Cut::Whole && seen.insert(self.shapes[*node]));
+        let roots: Vec<usize> = roots.chain([0]).collect();
+        let goes_on = |premise: usize| self.cuts[premise] == Cut::Whole && self.view.nodes[premise].size > 1;
+        let crumbs = roots.iter().filter(|root| !self.view.premises(**root).any(goes_on)).count();
+        roots.len() > 2 && 2 * crumbs > roots.len()
     }
 
     fn piece(&mut self, root: usize) -> String {
@@ -131,12 +142,11 @@ impl<'a> Forest<'a> {
     /// Premises come before their conclusion, each indented by its height in the piece.
     fn whole(&mut self, index: usize, height: usize, tex: &mut String) {
         let premises: Vec<usize> = self.view.premises(index).collect();
-        let in_a_row = split::names_in_a_row(self.room, &self.sizes[index]);
         let (indent, mut count) = ("  ".repeat(height), premises.len());
-        if count > in_a_row {
-            let names: Vec<String> = premises.iter().map(|premise| self.name(*premise)).collect();
-            let rows = names.chunks(in_a_row).map(|row| Line::new(format!("${}$", row.join(r"\quad ")), 0));
-            *tex += &format!("{indent}  \\hypo{{{}}}\n", Line::stacked(&rows.collect::<Vec<_>>(), 'c').in_math());
+        if premises.first().is_some_and(|first| self.cuts[*first] == Cut::Row) {
+            let row = |premise: usize| format!(r"{}\colon & {}", self.name(premise), self.judgments[premise]);
+            let rows = premises.into_iter().map(row).collect::<Vec<_>>().join(" \\\\\n    ");
+            *tex += &format!("{indent}  \\hypo{{\\begin{{array}}[b]{{@{{}}r@{{\\,}}l@{{}}}}{rows}\\end{{array}}}}\n");
             count = 1;
         } else {
             premises.into_iter().for_each(|premise| deep(|| self.premise(premise, height + 1, tex)));
@@ -153,19 +163,26 @@ impl<'a> Forest<'a> {
         if self.cuts[index] == Cut::Whole {
             return self.whole(index, height, tex);
         }
-        *tex += &format!("{}\\hypo{{{}}}", "  ".repeat(height), self.name(index));
-        if self.cuts[index] == Cut::Stub {
-            *tex += &format!(" \\infer[no rule]{{1}}{{{}}}", self.judgments[index]);
-        }
-        tex.push('\n');
+        let (indent, name) = ("  ".repeat(height), self.name(index));
+        *tex += &format!("{indent}\\hypo{{{name}}} \\infer[no rule]{{1}}{{{}}}\n", self.judgments[index]);
     }
 
     fn name(&mut self, index: usize) -> String {
-        let number = self.names.entry(self.shapes[index]).or_insert_with(|| {
-            self.named.push(index);
-            self.earlier_names + self.named.len()
-        });
-        format!(r"\mathcal{{D}}_{{{number}}}")
+        if !self.names.contains_key(&self.shapes[index]) {
+            let piece = deep(|| self.piece(index));
+            self.named.push(piece);
+            self.names.insert(self.shapes[index], self.earlier_names + self.named.len());
+        }
+        format!(r"\mathcal{{D}}_{{{}}}", self.names[&self.shapes[index]])
+    }
+}
+
+pub(super) fn judgment_lines(node: &ShownNode, room: usize) -> Vec<Line> {
+    match node.kind {
+        NodeKind::Folded(count) => {
+            vec![Line::new(format!(r"$\vdots\,\mbox{{\scriptsize {} more}}$", grouped(count)), 500)]
+        }
+        _ => typeset(node.judgment).lines(room),
     }
 }
 
@@ -174,7 +191,7 @@ pub(super) fn rule_label(rule: &str) -> Line {
     Line::new(format!(r"\footnotesize{}", name.tex), name.width * 85 / 100)
 }
 
-fn label(node: &ShownNode, fault_number: usize) -> Line {
+pub(super) fn label(node: &ShownNode, fault_number: usize) -> Line {
     let name = if node.rule.is_empty() { Line::default() } else { rule_label(node.rule) };
     match node.fault {
         Some(_) => {

@@ -181,7 +181,7 @@ impl From<Stored<StoredNode, Step>> for Document {
             Stored::Derivation { preamble, legend, nodes } => {
                 let legend = legend.iter().map(|(name, meaning)| (formula(name), formula(meaning))).collect();
                 let (preamble, nodes) = (all_printable(&preamble), each(nodes));
-                Document::Proof(document::Proof { preamble, legend, nodes, rules: Vec::new() })
+                Document::Proof(document::Proof { preamble, legend, nodes, ..Default::default() })
             }
             Stored::Sequence { preamble, steps } => {
                 Document::Sequence(document::Sequence { preamble: all_printable(&preamble), steps: each(steps) })

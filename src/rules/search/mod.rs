@@ -9,6 +9,7 @@ mod building;
 mod conditions;
 mod matching;
 pub mod misfit;
+mod progress;
 pub mod solver;
 pub mod stepper;
 mod stuck;
@@ -19,6 +20,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use self::attempt::{Attempt, Need};
+use self::progress::Progress;
 use self::solver::Solver;
 use self::tree::{Premises, Tree};
 use super::Derivation;
@@ -31,8 +33,8 @@ use crate::notation::document::{Partial, Status};
 use crate::term::Term;
 use crate::term::store::Snapshot;
 
-/// A traced term is cut after this many nodes.
-pub const TRACED_NODES: usize = 200;
+/// Is told of each goal as it is entered and left.
+type Follower<'a> = &'a mut dyn FnMut(&Judgment, Progress) -> Result<()>;
 
 struct Frame<'s> {
     goal: Judgment,
@@ -74,6 +76,9 @@ struct Search<'a, 's> {
     solver: &'a mut Solver<'s>,
     stack: Vec<Frame<'s>>,
     tree: Option<Tree>,
+    follower: Option<Follower<'a>>,
+    /// Whether there is a trace or a follower.
+    reports: bool,
     entered: usize,
     /// An unfinished goal, with the height of the stack under it. Meeting it again proves a loop.
     sentinel: Option<(Judgment, usize)>,
@@ -90,6 +95,11 @@ impl Solver<'_> {
     pub fn try_solve(&mut self, goal: Judgment) -> Result<Option<Judgment>> {
         let solved = Search::new(self, None).run(goal)?;
         Ok(solved.failure.is_none().then_some(solved.judgment))
+    }
+
+    /// Searches for the sake of `follower`, whether or not the goal can be proved.
+    pub fn follow(&mut self, goal: Judgment, follower: Follower) -> Result<()> {
+        Search { follower: Some(follower), reports: true, ..Search::new(self, None) }.run(goal).map(drop)
     }
 
     fn failure(&self, error: &Error) -> Status {
@@ -115,11 +125,12 @@ impl Solver<'_> {
 
 impl<'a, 's> Search<'a, 's> {
     fn new(solver: &'a mut Solver<'s>, tree: Option<Tree>) -> Self {
-        Search { solver, stack: Vec::new(), tree, entered: 0, sentinel: None }
+        let reports = solver.world.settings.trace;
+        Search { solver, stack: Vec::new(), tree, follower: None, reports, entered: 0, sentinel: None }
     }
 
     fn run(&mut self, goal: Judgment) -> Result<Solved> {
-        let keeps_frames = self.tree.is_some() || self.solver.world.settings.trace;
+        let keeps_frames = self.tree.is_some() || self.reports;
         self.enter(goal)?;
         loop {
             let frame = self.stack.last_mut().expect("the search ends with its last frame");
@@ -146,8 +157,8 @@ impl<'a, 's> Search<'a, 's> {
                     frame.give_up();
                     continue;
                 }
-                Some(Need::Done(output)) => self.conclude(output),
-                None => self.fail(),
+                Some(Need::Done(output)) => self.conclude(output)?,
+                None => self.fail()?,
             };
             self.sentinel.take_if(|(_, height)| *height >= self.stack.len());
             let Some(frame) = self.stack.last_mut() else { return Ok(solved) };
@@ -161,7 +172,7 @@ impl<'a, 's> Search<'a, 's> {
 
     fn enter(&mut self, goal: Judgment) -> Result<()> {
         let (height, span) = (self.stack.len(), goal.subject.span());
-        self.trace(&goal, String::new);
+        self.report(&goal, Progress::Entered)?;
         self.entered += 1;
         let repeats = goal.kind != JudgmentKind::TermType
             && self.sentinel.as_ref().is_some_and(|(earlier, _)| earlier.asks_the_same(&goal));
@@ -203,22 +214,24 @@ impl<'a, 's> Search<'a, 's> {
         self.tree.as_mut().map_or(self.entered as u32, |tree| tree.add(rule, judgment.clone(), status, premises))
     }
 
-    fn conclude(&mut self, output: Option<Term>) -> Solved {
+    fn conclude(&mut self, output: Option<Term>) -> Result<Solved> {
         let Frame { goal, attempt, premises, .. } = self.stack.pop().expect("a frame has just concluded");
         let (judgment, rule) = (Judgment { output, ..goal }, attempt.map(|attempt| attempt.rule));
-        self.trace(&judgment, || rule.map_or_else(String::new, |rule| format!("   by {}", rule.name)));
-        Solved { node: self.record(rule, &judgment, Status::Proved, premises), judgment, failure: None }
+        if let Some(rule) = rule {
+            self.report(&judgment, Progress::Concluded(rule.name))?;
+        }
+        Ok(Solved { node: self.record(rule, &judgment, Status::Proved, premises), judgment, failure: None })
     }
 
-    fn fail(&mut self) -> Solved {
+    fn fail(&mut self) -> Result<Solved> {
         let Frame { goal, solved, setback, .. } = self.stack.pop().expect("a frame has just failed");
-        self.trace(&goal, || "   fails".to_owned());
+        self.report(&goal, Progress::Failed)?;
         if let Some(Setback { rule, premises, culprit }) = setback.map(|setback| *setback) {
-            return Solved {
+            return Ok(Solved {
                 node: self.record(Some(rule), &goal, Status::Unfinished, premises),
                 judgment: goal,
                 failure: Some(culprit),
-            };
+            });
         }
         let node = self.record(None, &goal, Status::Unfinished, solved.iter().map(|premise| premise.node).collect());
         let value_of = |part: &Term| {
@@ -228,7 +241,7 @@ impl<'a, 's> Search<'a, 's> {
             premise.and_then(|premise| premise.judgment.output.clone()).unwrap_or_else(|| part.clone())
         };
         let culprit = Culprit { reached: goal.subject.map_children(value_of), goal: goal.clone(), node };
-        Solved { judgment: goal, node, failure: Some(Rc::new(culprit)) }
+        Ok(Solved { judgment: goal, node, failure: Some(Rc::new(culprit)) })
     }
 
     /// Makes a node of each frame that an error cut short.
@@ -242,14 +255,15 @@ impl<'a, 's> Search<'a, 's> {
     }
 
     #[inline]
-    fn trace(&mut self, judgment: &Judgment, outcome: impl FnOnce() -> String) {
-        let world = self.solver.world;
-        if world.settings.trace
-            && let Ok(judgment) = judgment.clone().exported(&mut self.solver.store)
-        {
-            let text = judgment.print(world, &mut world.printer().for_judgments().cut_after(TRACED_NODES));
-            tracing::trace!(target: "abstype::rules", depth = self.stack.len(), "{text}{}", outcome());
+    fn report(&mut self, judgment: &Judgment, progress: Progress) -> Result<()> {
+        if !self.reports {
+            return Ok(());
+        } else if let Some(follower) = &mut self.follower {
+            return follower(judgment, progress);
+        } else if let Ok(judgment) = judgment.clone().exported(&mut self.solver.store) {
+            progress.trace(&judgment, self.stack.len(), self.solver.world);
         }
+        Ok(())
     }
 }
 

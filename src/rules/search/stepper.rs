@@ -3,8 +3,8 @@
 
 use std::rc::Rc;
 
-use super::TRACED_NODES;
 use super::attempt::{Attempt, Need};
+use super::progress::Progress;
 use super::solver::{Fact, Solver};
 use crate::base::error::{Code, Error, Result};
 use crate::rules::World;
@@ -123,16 +123,32 @@ impl<'s> Stepper<'s> {
         self.frames.iter().map(|frame| frame.attempt.rule)
     }
 
+    /// The redex, and then each term around it.
+    pub fn enclosing(&self) -> impl Iterator<Item = &Term> {
+        let outer = self.frames.iter().rev().map(|frame| &frame.outer.goal.subject);
+        std::iter::once(&self.focus.goal.subject).chain(outer)
+    }
+
     /// The whole term after the step.
     pub fn after(&self, contraction: &Contraction, solver: &mut Solver) -> Result<Term> {
+        self.with_result(0, contraction.result.clone(), solver)
+    }
+
+    /// The whole term once the part that is `level` frames above the redex has reduced to `result`.
+    pub fn with_result(&self, level: usize, result: Term, solver: &mut Solver) -> Result<Term> {
         let fill = |inner, frame: &Frame| filled(frame.attempt.clone(), &inner, &frame.outer.goal, solver);
-        self.frames.iter().try_rfold(contraction.result.clone(), fill)
+        self.frames.iter().rev().skip(level).try_fold(result, fill)
     }
 
     /// The whole term before the step, with a `Mark` around the redex.
     pub fn marked(&self, solver: &mut Solver) -> Option<Term> {
-        let redex = Term::new(Op::Mark, [self.focus.goal.subject.clone()]);
-        self.frames.iter().try_rfold(redex, |inner, frame| frame.attempt.around(inner, &frame.outer.goal, solver))
+        self.with_part(0, Term::new(Op::Mark, [self.focus.goal.subject.clone()]), solver)
+    }
+
+    /// The whole term before the step, with another part `level` frames above the redex.
+    pub fn with_part(&self, level: usize, part: Term, solver: &mut Solver) -> Option<Term> {
+        let mut frames = self.frames.iter().rev().skip(level);
+        frames.try_fold(part, |inner, frame| frame.attempt.around(inner, &frame.outer.goal, solver))
     }
 
     /// The judgments of the step's derivation, from the whole term down to the redex.
@@ -199,8 +215,7 @@ impl<'s> Stepper<'s> {
     fn trace(&self, contraction: &Contraction, world: &World) {
         if world.settings.trace {
             let judgment = Judgment { output: Some(contraction.result.clone()), ..self.focus.goal.clone() };
-            let text = judgment.print(world, &mut world.printer().cut_after(TRACED_NODES));
-            tracing::trace!(target: "abstype::rules", depth = self.frames.len(), "{text}   by {}", contraction.rule.name);
+            Progress::Concluded(contraction.rule.name).trace(&judgment, self.frames.len(), world);
         }
     }
 }

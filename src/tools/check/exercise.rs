@@ -4,6 +4,7 @@ use crate::notation::document::{Proof, Status};
 
 /// Blanks `holes` nodes, spread evenly. The conclusion stays, since it is what a task asks for: only its rule can go.
 pub fn make_exercise(proof: &mut Proof, holes: usize) {
+    proof.counterpart = None;
     let Some((root, premises)) = proof.nodes.split_first_mut() else { return };
     if holes > premises.len() {
         (root.rule, root.status) = (String::new(), Status::Hole);

@@ -5,9 +5,11 @@
 //!                     └sequence→ terms, and the steps between them ──────────┘
 //! ```
 //!
-//! Each node is judged by itself, from its premises as they stand. No subderivation is ever searched for.
+//! Each node is judged by itself, from its premises as they stand. No subderivation is ever searched for,
+//! except that under `:detail calls` a call is evaluated.
 
 mod aim;
+mod calls;
 mod compare;
 mod exercise;
 mod explain;

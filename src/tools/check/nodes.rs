@@ -5,13 +5,14 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::compare::renamings;
-use super::explain;
 use super::fit::{Fit, Fitting, Premise};
 use super::read::{Entry, RuleName, Work, is_side_condition};
 use super::report::{Judged, Part, Verdict};
 use super::resolve::{Claim, claim};
+use super::{calls, explain};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
+use crate::base::settings::Detail;
 use crate::base::wording::grouped;
 use crate::rules::{Judgment, JudgmentKind, Rule, Solver, World};
 
@@ -103,8 +104,24 @@ fn judge(
         }
         Some(_) => {}
         None => {
-            part.rule = named.first().filter(|_| node.entry.rule.is_some()).map(|rule| Rc::clone(rule));
-            part.verdict = Verdict::Fault(explain::fault(solver, node, &named)?);
+            let callee = calls::callee(world, node.conclusion, solver.budget)?;
+            let written = node.entry.rule.as_ref().map(|name| name.text.as_str());
+            let is_meant = callee.is_some_and(|callee| written.is_none_or(|name| name == callee.as_str()));
+            let takes_calls = world.settings.detail == Detail::Calls;
+            if let Some(callee) = callee.filter(|_| is_meant && takes_calls) {
+                part.name = callee.to_string();
+                let fault = calls::fault(world, node.conclusion, solver.budget)?;
+                part.verdict = fault.map_or(Verdict::Sound, |error| Verdict::Fault(error.at(node.entry.place)));
+                return Ok(());
+            }
+            part.rule = named.first().filter(|_| written.is_some()).map(|rule| Rc::clone(rule));
+            let hint = callee.filter(|_| written.is_some() && named.is_empty()).and_then(|callee| match takes_calls {
+                true => Some(format!("as a call, this is by {callee}")),
+                false => {
+                    is_meant.then(|| "a call is one node only where the file or the task sets `:detail calls`".into())
+                }
+            });
+            part.verdict = Verdict::Fault(explain::fault(solver, node, &named)?.hints(hint));
         }
     }
     Ok(())

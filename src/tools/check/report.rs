@@ -148,7 +148,7 @@ impl Judged {
             .filter(|(rule, name)| seen.insert((rule.conclusion.kind, *name)))
             .map(|(rule, name)| RuleText { name: name.clone(), ..rule_text(world, rule) });
         let nodes = self.parts.iter().map(node).collect();
-        Document::Proof(Proof { preamble, legend: Vec::new(), nodes, rules: rules.collect() })
+        Document::Proof(Proof { preamble, nodes, rules: rules.collect(), ..Proof::default() })
     }
 }
 

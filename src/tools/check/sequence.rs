@@ -2,19 +2,21 @@
 
 use std::rc::Rc;
 
-use super::Demand;
 use super::explain::other_settings;
 use super::read::{Entry, RuleName, Work, has, has_hole, is_arrow, text_of};
 use super::reducts::{Reach, Reducts, Step};
 use super::report::{Judged, Part, Verdict};
 use super::resolve::{erased, parser};
+use super::{Demand, calls};
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
+use crate::base::settings::Detail;
 use crate::base::source::{Source, Span};
 use crate::base::wording::{counted, quoted, series};
 use crate::notation::{Lexeme, ParseMode, Token, span_of};
 use crate::rules::{JudgmentKind, Rule, Solver, World, rule_text};
 use crate::term::Term;
+use crate::tools::derivation::calls::leads_to;
 
 /// `→*` follows the strategy for this many times the steps that `:steps` would show.
 const SEARCH_FACTOR: usize = 100;
@@ -186,6 +188,15 @@ fn one_step(reducts: &mut Reducts, from: &Term, to: &Term, rule: Option<&RuleNam
 fn many_steps(reducts: &mut Reducts, from: &Term, to: &Term) -> Result<()> {
     let world = reducts.solver.world;
     let (most, start, end) = (world.settings.shown.saturating_mul(SEARCH_FACTOR), shown(world, from), shown(world, to));
+    if world.settings.detail == Detail::Calls {
+        let ration = &mut reducts.solver.budget.without_fuel();
+        ration.or_fuel(world.settings.nodes as u64);
+        for from in calls::readings(world, from) {
+            if leads_to(&from, to, most, &mut Solver::new(world, ration))? {
+                return Ok(());
+            }
+        }
+    }
     let ending = match reducts.reach(from, to, most)? {
         Reach::Found(_) => return Ok(()),
         Reach::Never(Some(last)) => format!("its reduction ends at {}", shown(world, &last)),

@@ -1,5 +1,6 @@
 //! Derivations, and asking the rules for one.
 
+pub mod calls;
 mod polymorphic;
 mod print;
 mod session;
@@ -15,10 +16,15 @@ use crate::rules::{Derivation, Judgment, JudgmentKind, Solver, World};
 use crate::term::Term;
 use crate::types::{self, TypingGoal, dispatch};
 
+/// The judgment by which the term's evaluation is derived.
+pub fn evaluation_judgment(world: &World, term: &Term) -> JudgmentKind {
+    let wanted = if world.settings.engine == Engine::Env { JudgmentKind::Interpret } else { JudgmentKind::TermEval };
+    crate::engines::judgment_for(world, term, wanted).unwrap_or(wanted)
+}
+
 /// `:derive eval`. The term need not have a type.
 pub fn of_evaluation(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<Derivation>> {
-    let wanted = if world.settings.engine == Engine::Env { JudgmentKind::Interpret } else { JudgmentKind::TermEval };
-    let kind = crate::engines::judgment_for(world, term, wanted).unwrap_or(wanted);
+    let kind = evaluation_judgment(world, term);
     if kind == JudgmentKind::Step {
         return crate::tools::reduction::first_step(world, term, budget);
     }
