@@ -5,6 +5,7 @@ pub mod support;
 mod publish {
     #[cfg(unix)]
     mod browser;
+    mod calls;
     mod graphviz;
     mod latex;
     #[cfg(unix)]
@@ -120,8 +121,8 @@ fn signs_typed_in_ascii_are_typeset() {
 
 #[test]
 fn each_subderivation_that_is_named_is_given_once() {
-    let latex = published("latex", &format!("{FACT}\n:derive eval fact 2"));
-    let names = latex.split(r"\hypo{\mathcal{D}_{").skip(1).map(|rest| rest.split('}').next().unwrap());
+    let latex = published("latex-document", &format!("{}\n:derive eval fact 1", FACT.replace("fact 3", "fact 1")));
+    let names = latex.split(r"\mathcal{D}_{").skip(1).map(|rest| rest.split('}').next().unwrap());
     let names: std::collections::BTreeSet<&str> = names.collect();
     assert!(names.len() > 3);
     assert_eq!(latex.matches(r"} =$\enspace").count(), names.len());
@@ -174,4 +175,24 @@ fn the_signs_of_a_rule_file_are_typeset_as_themselves() {
         }
         assert!(!latex.contains(r"\leq") && !latex.contains("U+"), "{latex}");
     }
+}
+
+#[test]
+fn latex_defines_each_name_before_its_use_and_shows_its_judgment_there() {
+    let latex = published("latex-document", &FACT.replace("fact 3", "fact 1"));
+    let names = latex.matches(r" =$\enspace").count();
+    assert!(names > 1, "{latex}");
+    for name in (1..=names).map(|number| format!(r"\mathcal{{D}}_{{{number}}}")) {
+        let after: Vec<&str> = latex.split(&name).skip(1).collect();
+        assert!(after[0].starts_with(" =$") && after.len() > 1, "{name}");
+        assert!(after[1..].iter().all(|text| text.starts_with(r"} \infer[no rule]") || text.starts_with(r"\colon")));
+    }
+}
+
+#[test]
+fn latex_sets_an_outline_rather_than_many_small_pieces() {
+    let latex = published("latex-document", ":derive eval length [1, 2]");
+    assert!(!latex.contains("prooftree") && !latex.contains("landscape"));
+    // What is derived twice is given once.
+    assert!(latex.contains(r"see~$\mathcal{D}_{1}$") && latex.matches(r"\footnotesize").count() < 100);
 }

@@ -32,7 +32,7 @@ pub struct ShownNode<'a> {
     pub size: usize,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum NodeKind {
     Step,
     Unfinished,
@@ -90,6 +90,18 @@ impl<'a> View<'a> {
         let end = index + self.nodes[index].size;
         let within = move |next: usize| (next < end).then_some(next);
         std::iter::successors(within(index + 1), move |premise| within(premise + self.nodes[*premise].size))
+    }
+
+    /// For each node, the first whose subderivation is written alike.
+    pub fn shapes(&self) -> Vec<usize> {
+        let (mut shapes, mut known) = (vec![0; self.nodes.len()], FxHashMap::default());
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            let premises: Vec<usize> = self.premises(index).map(|premise| shapes[premise]).collect();
+            let key = (&**node.judgment, node.rule, node.kind, node.fault.map(|_| index), premises);
+            shapes[index] = *known.entry(key).or_insert(index);
+        }
+        let mut first = FxHashMap::default();
+        shapes.into_iter().enumerate().map(|(index, shape)| *first.entry(shape).or_insert(index)).collect()
     }
 
     pub fn faults(&self) -> impl Iterator<Item = (usize, &'a Formula)> + '_ {

@@ -86,7 +86,7 @@ impl Showing<'_> {
                 if evaluates && one.nodes.len() <= LONGEST_SEEN_TWICE {
                     // The derivation is there, so running out of time for these extras is no error.
                     proof.counterpart = self.outline_for_page(callees, one).unwrap_or(None);
-                    if is_plain && !is_summary && !self.screen.gathers && settings.depth.is_none() {
+                    if !is_summary && settings.format != Some(Format::Html) && settings.depth.is_none() {
                         answer.note = self.note(callees, one);
                     }
                 }

@@ -39,8 +39,10 @@ fn typeset(session: &str) -> String {
 #[ignore = "needs pdflatex"]
 fn factorial_fits_the_page() {
     for session in [FACT, PCF_FACT, &PCF_FACT.replace(":derive", ":engine env\n:derive")] {
-        assert!(typeset(session).contains("D1"));
+        assert!(typeset(session).contains("fact 3"));
     }
+    assert!(typeset(&FACT.replace("fact 3", "fact 1")).contains("D1"));
+    assert!(typeset(":derive eval length [1, 2]\n:detail calls\n:derive eval range 1 3").contains("range"));
 }
 
 #[test]

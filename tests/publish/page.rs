@@ -37,6 +37,25 @@ fn clicks_fold_and_unfold() {
 
 #[test]
 #[ignore = "needs Chromium"]
+fn a_small_tree_opens_whole_and_a_large_one_as_its_calls() {
+    let mut browser = page(SUM);
+    assert_eq!((browser.count(".node"), browser.count(".outline")), (9, 0));
+    for session in [FACT, &format!(":detail calls\n{FACT}")] {
+        let mut browser = page(session);
+        assert_eq!((browser.count(".outline .node"), browser.count(".call")), (4, 4));
+        browser.click("[data-node='1']");
+        assert_eq!(browser.text(".opened .opener"), "Application");
+        assert_eq!(browser.count(".call"), 4);
+        assert!(browser.text(".canvas").contains("If-False"));
+        browser.press("Enter");
+        assert_eq!(browser.count(".node"), 4);
+        browser.press(" ");
+        assert_eq!(browser.count(".node"), 2);
+    }
+}
+
+#[test]
+#[ignore = "needs Chromium"]
 fn hovering_shows_the_rule() {
     let mut browser = page(SUM);
     browser.hover("[data-node='2']");
@@ -75,6 +94,8 @@ fn the_keyboard_reaches_everything() {
 fn nothing_overlaps_and_each_judgment_fits_its_place() {
     for session in [FACT, PCF_FACT] {
         let mut browser = page(session);
+        browser.click("[data-action=switchLevel]");
+        browser.click("[data-action=switchForm]");
         browser.click("[data-action=unfoldAll]");
         let clashes = "{
             const box = (element) => { const range = new Range(); range.selectNodeContents(element);
@@ -125,6 +146,7 @@ fn thirty_thousand_nodes_unfold_with_few_elements() {
     let term = "(µf.λd.λk.ifz d then k else f (d - 1) (k + k) + f (d - 1) (k + k + 1)) 10 1";
     let mut browser = page(&format!(":dialect pcf\n:engine env\n:derive eval {term}"));
     assert!(browser.text(".size").starts_with("32,746 judgments"));
+    browser.click("[data-action=switchForm]");
     browser.click("[data-node='0']");
     assert!(focus_is_in_sight(&mut browser));
     browser.press("*");

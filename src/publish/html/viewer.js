@@ -355,6 +355,11 @@ class Viewer {
     if (!rules.length && name) rules.push(element("span", "name", name));
     this.find(".inspector .rule").replaceChildren(...rules);
     const lines = [element("p", "formula", typeset(abridged(tree.judgment(node), 20000)))];
+    const exact = call !== null && this.rules.judgment(this.calls.places[call]);
+    const plain = (judgment) => judgment.map((piece) => piece.text).join("");
+    if (exact && plain(exact) !== plain(tree.judgment(node))) {
+      lines.push(element("p", "formula legend", element("span", "text", "in the rules: "), typeset(abridged(exact, 400))));
+    }
     if (tree.faults.has(node)) {
       lines.push(element("p", "reason", "✗ ", element("span", "formula", typeset(pieces(tree.faults.get(node))))));
     }

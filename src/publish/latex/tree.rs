@@ -116,7 +116,7 @@ impl<'a> Forest<'a> {
             labels.push(label.tex);
         }
         let cuts = split::cuts(view, &sizes, room, paper.height)?;
-        let shapes = shapes(view, &judgments, &labels);
+        let shapes = view.shapes();
         let (names, named) = Default::default();
         let forest = Forest { view, judgments, labels, cuts, long_judgments, shapes, names, named, earlier_names: 0 };
         (!forest.is_in_crumbs()).then_some(forest)
@@ -144,9 +144,9 @@ impl<'a> Forest<'a> {
         let premises: Vec<usize> = self.view.premises(index).collect();
         let (indent, mut count) = ("  ".repeat(height), premises.len());
         if premises.first().is_some_and(|first| self.cuts[*first] == Cut::Row) {
-            let row = |premise: usize| format!(r"{}\colon & {}", self.name(premise), self.judgments[premise]);
-            let rows = premises.into_iter().map(row).collect::<Vec<_>>().join(" \\\\\n    ");
-            *tex += &format!("{indent}  \\hypo{{\\begin{{array}}[b]{{@{{}}r@{{\\,}}l@{{}}}}{rows}\\end{{array}}}}\n");
+            let row = |premise| Line::new(format!(r"${}\colon{{}}{}$", self.name(premise), self.judgments[premise]), 0);
+            let rows: Vec<Line> = premises.into_iter().map(row).collect();
+            *tex += &format!("{indent}  \\hypo{{{}}}\n", Line::stacked(&rows, 'l').in_math());
             count = 1;
         } else {
             premises.into_iter().for_each(|premise| deep(|| self.premise(premise, height + 1, tex)));
@@ -204,14 +204,4 @@ pub(super) fn label(node: &ShownNode, fault_number: usize) -> Line {
 
 pub(super) fn fault_mark(number: usize) -> Line {
     Line::new(format!(r"\textcolor{{red!70!black}}{{$\boldsymbol{{\times}}_{{{number}}}$}}"), 220)
-}
-
-/// A number for each node, the same for two whose subderivations are written alike.
-fn shapes(view: &View, judgments: &[String], labels: &[String]) -> Vec<usize> {
-    let (mut shapes, mut known) = (vec![0; judgments.len()], FxHashMap::default());
-    for index in (0..judgments.len()).rev() {
-        let premises: Vec<usize> = view.premises(index).map(|premise| shapes[premise]).collect();
-        shapes[index] = *known.entry((&judgments[index], &labels[index], premises)).or_insert(index);
-    }
-    shapes
 }

@@ -192,7 +192,7 @@ fn many_steps(reducts: &mut Reducts, from: &Term, to: &Term) -> Result<()> {
         let ration = &mut reducts.solver.budget.without_fuel();
         ration.or_fuel(world.settings.nodes as u64);
         for from in calls::readings(world, from) {
-            if leads_to(&from, to, most, &mut Solver::new(world, ration))? {
+            if leads_to(&from, to, most, &mut Solver::new(world, ration)).unwrap_or(false) {
                 return Ok(());
             }
         }

@@ -123,8 +123,7 @@ fn parameters(definition: &Term) -> usize {
     binders.filter(|binder| *binder.op() == Op::Lam).count()
 }
 
-/// Whether a translation wrote this use of a constant. Nothing writes `cons` or `nil` as sugar but a list literal,
-/// and nothing else is written as sugar at all.
+/// Whether a translation wrote this use of a constant. Those of a list literal are told by their application.
 fn is_generated(constant: &Term) -> bool {
     matches!(constant.op(), Op::Const(id) if constant.is_sugared() && !matches!(id.name.as_str(), "cons" | "nil"))
 }

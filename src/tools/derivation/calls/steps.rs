@@ -100,7 +100,11 @@ impl Lines<'_> {
         let mut readable = |term: &Term| match () {
             () if is_first => Ok(term.clone()),
             () if is_value => self.values.readable(term),
-            () => self.abridged(term, is_close),
+            () => {
+                let mut kept = FxHashSet::default();
+                note_shown_calls(self.values.callees, term, &mut kept);
+                self.abridged(term, is_close, &kept)
+            }
         };
         let text = printer.formula(&readable(term)?);
         // Inside a form that is printed as sugar, a mark would change the text.
@@ -112,7 +116,11 @@ impl Lines<'_> {
         for call in since.iter().filter_map(|made| made.call.as_ref()).filter(|call| !call.is_silent) {
             rules.extend(Some(call.name.to_string()).filter(|name| !rules.contains(name)));
         }
-        if rules.is_empty() {
+        // By value a list literal takes steps to become the list that it is printed as.
+        if let Some(last) = self.sequence.steps.last_mut().filter(|last| last.term == text && rules.is_empty()) {
+            last.redex = redex;
+            return Ok(());
+        } else if rules.is_empty() {
             rules = since.last().map(|last| last.rules.clone()).unwrap_or_default();
         }
         let is_one_step = matches!(since, [Move { call: None, .. }]) && is_exact && was_exact;
@@ -127,24 +135,28 @@ impl Lines<'_> {
     }
 
     /// With values for the parts in which no call will be shown. Seen from close by, only for abstract values.
-    fn abridged(&mut self, term: &Term, is_close: bool) -> Result<Term> {
-        let callees = self.values.callees;
-        let is_shown = |part: &Term| {
-            *part.op() == Op::Mark
-                || *part.op() != Op::App && callees.call(part).is_some_and(|call| call.inside != Inside::Nothing)
-        };
+    fn abridged(&mut self, term: &Term, is_close: bool, kept: &FxHashSet<usize>) -> Result<Term> {
         if (!is_close || *term.op() == Op::Abs)
-            && !term.nodes().any(is_shown)
+            && !kept.contains(&term.address())
             && let Some(value) = self.values.of(term)?
         {
             return Ok(value);
         }
         match term.op() {
-            Op::Lam if !is_close => self.values.by_name(term),
+            Op::Lam | Op::Fix if !is_close && self.values.callees.global(term).is_some() => self.values.by_name(term),
             Op::Bind(_) => Ok(term.clone()),
-            _ => term.try_map_children(|part| self.abridged(part, is_close)),
+            _ => term.try_map_children(|part| self.abridged(part, is_close, kept)),
         }
     }
+}
+
+/// Notes the address of each part that holds the redex, or a function whose calls get lines.
+fn note_shown_calls(callees: &Callees, term: &Term, kept: &mut FxHashSet<usize>) -> bool {
+    let mut is_kept = *term.op() == Op::Mark
+        || *term.op() != Op::App && callees.call(term).is_some_and(|call| call.inside != Inside::Nothing);
+    deep(|| term.children().iter().for_each(|part| is_kept |= note_shown_calls(callees, part, kept)));
+    kept.extend(is_kept.then(|| term.address()));
+    is_kept
 }
 
 fn next_move(callees: &Callees, term: &Term, solver: &mut Solver) -> Result<Option<Move>> {

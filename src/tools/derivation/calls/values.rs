@@ -8,13 +8,15 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::callee::{Call, Callees, local_function, spine};
-use crate::base::error::Result;
+use crate::base::error::{Code, Result};
 use crate::base::limits::{Allowance, Budget, deep};
 use crate::engines::{ByRules, Engines, Evaluator};
 use crate::rules::{Judgment, JudgmentKind};
 use crate::term::{Op, Term, context};
 
-const ONE_VALUE: Allowance = Allowance { fuel: Some(50_000), timeout: Some(Duration::from_secs(2)), memory: 8 << 20 };
+const ONE_VALUE: Allowance = Allowance { fuel: Some(50_000), timeout: Some(Duration::from_secs(1)), memory: 8 << 20 };
+/// The time for each value after one whose few steps were too costly, as when numbers double in length.
+const HURRIED: Duration = Duration::from_millis(50);
 /// The steps and the nodes of all the terms that one view evaluates.
 const ALL_VALUES: usize = 5_000_000;
 const LARGEST_TERM: usize = 20_000;
@@ -26,6 +28,7 @@ pub struct Values<'a> {
     engines: Engines,
     closures: ByRules<'a>,
     known: FxHashMap<Term, Option<Term>>,
+    allowance: Allowance,
     work_left: usize,
     budget: Budget,
 }
@@ -34,7 +37,15 @@ impl<'a> Values<'a> {
     pub fn new(callees: &'a Callees<'a>, budget: &Budget) -> Self {
         let (engines, known) = Default::default();
         let closures = ByRules::new(callees.world, JudgmentKind::Interpret);
-        Values { callees, engines, closures, known, work_left: ALL_VALUES, budget: budget.without_fuel() }
+        Values {
+            callees,
+            engines,
+            closures,
+            known,
+            allowance: ONE_VALUE,
+            work_left: ALL_VALUES,
+            budget: budget.without_fuel(),
+        }
     }
 
     /// The judgment of a call, for a reader. With `keeps_subject` only its value changes.
@@ -62,7 +73,6 @@ impl<'a> Values<'a> {
             return Ok(term.clone());
         }
         let term = self.by_name(term)?;
-        self.work_left = self.work_left.saturating_sub(term.size().min(LARGEST_TERM));
         self.in_parts(&term, DEEPEST_PART)
     }
 
@@ -76,21 +86,34 @@ impl<'a> Values<'a> {
     pub fn of(&mut self, term: &Term) -> Result<Option<Term>> {
         if matches!(term.op(), Op::Num(_) | Op::True | Op::False | Op::Unit) {
             return Ok(Some(term.clone()));
-        } else if !is_term(term) || !term.free().is_empty() || term.size() > LARGEST_TERM.min(self.work_left) {
+        } else if !is_term(term) || !term.free().is_empty() {
             return Ok(None);
         } else if let Some(known) = self.known.get(term) {
             return Ok(known.clone());
         }
+        // By name a counter grows as `n + 1`, where the value of `n` is known from the line before.
+        let number = |part: &Term| self.known.get(part)?.clone().filter(|value| value.as_number().is_some());
+        let shorter = term.map_children(|part| number(part).unwrap_or_else(|| part.clone()));
+        self.work_left = self.work_left.saturating_sub(shorter.size().min(LARGEST_TERM));
+        if shorter.size() > LARGEST_TERM || self.work_left == 0 {
+            return Ok(None);
+        }
         self.budget.poll()?;
-        let ration = &mut self.budget.renewed(ONE_VALUE);
-        let outcome = self.engines.evaluate(self.callees.world, term, ration).ok();
-        let is_whole = |value: &Term| *value.op() != Op::Lam && value.nodes().all(|part| *part.op() != Op::Ellipsis);
-        // What ran out of time or memory may have taken few steps.
-        let steps = if outcome.is_some() { Some(ration.steps()) } else { ONE_VALUE.fuel };
-        self.work_left = self.work_left.saturating_sub(term.size() + steps.unwrap_or(0) as usize);
-        let value = outcome.map(|outcome| outcome.value).filter(is_whole);
+        let value = self.evaluated(&shorter);
         self.known.insert(term.clone(), value.clone());
         Ok(value)
+    }
+
+    fn evaluated(&mut self, term: &Term) -> Option<Term> {
+        let (ration, fuel) = (&mut self.budget.renewed(self.allowance), ONE_VALUE.fuel.unwrap_or(0));
+        let outcome = self.engines.evaluate(self.callees.world, term, ration);
+        let is_stopped = outcome.as_ref().is_err_and(|error| error.code == Code::Limit);
+        if is_stopped && ration.steps() < fuel {
+            self.allowance.timeout = Some(HURRIED);
+        }
+        self.work_left = self.work_left.saturating_sub(if is_stopped { fuel } else { ration.steps() } as usize);
+        let is_whole = |value: &Term| *value.op() != Op::Lam && value.nodes().all(|part| *part.op() != Op::Ellipsis);
+        outcome.ok().map(|outcome| outcome.value).filter(is_whole)
     }
 
     fn in_parts(&mut self, term: &Term, depth: usize) -> Result<Term> {
@@ -126,6 +149,9 @@ impl<'a> Values<'a> {
 
     /// Whether `written` is the term's value, as a result is printed.
     pub fn is_value_of(&mut self, written: &Term, term: &Term) -> Result<bool> {
+        if matches!(written.op(), Op::Binary(_) | Op::If | Op::Ifz | Op::Case) {
+            return Ok(false);
+        }
         let Some(value) = self.of(term)? else { return Ok(false) };
         // A printed list reads back as calls of `cons`, so the two are alike only in print.
         let printer = &mut self.callees.world.printer();
