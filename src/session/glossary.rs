@@ -2,15 +2,17 @@
 
 use std::rc::Rc;
 
+use crate::base::embedded::RULES;
 use crate::base::error::Result;
 use crate::base::limits::Budget;
 use crate::base::settings::{Settings, Strategy, TypeSystem};
 use crate::notation::dialect::Dialect;
 use crate::notation::document::{Document, RuleSection};
-use crate::notation::signs::Sign;
-use crate::notation::{Formula, to_ascii};
+use crate::notation::signs::{Sign, comparable_name};
+use crate::notation::{ANY_OPERATOR, Formula, to_ascii};
 use crate::publish::{self, RenderOptions};
 use crate::rules::{JudgmentKind, Rule, Solver, World, rule_text};
+use crate::term::Binary;
 
 /// The signs and words that are explained, a use of them, and what that means.
 #[rustfmt::skip]
@@ -34,6 +36,7 @@ static SIGNS: &[(&[&str], &str, &str)] = &[
     (&["≡"], "T(X) ≡ A", "the abstract type T is represented by A; after `let` or `letrec`, a definition"),
     (&["γ"], "γ(c)", "the definition of the constant c as a fixed point, `fix c e`, in which c stands for itself"),
     (&["δ"], "δ(c)", "the definition of the constant c as it was written"),
+    (&["τ"], "τ(T)", "the declaration of the abstract type T; alone, τ is any type"),
     (&["µ", "fix"], "fix x e, µx.e", "e, in which x stands for the whole; of a type, a recursive type"),
     (&["@"], "c@1", "the first definition of a name that was defined again"),
     (&["⟨", "⟩"], "⟨e, Γ⟩", "a closure: the term e with the context of its variables; where there are tuples, also a tuple"),
@@ -81,6 +84,9 @@ fn table<'a>(rows: impl Iterator<Item = &'a (&'a [&'a str], &'a str, &'a str)>, 
 
 /// The rules in force that go by this name, as text. With `is_exact`, its case counts.
 pub fn rule(world: &World, asked: &str, is_exact: bool) -> Result<Option<String>> {
+    if !world.rules.is_extended() && !may_have_rule(world.dialect(), asked) {
+        return Ok(None);
+    }
     let budget = &mut Budget::default();
     let solver = Solver::new(world, budget);
     let is_meant = |rule: &&Rc<Rule>| if is_exact { rule.name.as_str() == asked } else { rule.answers_to(asked) };
@@ -104,7 +110,7 @@ pub fn rule(world: &World, asked: &str, is_exact: bool) -> Result<Option<String>
 /// A rule of this name that other settings or another dialect have, with the messages that bring it into force.
 pub fn rule_elsewhere(own: &World, asked: &str) -> Result<Option<String>> {
     let others = Dialect::all().iter().filter(|dialect| dialect.name != own.dialect().name);
-    for dialect in [own.dialect()].into_iter().chain(others) {
+    for dialect in [own.dialect()].into_iter().chain(others).filter(|dialect| may_have_rule(dialect, asked)) {
         let is_own = dialect.name == own.dialect().name;
         let start =
             if is_own { own.settings.clone() } else { Settings { ascii: own.settings.ascii, ..dialect.settings() } };
@@ -118,6 +124,18 @@ pub fn rule_elsewhere(own: &World, asked: &str) -> Result<Option<String>> {
         }
     }
     Ok(None)
+}
+
+/// A quick look at the text of the dialect's files, since compiling the rules of every dialect is slow.
+fn may_have_rule(dialect: &Dialect, asked: &str) -> bool {
+    let asked = comparable_name(asked.split_once('.').map_or(asked, |(_, own)| own));
+    let files = dialect.rules.iter().chain(&dialect.session_rules).filter_map(|file| RULES.get(file));
+    let written = files.flat_map(|text| text.split("name: \"").filter_map(|rest| Some(rest.split_once('"')?.0)));
+    let renamed = dialect.rename.values().flat_map(|names| names.values()).map(String::as_str);
+    written.chain(renamed).any(|name| {
+        let is_of = |operator: &Binary| comparable_name(&name.replace(ANY_OPERATOR, operator.symbol())) == asked;
+        comparable_name(name) == asked || name.contains(ANY_OPERATOR) && Binary::ALL.iter().any(is_of)
+    })
 }
 
 /// The settings, and then each change that bears on which rules are in force.
@@ -134,8 +152,8 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::Session;
     use crate::notation::Class;
+    use crate::session::Session;
 
     #[test]
     fn help_explains_every_rule_name_and_every_sign_in_the_rules() {

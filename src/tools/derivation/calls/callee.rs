@@ -50,7 +50,8 @@ impl<'a> Callees<'a> {
 
     pub fn call(&self, term: &Term) -> Option<Call> {
         let (arguments, head) = spine(term).enumerate().last()?;
-        let (name, definition, is_silent) = match self.global(head) {
+        let global = self.global(head);
+        let (name, definition, is_silent) = match global {
             Some(id) => {
                 let is_literal = term.is_sugared() && matches!(id.name.as_str(), "cons" | "nil");
                 let is_silent = is_literal || is_generated(head) || is_constructor(self.world, id);
@@ -58,7 +59,7 @@ impl<'a> Callees<'a> {
             }
             None => local_function(head).map(|(name, definition)| (name, definition, false))?,
         };
-        let place = self.global(head).map_or(definition.span(), |id| self.world.globals.constant(id).span);
+        let place = global.map_or(definition.span(), |id| self.world.globals.constant(id).span);
         let settings = &self.world.settings;
         let is_among = |names: &[String]| names.iter().any(|listed| listed == name.as_str());
         let inside = match () {
