@@ -13,7 +13,7 @@ define año n =
 if ¬(año 2 = 720)
 then {días = 0}·días
 else año 1
-(1 + ) 2)
+(1 + ] 2)
 ";
 
 const DERIVATION: &str = ":dialect lambda-bn

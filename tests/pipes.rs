@@ -127,8 +127,7 @@ fn the_environment_silences_the_trace_and_chooses_colour() {
 
 #[test]
 fn a_file_has_each_definition_after_the_settings_that_it_needs() {
-    let session =
-        ":dialect applicative\n:types on\n:strategy normal\ndefine p = rec (λp.⟨1, p.0⟩)\n:strategy eager\np.0";
+    let session = ":dialect applicative\n:types on\n:strategy normal\ndefine p = rec (λp.⟨1, p.0⟩)\np.0";
     let folder = folder_with(&[("p.sess", session)]);
     abstype_in(folder.path(), &["derive", "type", "p.sess", "-o", "p.deriv"], "").success();
     let written = std::fs::read_to_string(folder.path().join("p.deriv")).unwrap();

@@ -12,10 +12,12 @@ use fastrand::Rng;
 use support::{abstype, files_below, outcome, output, root};
 
 const MODULES: [&str; 8] = ["list", "option", "stack", "queue", "map", "set", "stream", "rational"];
+const IMPLICIT: [&str; 2] = ["basics", "text"];
 const STRATEGIES: [&str; 2] = ["name", "value"];
 
 fn module(name: &str) -> String {
-    fs::read_to_string(root().join(format!("prelude/{name}.sess"))).unwrap()
+    let folder = if IMPLICIT.contains(&name) { "prelude/implicit" } else { "prelude" };
+    fs::read_to_string(root().join(format!("{folder}/{name}.sess"))).unwrap()
 }
 
 fn list(items: impl IntoIterator<Item = impl Display>) -> String {
@@ -81,7 +83,7 @@ fn lists_are_lazy_by_name() {
 
 #[test]
 fn every_module_loads_alone_and_no_name_comes_twice() {
-    assert_eq!(files_below(&root().join("prelude"), "sess").len(), MODULES.len());
+    assert_eq!(files_below(&root().join("prelude"), "sess").len(), MODULES.len() + IMPLICIT.len());
     let mut names = BTreeSet::new();
     for name in MODULES {
         abstype(&["--no-prelude", "-e", &format!(":load {name}")]).success();
@@ -222,13 +224,15 @@ fn the_manual_has_each_name_with_its_type() {
     let page = fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
     let mut sections = page.split(HEADING);
     let mut expected = sections.next().unwrap().to_owned();
-    for name in MODULES {
+    for name in MODULES.into_iter().chain(IMPLICIT) {
         assert!(expected.rsplit("\n## ").next().unwrap().starts_with(&format!("`{name}`")), "no section for {name}");
         let mut session = Session::new();
         session.run(&format!(":load {name}"));
         expected += HEADING;
         for (defined, left, comment) in definitions(&module(name)) {
             let principal = outcome(&session.run(&format!(":type {defined}"))[0]);
+            // A first clause has a pattern where the table wants the name of the parameter.
+            let left = left.replace("[]", "l");
             expected += &format!("| `{left}` | `{principal}` | {comment} |\n");
         }
         expected.extend(sections.next().unwrap().split_inclusive('\n').skip_while(|line| line.starts_with('|')));

@@ -89,8 +89,7 @@ fn it_answers_and_goes_on_after_an_error() {
 fn an_unfinished_message_waits_for_more() {
     let folder = folder_with(&[]);
     let mut terminal = Terminal::open(folder.path());
-    let lines = "abstype box(X) = X with\n  define wrap x = abs(box) x\n\n  define open b = rep(box) b\nend";
-    assert_eq!(terminal.enter_lines(lines), "abstype box(X)\n  wrap : X → box(X)\n  open : box(X) → X");
+    terminal.enter("abstype box(X) = X with define wrap x = abs(box) x define open b = rep(box) b end");
     assert_eq!(terminal.enter_lines("open (wrap\n1) +\n2"), "3 : number");
     assert_eq!(terminal.enter("1\x1b\r  + 2"), "3 : number");
     assert!(terminal.enter_lines("(1 + 2\n").starts_with("error[syntax]"));
@@ -99,6 +98,37 @@ fn an_unfinished_message_waits_for_more() {
     terminal.until(READING);
     assert_eq!(terminal.enter(&format!("{UP} 2)")), "8 : number");
     terminal.quit("\x04");
+}
+
+#[test]
+fn an_abstype_is_answered_an_operation_at_a_time() {
+    let folder = folder_with(&[]);
+    let mut terminal = Terminal::open(folder.path());
+    assert_eq!(terminal.enter("abstype box(X) = Wrapped X with"), "abstype box(X)");
+    assert_eq!(terminal.enter("  define enclose x = Wrap\t x"), "enclose : X → box(X)");
+    assert!(terminal.enter("  define open (Wrapped x) = x + true").starts_with("error[type]"));
+    assert_eq!(terminal.enter(""), "");
+    assert_eq!(terminal.enter("  define open (Wrapped x) = x"), "open : box(X) → X");
+    assert_eq!(terminal.enter("rep(box) (encl\t 1)"), "1 : number");
+    assert_eq!(terminal.enter("end"), "abstype box(X)\n  enclose : X → box(X)\n  open : box(X) → X");
+    assert!(terminal.enter("Wrapped 1").starts_with("error[encapsulation]"));
+    terminal.enter(":save box.sess");
+    assert!(abstype_in(folder.path(), &["box.sess", "-e", "open (enclose 2)"], "").success().ends_with("2 : number\n"));
+}
+
+#[test]
+fn editing_a_definition_replays_those_that_used_it() {
+    let folder = folder_with(&[("change.sh", "sed s/1/2/ \"$1\" > \"$1.new\" && mv \"$1.new\" \"$1\"")]);
+    let mut terminal = Terminal::with(folder.path(), &[("NO_COLOR", "1"), ("EDITOR", "sh change.sh")]);
+    terminal.enter("define a = 1; define apart = 5; define b = a * 10");
+    assert_eq!(terminal.enter(":edit a"), "a : number\nb : number");
+    assert_eq!(terminal.enter("b"), "20 : number");
+
+    let mut terminal = Terminal::with(folder.path(), &[("NO_COLOR", "1"), ("EDITOR", ""), ("VISUAL", "")]);
+    terminal.enter("define a = 1; define b = a * 10");
+    terminal.enter(":edit a");
+    assert_eq!(terminal.enter(" + 2"), "a : number\nb : number");
+    assert_eq!(terminal.enter("b"), "30 : number");
 }
 
 #[test]
@@ -203,8 +233,9 @@ fn a_saved_session_loads_back_to_the_same_contexts() {
         folder_with(&[("base.sess", "-- The first.\ndefine a = 1\na + 1\n:load queue"), ("bad.sess", ":save x")]);
     let mut terminal = Terminal::open(folder.path());
     terminal.enter(":load base; define b = a; define a = true; 1 1; :types off; define w x = x x; :types on");
-    terminal
-        .enter_lines("abstype t = number with\n define t0 = abs(t) b\nend; :let G = x:t; :fuel 5000; :strategy value");
+    terminal.enter("abstype t = number with");
+    terminal.enter(" define t0 = abs(t) b");
+    terminal.enter("end; :let G = x:t; :fuel 5000; :strategy value");
     assert!(terminal.enter(":load bad").contains("never writes files"));
     assert_eq!(terminal.enter(":save saved.sess"), "wrote saved.sess");
     assert!(terminal.enter(":save no/folder.sess").contains("cannot write"));

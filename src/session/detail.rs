@@ -1,10 +1,10 @@
 //! Shows derivations and traces at the level that `:detail` asks for, and offers the other level.
 
-use super::{Answer, Screen, library};
+use super::{Answer, Screen};
 use crate::base::error::Result;
 use crate::base::limits::Budget;
 use crate::base::settings::{Detail, Engine, Format};
-use crate::base::source::{Sources, Span};
+
 use crate::base::wording::{counted, grouped};
 use crate::notation::Formula;
 use crate::notation::document::{Counterpart, Document, Partial, Proof};
@@ -19,24 +19,19 @@ const LONG: usize = 40;
 const LONGEST_SEEN_TWICE: usize = 20_000;
 
 /// Runs `work` with the functions of the session. The values that it prints are found quickly, and leave no trace.
-pub fn with_callees<T>(world: &mut World, sources: &Sources, work: impl FnOnce(&Callees) -> T) -> T {
+pub fn with_callees<T>(world: &mut World, work: impl FnOnce(&Callees) -> T) -> T {
     let engine = std::mem::replace(&mut world.settings.engine, Engine::Fast);
     let trace = std::mem::take(&mut world.settings.trace);
-    let result = work(&Callees::new(world, &|place| is_in_library(sources, place)));
+    let result = work(&Callees::new(world));
     (world.settings.engine, world.settings.trace) = (engine, trace);
     result
-}
-
-fn is_in_library(sources: &Sources, place: Span) -> bool {
-    let source = sources.containing(place).filter(|source| source.path.is_none());
-    source.and_then(|source| library::module_named(source.name.strip_prefix('<')?.strip_suffix('>')?)).is_some()
 }
 
 /// Runs `work`, which evaluates `term`. If calls are to be traced, that is done first, and `work` leaves no trace.
 pub fn tracing_calls<T>(
     world: &mut World,
-    sources: &Sources,
-    (term, budget): (&Term, &mut Budget),
+    term: &Term,
+    budget: &mut Budget,
     work: impl FnOnce(&mut World, &mut Budget) -> Result<T>,
 ) -> Result<T> {
     let settings = &world.settings;
@@ -44,7 +39,7 @@ pub fn tracing_calls<T>(
     let kind = is_wanted.then(|| evaluation_judgment(world, term)).filter(|kind| *kind != JudgmentKind::Step);
     let Some(kind) = kind else { return work(world, budget) };
     let (goal, own) = (Judgment::goal(kind, term.clone()), &mut budget.renewed(budget.allowance()));
-    with_callees(world, sources, |callees| calls::trace(callees, goal, own))?;
+    with_callees(world, |callees| calls::trace(callees, goal, own))?;
     world.settings.trace = false;
     let result = work(world, budget);
     world.settings.trace = true;

@@ -9,7 +9,7 @@ use Operand::*;
 use super::log::{Defined, Event, MessageText};
 use super::queries::{self, Asking, Question, TermUse};
 use super::setting::{SETTINGS, Setting, Takes, dialect_names};
-use super::{Answer, Session, Sink, export, help, info, load};
+use super::{Answer, Session, Sink, edit, export, help, info, load};
 use crate::base::embedded::PRELUDE;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Detail;
@@ -137,6 +137,9 @@ pub(super) static SECTIONS: [(&str, &[DirectiveRow]); 3] = [
         directive("alpha", ":alpha t == u", "whether two terms are α-equivalent",
             Terms(exercises::alpha),
             Run(&[":alpha \\x.x z == \\y.y z"])),
+        directive("core", ":core t | NAME", "what patterns, constructors and other notation stand for",
+            Bare(queries::core),
+            Run(&[":core \\(a, b).a + b", "define swap (a, b) = (b, a)", ":core swap"])),
         directive("brackets", ":brackets t", "the term with all its brackets",
             Bare(|asking, query| exercises::brackets(asking.world(), query).map(Answer::text)),
             Run(&[":brackets \\x.x y z"])),
@@ -171,6 +174,9 @@ pub(super) static SECTIONS: [(&str, &[DirectiveRow]); 3] = [
             Shown(&[":rules", ":rules TermEval"])),
     ]),
     ("At the prompt", &[
+        directive("edit", ":edit NAME", "changes a definition, and runs again those that used it",
+            Text(Required(Names), edit::recall),
+            Shown(&[":edit size"])),
         directive("save", ":save FILE", "writes the definitions and settings as a session",
             Text(Required(Files), export::save),
             Shown(&[":save work.sess"])),

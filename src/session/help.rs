@@ -22,12 +22,16 @@ const fn topic(
 
 /// The messages that are no directives.
 #[rustfmt::skip]
-static MESSAGES: [(&str, Help); 3] = [
+static MESSAGES: [(&str, Help); 5] = [
     topic("term", "t", "evaluates a term; `\\` is λ", Run(&["(\\x.x * x) 7", "map (+ 1) [1, 2, 3]"])),
     topic("define", "define f x = t", "names a term, which may be recursive",
         Run(&["define fact n = if n = 0 then 1 else n * fact (n - 1)", "fact 20"])),
+    topic("case", "case t of P → u | …", "takes the first pattern that fits; so do the clauses of a `define`",
+        Run(&["case [1, 2] of [] -> 0 | x :: _ -> x", "define fact 0 = 1 | fact n = n * fact (n - 1)", "fact 5"])),
+    topic("datatype", "datatype T = C A … | …", "makes a type with constructors",
+        Run(&["datatype shape = Dot | Box number number", "map (Box 2) [1, 3]"])),
     topic("abstype", "abstype T(X) = A with … end", "makes a type that only its operations can open",
-        Run(&["abstype box(X) = X with define wrap x = abs(box) x define open b = rep(box) b end", "open (wrap 1)"])),
+        Run(&["abstype box(X) = Box X with define wrap x = Box x define open (Box x) = x end", "open (wrap 1)"])),
 ];
 
 /// What `:help` can be asked about.

@@ -16,7 +16,7 @@ use crate::base::wording::series;
 use crate::notation::dialect::{Construct, DEFAULT};
 use crate::notation::{Argument, Directive, Message, MessageReader};
 use crate::term::globals::Globals;
-use crate::term::{ConstId, Op, Symbol, Term};
+use crate::term::{ConstId, Op, Style, Symbol, Term};
 
 #[derive(Default)]
 pub struct Library {
@@ -56,20 +56,25 @@ impl Library {
         self.modules.iter().find(|module| module.name == name)
     }
 
-    /// A resolved body, with each constant that hides one of the current module's replaced by that one.
+    /// A resolved body, with each constant that hides one of the current module's replaced by that one. Its lists
+    /// are spelt with `nil`, `cons` and `append`, as the library's functions have always printed.
     pub fn as_the_module_sees(&self, body: Term) -> Term {
-        fn redirect(term: &Term, meant: &impl Fn(ConstId) -> ConstId) -> Term {
-            match term.op() {
-                Op::Const(id) if meant(*id) != *id => term.with_op(Op::Const(meant(*id))),
-                _ => term.map_children(|child| redirect(child, meant)),
-            }
-        }
         let Some(module) = &self.current else { return body };
         let is_new = |id: ConstId| id.index as usize >= module.first_new;
         let meant = |id: ConstId| module.constants.get(&id.name).copied().filter(|_| !is_new(id)).unwrap_or(id);
-        // Nothing is hidden at start-up, which is worth not copying the prelude for.
-        let is_hidden = |node: &Term| matches!(node.op(), Op::Const(id) if meant(*id) != *id);
-        if body.nodes().any(is_hidden) { redirect(&body, &meant) } else { body }
+        fn adjusted(term: &Term, meant: &impl Fn(ConstId) -> ConstId) -> Term {
+            let inner = term.map_children(|child| adjusted(child, meant));
+            match *term.op() {
+                Op::Const(id) if meant(id) != id || matches!(term.style(), Style::Sugared | Style::Operator) => {
+                    Term::leaf(Op::Const(meant(id))).placed(term.span())
+                }
+                Op::App if term.style() == Style::Operator => {
+                    Term::written(Op::App, inner.children().into(), term.span(), Style::Plain)
+                }
+                _ => inner,
+            }
+        }
+        adjusted(&body, &meant)
     }
 
     /// A written type, with a version on each name of the current module's that is hidden.
@@ -117,11 +122,11 @@ pub fn require(state: &mut State, sources: &mut Sources, name: &'static str) -> 
     let outer = state.library.current.replace(LoadedModule { name, ..LoadedModule::default() });
     let defaults = state.world.dialect().settings();
     let settings = std::mem::replace(&mut state.world.settings, defaults);
+    // The library's matches print as their translations, and no note on it is the user's concern.
+    let notebook = std::mem::take(&mut state.world.notebook);
     let result = read_module(state, sources, name);
     state.world.globals.declares_implicitly = false;
-    // A note on the library would be blamed on the user's message.
-    state.world.notebook.take_notes();
-    state.world.settings = settings;
+    (state.world.settings, state.world.notebook) = (settings, notebook);
     let library = &mut state.library;
     library.modules.extend(std::mem::replace(&mut library.current, outer));
     result.inspect_err(|_| {

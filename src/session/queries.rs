@@ -8,7 +8,7 @@ use super::{Answer, Screen, Session, info, library, script};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
 use crate::base::settings::{Detail, Engine, TypeSystem};
-use crate::base::source::{Sources, Span};
+use crate::base::source::Span;
 use crate::engines::{denote, machine};
 use crate::notation::document::{Document, Sequence};
 use crate::notation::{Asked, Lexeme, Message, ParseMode, Parser, Query, tokenize};
@@ -33,7 +33,6 @@ pub enum TermUse {
 /// All that a question about a term may use.
 pub struct Asking<'a> {
     state: &'a mut State,
-    sources: &'a Sources,
     screen: Screen,
     budget: Budget,
 }
@@ -43,7 +42,7 @@ pub type Question = fn(&mut Asking, &Query) -> Result<Answer>;
 impl<'a> Asking<'a> {
     pub fn of(session: &'a mut Session) -> Asking<'a> {
         let (budget, screen) = (session.budget(), session.screen);
-        Asking { budget, screen, state: &mut session.state, sources: &session.files.sources }
+        Asking { budget, screen, state: &mut session.state }
     }
 
     pub fn world(&self) -> &World {
@@ -99,11 +98,11 @@ pub fn trace(session: &mut Session, written: &MessageText, place: Span) -> Resul
     answer
 }
 
-fn evaluate(Asking { state, sources, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
+fn evaluate(Asking { state, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
     let (world, engines) = (&mut state.world, &mut state.engines);
     let (term, its_type) = runnable(world, query, budget)?;
     let (selected, mut is_untraced) = (world.settings.engine, false);
-    let outcome = tracing_calls(world, sources, (&term, budget), |world, budget| {
+    let outcome = tracing_calls(world, &term, budget, |world, budget| {
         // Compiled code makes no judgments, so a trace is of the rules that it stands for.
         if world.settings.trace && selected == Engine::Fast && !world.settings.strong {
             world.settings.engine = Engine::Natural;
@@ -144,11 +143,11 @@ pub fn unify(Asking { state, budget, .. }: &mut Asking, equations: &[(Term, Term
     types::explain_unification(&state.world, &resolved.collect::<Result<Vec<_>>>()?, budget).map(Answer::showing)
 }
 
-pub fn steps(Asking { state, sources, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
+pub fn steps(Asking { state, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
     let term = bare_term(&state.world, query, true)?.without_type_arguments();
     let sequence = match state.world.settings.detail {
         Detail::Rules => reduction::steps(&state.world, &term, budget)?,
-        Detail::Calls => with_callees(&mut state.world, sources, |callees| calls::steps(callees, &term, budget)),
+        Detail::Calls => with_callees(&mut state.world, |callees| calls::steps(callees, &term, budget)),
     };
     let preamble = script::preamble(state, &[&term]);
     Ok(Answer::showing(sequence.map(|sequence| Document::Sequence(Sequence { preamble, ..sequence }))))
@@ -185,20 +184,20 @@ pub fn substitute(asking: &mut Asking, query: &Query) -> Result<Answer> {
     Ok(asking.printed(&exercises::substitute(asking.world(), query)?))
 }
 
-fn derive_evaluation(Asking { state, sources, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
+fn derive_evaluation(Asking { state, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
     let term = bare_term(&state.world, query, state.world.dialect().open_terms)?.without_type_arguments();
     let derive = |world: &mut World, budget: &mut Budget| derivation::of_evaluation(world, &term, budget);
-    let derived = tracing_calls(&mut state.world, sources, (&term, budget), derive)?.map(|only| vec![only]);
+    let derived = tracing_calls(&mut state.world, &term, budget, derive)?.map(|only| vec![only]);
     let showing = Showing::new(*screen, script::preamble(state, &[&term]), budget);
-    with_callees(&mut state.world, sources, |callees| showing.answer(callees, derived))
+    with_callees(&mut state.world, |callees| showing.answer(callees, derived))
 }
 
-fn derive_typing(Asking { state, sources, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
+fn derive_typing(Asking { state, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
     let goal = closed_goal(&state.world, query)?;
     let derived = derivation::of_typing(&state.world, &goal, budget)?.map(|only| vec![only]);
     let about: Vec<&Term> = [&goal.context, &goal.term].into_iter().chain(&goal.expected).collect();
     let showing = Showing::new(*screen, script::preamble(state, &about), budget);
-    with_callees(&mut state.world, sources, |callees| showing.answer(callees, derived))
+    with_callees(&mut state.world, |callees| showing.answer(callees, derived))
 }
 
 /// The derivation starts where the session did, with nothing defined but the library.
@@ -216,5 +215,10 @@ pub fn derive_session(session: &mut Session) -> Result<Answer> {
     let derived = derivation::of_session(&start.world, &messages, &mut session.budget())?;
     let titles = &["SessType", "SessEval"][usize::from(start.world.settings.types == TypeSystem::Off)..];
     let showing = Showing { titles, ..Showing::new(session.screen, script::whole_preamble(&start), &session.budget()) };
-    with_callees(&mut start.world, &session.files.sources, |callees| showing.answer(callees, derived))
+    with_callees(&mut start.world, |callees| showing.answer(callees, derived))
+}
+
+pub fn core(asking: &mut Asking, query: &Query) -> Result<Answer> {
+    let term = bare_term(asking.world(), query, true)?;
+    Ok(Answer::text(info::in_the_core(asking.world(), &term, asking.screen.width)))
 }

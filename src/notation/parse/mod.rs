@@ -24,8 +24,8 @@ use crate::term::globals::Globals;
 #[grammar = "notation/parse/grammar.pest"]
 struct Grammar;
 
-/// The native stack that pest may need for one level of nesting, with room to spare.
-const STACK_PER_LEVEL: usize = if cfg!(debug_assertions) { 16 << 10 } else { 4 << 10 };
+/// The native stack that pest may need for one level of nesting, in a build with no optimisation.
+const STACK_PER_LEVEL: usize = 16 << 10;
 
 /// pest holds some hundreds of bytes for each token of a message.
 const MOST_TOKENS: usize = 2_000_000;

@@ -65,6 +65,8 @@ pub struct Found {
 struct Row {
     tests: Vec<(PartId, Rc<Pattern>)>,
     found: Found,
+    /// Whether a later pattern is known not to match. The tests before that one must still be made.
+    is_doomed: bool,
 }
 
 struct Decider {
@@ -78,7 +80,7 @@ pub fn decide(subjects: usize, clauses: &[Clause]) -> Result<Decision> {
     let decision = Decision { parts, nodes: Vec::new(), uses: vec![0; clauses.len()], missing: None };
     let (mut decider, mut rows) = (Decider { decision, subjects, work: 0 }, Vec::new());
     for (clause, Clause { patterns, .. }) in clauses.iter().enumerate() {
-        let mut row = Row { tests: Vec::new(), found: Found { clause, ..Found::default() } };
+        let mut row = Row { tests: Vec::new(), found: Found { clause, ..Found::default() }, is_doomed: false };
         patterns.iter().enumerate().try_for_each(|(part, pattern)| decider.ask(&mut row, part, pattern))?;
         rows.push(row);
     }
@@ -134,6 +136,7 @@ impl Decider {
 
     /// `copies` says how many heads above share this branch.
     fn branch(&mut self, mut rows: Vec<Row>, copies: usize) -> Result<usize> {
+        rows.retain(|row| !row.is_doomed || !row.tests.is_empty());
         self.work += rows.iter().map(|row| 1 + row.tests.len() + row.found.variables.len()).sum::<usize>();
         if self.work > MOST_WORK {
             let error = Error::limit("this match has too many combinations of patterns");
@@ -168,12 +171,13 @@ impl Decider {
                 match row.test_of(part) {
                     None => kept.push(row.clone()),
                     Some((at, own, patterns)) if own == head => {
-                        let mut rest = Row { tests: row.tests[..at].to_vec(), found: row.found.clone() };
+                        let mut rest = row.before(at, row.is_doomed);
                         self.ask_fields(&mut rest, part, head, patterns)?;
                         rest.tests.extend_from_slice(&row.tests[at + 1..]);
                         kept.push(rest);
                     }
-                    Some(_) => self.work += 1,
+                    Some((0, ..)) => self.work += 1,
+                    Some((at, ..)) => kept.push(row.before(at, true)),
                 }
             }
             self.decision.parts[part].has = Some(head.clone());
@@ -182,7 +186,8 @@ impl Decider {
         let family = heads[0].family();
         let others = family.as_ref().map_or(1, |family| family.len() - heads.len());
         (self.decision.parts[part].has, self.decision.parts[part].lacks) = (None, heads);
-        let rest = rows.iter().filter(|row| row.test_of(part).is_none()).cloned().collect();
+        let without = |row: &Row| row.test_of(part).map_or_else(|| row.clone(), |(at, ..)| row.before(at, true));
+        let rest = rows.iter().map(without).collect();
         let otherwise = (others > 0).then(|| self.branch(rest, copies.saturating_mul(others))).transpose()?;
         self.decision.parts[part].lacks.clear();
         let Some(family) = family else { return Ok(Branch::Test { part, cases, otherwise }) };
@@ -193,6 +198,11 @@ impl Decider {
 }
 
 impl Row {
+    /// With only its tests before the one at `at`.
+    fn before(&self, at: usize, is_doomed: bool) -> Row {
+        Row { tests: self.tests[..at].to_vec(), found: self.found.clone(), is_doomed }
+    }
+
     /// Its test of a part: where it stands, its head and the patterns of the fields.
     fn test_of(&self, part: PartId) -> Option<(usize, &Head, &[Rc<Pattern>])> {
         let at = self.tests.iter().position(|(own, _)| *own == part)?;

@@ -150,7 +150,10 @@ impl<'a> Scope<'a> {
     /// A type of the implicit library gives way to one that a judgment or a rule file declares.
     fn find_type(&self, name: Symbol) -> Option<&'a AbstractType> {
         let is_declared = self.declared_types.contains(&name) || self.syntax.type_constructor(name.as_str()).is_some();
-        self.globals.find_type(name).filter(|_| !is_declared || self.globals.has_own_type(name))
+        let is_implicit = |found: &AbstractType| {
+            found.name != name && !self.globals.has_own_type(name) && !name.as_str().contains('@')
+        };
+        self.globals.find_type(name).filter(|found| !(is_declared && is_implicit(found)))
     }
 
     /// The type of an `abs(T)` or `rep(T)`.

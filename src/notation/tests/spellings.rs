@@ -199,7 +199,7 @@ fn a_construct_of_another_dialect_names_it() {
     let cases = [
         ("abstype", "let x = 1 in x", "`pcf`"),
         ("abstype", "µx.x", "`pcf`"),
-        ("abstype", "(1, 2, 3)", "`applicative`"),
+        ("abstype", "⟨1, 2, 3⟩", "`applicative`"),
         ("pcf", "1 < 2", "`abstype`"),
         ("pcf", "-1", "`applicative`"),
         ("pcf", "[1]", "`abstype`"),

@@ -22,7 +22,7 @@ pub fn slips(
 ) -> Vec<String> {
     let mut found = Vec::new();
     for (constructor, declaration) in declared.iter().zip(&module.file.terms) {
-        let hides = globals.find_constant(constructor.name).map(|_| "hides the constant of that name".to_owned());
+        let hides = globals.has_own_constant(constructor.name).then(|| "hides the constant of that name".to_owned());
         let all = missing_rules(module, constructor.name, forms, rules).into_iter().chain(hides);
         found.extend(all.map(|slip| (&declaration.form, format!("`{}` {slip}", constructor.name))));
     }

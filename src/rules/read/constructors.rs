@@ -27,7 +27,7 @@ pub fn declare(module: &RuleModule, syntax: &mut Syntax, globals: &Globals) -> R
     for declaration in &module.file.types {
         let phrase = module.phrase(&declaration.form)?;
         let added = phrase.placed(type_constructor(&phrase, declaration, syntax))?;
-        if globals.find_type(added.name).is_some() {
+        if globals.has_own_type(added.name) {
             return Err(phrase.fault("", Error::syntax(format!("there is already an abstract type `{}`", added.name))));
         }
         syntax.types.push(added);

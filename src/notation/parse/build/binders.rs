@@ -1,18 +1,16 @@
 //! The forms that bind names, with their parameters and patterns.
 
-use rustc_hash::FxHashMap;
-
 use super::{Builder, NAME, Pair, Rule, find, part, parts, plain, sugared};
 use crate::base::error::{Error, Result};
 use crate::base::limits::deep;
 use crate::base::source::Span;
 use crate::base::wording::counted;
+use crate::notation::Place;
 use crate::notation::dialect::Construct;
 use crate::notation::parse::complaints::first_hint;
-use crate::notation::{Definition, Place};
-use crate::term::{Op, Style, Symbol, Term};
+use crate::term::{Op, Symbol, Term};
 
-const PARAMETER: &[Rule] = &[Rule::binder, Rule::bare_binder, Rule::tuple_pattern];
+pub const PARAMETER: &[Rule] = &[Rule::binder, Rule::bare_binder, Rule::tuple_pattern];
 
 impl Builder<'_> {
     pub(super) fn function(&self, pair: &Pair) -> Result<Term> {
@@ -56,7 +54,7 @@ impl Builder<'_> {
         self.build(&part(pair, &[Rule::term]))
     }
 
-    fn abstract_over(&self, parameters: &[Pair], body: Term, span: Span) -> Result<Term> {
+    pub(super) fn abstract_over(&self, parameters: &[Pair], body: Term, span: Span) -> Result<Term> {
         self.check_length(parameters)?;
         parameters.iter().try_rfold(body, |body, parameter| Ok(plain(Op::Lam, [self.bind(parameter, body)?], span)))
     }
@@ -146,66 +144,5 @@ impl Builder<'_> {
                 Ok(values.into_iter().fold(function, |function, value| sugared(Op::App, [function, value], span)))
             }
         }
-    }
-
-    /// The definitions of a `define`, `local` or `letrec`.
-    pub(super) fn definitions(&self, pair: &Pair) -> Result<Vec<Definition>> {
-        let members = parts(pair, &[Rule::definition, Rule::binding]);
-        self.check_length(&members)?;
-        members.iter().try_for_each(|member| self.refuse_hyphen(member))?;
-        let (mut definitions, mut seen) = (Vec::new(), FxHashMap::default());
-        for member in &members {
-            let mut parameters = parts(member, PARAMETER);
-            let head = if member.as_rule() == Rule::binding { parameters.remove(0) } else { member.clone() };
-            let Some(name) = find(&head, NAME).filter(|_| head.as_rule() != Rule::tuple_pattern) else {
-                return Err(Error::syntax("expected a name, found a pattern").at(self.span(&head)));
-            };
-            if let Some(annotation) = find(&head, &[Rule::type_term]) {
-                return Err(Error::syntax("a `letrec` takes no type on its names").at(self.span(&annotation)));
-            }
-            let (span, name) = (self.span(&name), self.new_name(&name)?);
-            if let Some(first) = seen.insert(name, span) {
-                let error = Error::syntax(format!("`{name}` is defined twice in one group"));
-                return Err(error
-                    .label(span, "again here")
-                    .label(first, "first here")
-                    .hints(self.has(Construct::Patterns).then(|| "`|` joins the clauses of one function".to_owned())));
-            }
-            let body = match find(member, &[Rule::PATTERNS]) {
-                Some(_) => self.clauses(member)?,
-                None => self.abstract_over(&parameters, self.body(member)?, self.span(member))?,
-            };
-            let has_sign = find(member, &[Rule::EQUALS, Rule::IDENTICAL, Rule::PATTERNS]).is_some();
-            definitions.push(Definition { name, span, body, has_sign });
-        }
-        Ok(definitions)
-    }
-
-    /// `define is-even n = …` would define `is`, as a difference.
-    fn refuse_hyphen(&self, definition: &Pair) -> Result<()> {
-        match &self.terminals[self.index(definition)..] {
-            [first, minus, next, ..]
-                if matches!(minus.kind, "tight−" | "negation")
-                    && (first.span.end, minus.span.end) == (minus.span.start, next.span.start) =>
-            {
-                let error = Error::syntax("a name cannot hold `-`").at(first.span.to(next.span));
-                Err(error.hint("join its words with `_` or a capital letter"))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    pub(super) fn group(&self, pair: &Pair) -> Result<Term> {
-        let (span, definitions) = (self.span(pair), self.definitions(pair)?);
-        let is_letrec = pair.as_rule() == Rule::letrec;
-        if let Some(other) = definitions.iter().find(|definition| is_letrec && *definition.body.op() != Op::Lam) {
-            return Err(Error::syntax("expected an abstraction: `letrec` defines functions only").at(other.body.span()));
-        }
-        let repetition = self.build_all(&parts(pair, &[Rule::ELLIPSIS]))?;
-        let members = definitions.iter().map(|definition| definition.body.clone()).chain(repetition);
-        let inner = Term::new(Op::Seq, members.chain([self.body(pair)?]));
-        let scope = definitions.iter().rfold(inner, |inner, member| plain(Op::Bind(member.name), [inner], member.span));
-        let style = if definitions[0].has_sign && !is_letrec { Style::Sugared } else { Style::Plain };
-        Ok(Term::written(if is_letrec { Op::Letrec } else { Op::Local }, [scope].into_iter().collect(), span, style))
     }
 }

@@ -2,6 +2,7 @@
 
 mod binders;
 mod constructors;
+mod definitions;
 mod lists;
 mod messages;
 mod operators;

@@ -84,7 +84,7 @@ impl Builder<'_> {
         pairs.iter().map(|pair| deep(|| self.pattern(pair))).collect()
     }
 
-    fn pattern(&self, pair: &Pair) -> Result<Term> {
+    pub(super) fn pattern(&self, pair: &Pair) -> Result<Term> {
         let span = self.span(pair);
         match pair.as_rule() {
             Rule::NAME | Rule::U => Ok(plain(Op::Label(self.symbol(pair)), [], span)),

@@ -22,13 +22,11 @@ enum Phrase<'a> {
     Case {
         keyword: usize,
         first_arm: Option<usize>,
+        /// The pattern of the latest arm.
+        arm: usize,
     },
     /// `under` is its `where`, if it has one.
-    Definition {
-        name: &'a str,
-        head: usize,
-        under: Option<usize>,
-    },
+    Definition { name: &'a str, head: usize, under: Option<usize> },
 }
 
 struct Scan<'a> {
@@ -62,6 +60,9 @@ pub fn mark<'a>(parser: &'a Parser<'a>, terminals: &'a mut [Terminal]) -> Vec<Ma
 
 impl<'a> Scan<'a> {
     fn terminal(&mut self, at: usize) {
+        if matches!(self.kind(at), "name" | "(") {
+            self.perhaps_next_definition(at);
+        }
         match self.kind(at) {
             _ if self.terminals[at].opens() => self.enter(Phrase::Bracket, at + 1),
             _ if self.terminals[at].closes() => self.leave(Phrase::Bracket),
@@ -79,7 +80,7 @@ impl<'a> Scan<'a> {
             "in" => self.leave(Phrase::Local),
             "also" => self.also(at),
             "where" => {
-                self.leave_cases();
+                self.leave_cases(at);
                 self.marks.extend(self.open.last().map(|open| (open.body, "body")));
                 self.definition(at + 1, Some(at));
             }
@@ -90,10 +91,10 @@ impl<'a> Scan<'a> {
                 }
                 self.note_parameters(at + 1, head.end);
             }
-            "case" => self.enter(Phrase::Case { keyword: at, first_arm: None }, at),
+            "case" => self.enter(Phrase::Case { keyword: at, first_arm: None, arm: at }, at),
             "of" => self.of(at),
             "|" => self.bar(at),
-            "name" => self.perhaps_next_definition(at),
+            "→" | "⇒" => self.arrow(at),
             _ => {}
         }
     }
@@ -144,8 +145,15 @@ impl<'a> Scan<'a> {
         self.open.last_mut().into_iter().for_each(|bracket| bracket.body = body);
     }
 
-    fn leave_cases(&mut self) {
-        while self.open.pop_if(|open| matches!(open.phrase, Phrase::Case { .. })).is_some() {}
+    /// A `where` belongs to an arm if that starts a line, and the `where` stands further right than its pattern.
+    fn leave_cases(&mut self, keyword: usize) {
+        while let Some(Phrase::Case { first_arm, arm, .. }) = self.open.last().map(|open| open.phrase) {
+            let starts_line = self.indent(arm - usize::from(arm > 0 && self.kind(arm - 1) == "|")).is_some();
+            if first_arm.is_some() && starts_line && self.column(keyword) > self.column(arm) {
+                return;
+            }
+            self.open.pop();
+        }
     }
 
     /// The cases and definitions that a `|` here could belong to, the innermost first, each with its place.
@@ -165,7 +173,21 @@ impl<'a> Scan<'a> {
         }
     }
 
+    /// The first arrow of an arm comes before its body.
+    fn arrow(&mut self, at: usize) {
+        if let Some(Open { phrase: Phrase::Case { first_arm: Some(_), arm, .. }, body }) = self.open.last_mut()
+            && *body < *arm
+        {
+            *body = at + 1;
+        }
+    }
+
     fn definition(&mut self, name: usize, under: Option<usize>) {
+        if self.kind(name) == "(" {
+            let end = self.head(name).end;
+            self.note_parameters(name, end);
+            return self.enter(Phrase::Definition { name: "", head: name + 1, under }, end + 1);
+        }
         let head = self.head(name + 1);
         let has_sign = matches!(self.kind(head.end), "=" | "≡");
         self.defined.insert(self.text(name));
@@ -215,7 +237,7 @@ impl<'a> Scan<'a> {
             }
             head.end += 1;
         }
-        head
+        if depth > 0 { Head { end: start, has_patterns: false } } else { head }
     }
 
     /// `define f 0 = 1` names the comparison `0 = 1`, since a definition needs no `=`. So does any lone clause whose
@@ -298,7 +320,8 @@ impl<'a> Scan<'a> {
         let waiting = self.within_reach().find(|(_, phrase)| matches!(phrase, Phrase::Case { first_arm: None, .. }));
         let Some((index, Phrase::Case { keyword, .. })) = waiting else { return self.terminals[at].kind = "name" };
         self.open.truncate(index + 1);
-        self.open[index].phrase = Phrase::Case { keyword, first_arm: Some(at + 1) };
+        self.open[index].phrase =
+            Phrase::Case { keyword, first_arm: Some(at + 1), arm: at + 1 + usize::from(self.kind(at + 1) == "|") };
         self.terminals[keyword].kind = "match";
     }
 
@@ -320,8 +343,10 @@ impl<'a> Scan<'a> {
             _ => false,
         };
         let aligned = self.indent(at).and_then(|_| self.within_reach().find(is_in_step));
-        if let Some((index, _)) = aligned {
+        let innermost = || self.within_reach().find(|(_, phrase)| matches!(phrase, Phrase::Case { .. }));
+        if let Some((index, Phrase::Case { keyword, first_arm, .. })) = aligned.or_else(innermost) {
             self.end_inside(index, at);
+            self.open[index].phrase = Phrase::Case { keyword, first_arm, arm: at + 1 };
         }
     }
 }

@@ -45,6 +45,7 @@ impl<'a> Classifier<'a> {
                     None,
                 );
             }
+            "lambda" if self.starts_abstraction(at) => self.push("λ", span, None),
             "obj" if self.starts_row(at + 1) => self.push("obj", span, None),
             "mu" if is_dot(2)
                 && self.is_before_name(at)
@@ -79,10 +80,20 @@ impl<'a> Classifier<'a> {
     fn stands_as_keyword(&self, at: usize) -> bool {
         let is_in_place = match self.text(at) {
             "datatype" => at == 0 && self.kind(1) == Some(Lexeme::Word),
-            "where" => self.after_operand() && self.kind(at + 1).is_none_or(|next| next == Lexeme::Word),
+            "where" => {
+                self.after_operand()
+                    && self.kind(at + 1).is_none_or(|next| matches!(next, Lexeme::Word | Lexeme::LeftParen))
+            }
             _ => self.after_operand(),
         };
         is_in_place && !self.is_a_name(at)
+    }
+
+    /// `lambda x y.t` or `lambda x:A.t`, where the dialect does not reserve the word.
+    fn starts_abstraction(&self, at: usize) -> bool {
+        let names = (at + 1..).take_while(|next| self.kind(*next) == Some(Lexeme::Word)).count();
+        let is_typed = !self.parser.mode.reads_judgments() && self.kind(at + 1 + names) == Some(Lexeme::Colon);
+        names > 0 && (self.kind(at + 1 + names) == Some(Lexeme::Dot) || is_typed) && !self.is_a_name(at)
     }
 
     /// `Λ` is a letter, so `ΛX.t` is still a field of `ΛX` where that is a name.

@@ -86,8 +86,17 @@ fn outside_comments(text: &str, offset: usize, open: &mut Vec<usize>) -> Range<u
 fn starts_message(source: &Source, tokens: &[Token]) -> bool {
     let ends_session =
         |pair: &[Token]| pair[0].kind == Lexeme::Semicolon && matches!(source.slice(pair[1].span), "ε" | "eps");
+    // `datatype` is not reserved, so a judgment may start with it.
+    let is_declaration = |tokens: &[Token]| {
+        let mut header = tokens[1..].iter().map(|token| token.kind);
+        let is_in_header =
+            |kind: &Lexeme| matches!(kind, Lexeme::Word | Lexeme::LeftParen | Lexeme::Comma | Lexeme::RightParen);
+        header.next() == Some(Lexeme::Word)
+            && matches!(header.find(|kind| !is_in_header(kind)), Some(Lexeme::Equals | Lexeme::Identical))
+    };
     tokens[0].kind == Lexeme::Directive
         || matches!(source.slice(tokens[0].span), "define" | "abstype") && !tokens.windows(2).any(ends_session)
+        || source.slice(tokens[0].span) == "datatype" && is_declaration(tokens)
 }
 
 /// How many lines belong to the message that the first starts.

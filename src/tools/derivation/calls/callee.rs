@@ -4,14 +4,14 @@ use rustc_hash::FxHashMap;
 
 use crate::base::source::Span;
 use crate::rules::World;
-use crate::term::{ConstId, Group, Op, Symbol, Term};
+use crate::term::{ConstId, Group, Op, Style, Symbol, Term};
 
 /// A longer row of arguments is no call, so that looking at each of its parts stays linear.
 const MOST_ARGUMENTS: usize = 64;
 
 pub struct Callees<'a> {
     pub world: &'a World,
-    is_library: &'a dyn Fn(Span) -> bool,
+    closes_library: bool,
     /// By value a function loses its name before it is passed on, but it keeps its place in the source.
     by_place: FxHashMap<Span, ConstId>,
 }
@@ -38,14 +38,14 @@ pub enum Inside {
 }
 
 impl<'a> Callees<'a> {
-    pub fn new(world: &'a World, is_library: &'a dyn Fn(Span) -> bool) -> Self {
+    pub fn new(world: &'a World) -> Self {
         let places = world.globals.constants().iter().map(|constant| (constant.body.span(), constant.id));
-        Callees { world, is_library, by_place: places.filter(|(place, _)| place.is_known()).collect() }
+        Callees { world, closes_library: true, by_place: places.filter(|(place, _)| place.is_known()).collect() }
     }
 
     /// For a use in which the library is no different from other code.
     pub fn all_alike(world: &'a World) -> Self {
-        Callees::new(world, &|_| false)
+        Callees { closes_library: false, ..Callees::new(world) }
     }
 
     pub fn call(&self, term: &Term) -> Option<Call> {
@@ -54,17 +54,20 @@ impl<'a> Callees<'a> {
         let (name, definition, is_silent) = match global {
             Some(id) => {
                 let is_literal = term.is_sugared() && matches!(id.name.as_str(), "cons" | "nil");
-                let is_silent = is_literal || is_generated(head) || is_constructor(self.world, id);
-                (id.name, &self.world.globals.constant(id).body, is_silent)
+                let constant = self.world.globals.constant(id);
+                let is_notation = matches!(head.style(), Style::Generated | Style::Quoted)
+                    || head.style() == Style::Operator && id.name.as_str() == "cons";
+                (id.name, &constant.body, is_literal || is_notation || constant.constructor.is_some())
             }
             None => local_function(head).map(|(name, definition)| (name, definition, false))?,
         };
         let place = global.map_or(definition.span(), |id| self.world.globals.constant(id).span);
-        let settings = &self.world.settings;
+        let (settings, is_library) =
+            (&self.world.settings, self.closes_library && self.world.globals.is_in_library(place));
         let is_among = |names: &[String]| names.iter().any(|listed| listed == name.as_str());
         let inside = match () {
             () if is_among(&settings.opened) => Inside::Rules,
-            () if is_silent || is_among(&settings.closed) || (self.is_library)(place) => Inside::Nothing,
+            () if is_silent || is_among(&settings.closed) || is_library => Inside::Nothing,
             () => Inside::Calls,
         };
         Some(Call { term: term.clone(), name, arguments, parameters: parameters(definition), inside, is_silent })
@@ -122,14 +125,4 @@ fn parameters(definition: &Term) -> usize {
     let is_binder = |term: &&Term| matches!(term.op(), Op::Lam | Op::Fix);
     let binders = std::iter::successors(Some(definition).filter(is_binder), |term| Some(&term[0][0]).filter(is_binder));
     binders.filter(|binder| *binder.op() == Op::Lam).count()
-}
-
-/// Whether a translation wrote this use of a constant. Those of a list literal are told by their application.
-fn is_generated(constant: &Term) -> bool {
-    matches!(constant.op(), Op::Const(id) if constant.is_sugared() && !matches!(id.name.as_str(), "cons" | "nil"))
-}
-
-/// Whether the constant only builds a value of a declared type. No declaration makes such constants.
-fn is_constructor(_: &World, _: ConstId) -> bool {
-    false
 }
