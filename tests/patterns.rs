@@ -102,6 +102,12 @@ fn a_derivation_with_constructors_checks() {
 }
 
 #[test]
+fn a_section_of_less_is_no_bracket_in_a_derivation() {
+    let derivation = output(":format outline; :derive eval (<) 1 2 and (1 <) 2 and 2 > 1");
+    assert_eq!(Session::new().check(&derivation)[0].output(), "correct");
+}
+
+#[test]
 fn large_patterns_end_in_a_value_or_a_limit() {
     let items = |item: &str, count| vec![item; count].join(", ");
     let long = format!("case [{}] of [{}] → 1 | _ → 0", items("1", 2_000), items("1", 2_000));

@@ -17,6 +17,7 @@ pub enum Scalar {
 }
 
 /// `left ⊕ right` for an arithmetic operator or a comparison. With `naturals`, subtraction stops at 0.
+#[inline]
 pub fn calculate(
     operator: Binary,
     left: &Number,
@@ -60,11 +61,13 @@ pub fn parse(digits: &str) -> Result<Number> {
 }
 
 /// The bytes that a number holds beyond its own two words.
+#[inline]
 pub fn heap_bytes(number: &Number) -> usize {
     let bits = number.bit_len();
     if bits > 128 { bits / 8 } else { 0 }
 }
 
+#[inline]
 fn within_limit(number: Number) -> Result<Number> {
     if number.bit_len() > NUMBER_BITS { Err(too_large()) } else { Ok(number) }
 }

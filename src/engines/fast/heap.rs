@@ -92,6 +92,7 @@ impl Heap {
         &self.words[object.payload() + 1..][..self.words[object.payload()].size()]
     }
 
+    #[inline]
     pub fn store_number(&mut self, number: Number) -> Value {
         i64::try_from(&number).ok().and_then(Value::small).unwrap_or_else(|| {
             self.young_number_bytes += number_bytes(&number);

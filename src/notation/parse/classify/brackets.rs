@@ -58,7 +58,9 @@ impl Classifier<'_> {
     }
 
     pub(super) fn less(&mut self, at: usize, span: Span) {
-        let is_spaced_as_bracket = self.touches_next(at) && !(self.after_operand() && self.touches_next(at - 1));
+        let is_section = self.kind(at + 1) == Some(Lexeme::RightParen);
+        let is_spaced_as_bracket =
+            self.touches_next(at) && !is_section && !(self.after_operand() && self.touches_next(at - 1));
         let may_be_closure = self.parser.mode == ParseMode::Judgment && is_spaced_as_bracket && at < self.last_greater;
         let is_tuple = || !self.after_operand() || self.starts_tuple_argument(at, is_spaced_as_bracket);
         if may_be_closure || (self.has(Construct::Tuples) && is_tuple()) {
