@@ -33,7 +33,7 @@ fn wrong_usage_and_unreadable_files_end_with_status_2_before_anything_runs() {
         (&["--engine", "natrual", "-e", "1"][..], "did you mean `natural`?"),
         (&["--fuel", "many", "-e", "1"], "a whole number"),
         (&["--dialect", "cobol"], "lambda-bn"),
-        (&["derive", "-e", "1"], "JUDGMENT"),
+        (&["derive", "evaluation", "-e", "1"], "JUDGMENT"),
         (&["tests/cases/abstype/core.sess", "missing.sess"], "cannot read missing.sess"),
         (&["src"], "it is a folder"),
         (&["stpes", "-e", "1"], "`abstype steps`"),
@@ -383,7 +383,7 @@ mod extend {
 
     #[test]
     fn compare_lists_only_the_engines_that_run_the_added_rules() {
-        let table = abstype(&["compare", "--extend", "sessions/extensions/lists.ron", "-e", "pred(0) :: []"]).success();
+        let table = abstype(&["compare", "--extend", "tests/extend/ron/lists.ron", "-e", "pred(0) :: []"]).success();
         assert!(table.contains("\nsteps ") && !table.contains("\nfast "), "{table}");
     }
 

@@ -11,8 +11,8 @@ use expect_test::expect_file;
 use serde_json::Value;
 use support::{Run, abstype, abstype_in, files_below, folder_with, outcome, root};
 
-fn shipped(name: &str) -> String {
-    fs::read_to_string(root().join(format!("sessions/extensions/{name}.ron"))).unwrap()
+fn saved(name: &str) -> String {
+    fs::read_to_string(root().join(format!("tests/extend/ron/{name}.ron"))).unwrap()
 }
 
 fn over_lambda_bn(fields: &str) -> String {
@@ -46,8 +46,8 @@ fn tested(text: &str, flags: &[&str]) -> Run {
 /// The counterexample to `property` once `old` is replaced in a shipped file. It must be small, and come with its derivation.
 #[track_caller]
 fn counterexample(file: &str, old: &str, new: &str, property: &str) -> Value {
-    assert!(shipped(file).contains(old), "{file} has no `{old}`");
-    let run = tested(&shipped(file).replace(old, new), &["--json"]);
+    assert!(saved(file).contains(old), "{file} has no `{old}`");
+    let run = tested(&saved(file).replace(old, new), &["--json"]);
     assert_eq!(run.status, Some(1), "{}{}", run.stdout, run.stderr);
     let record = run.records().remove(0);
     let outcome = record["properties"].as_array().unwrap().iter().find(|outcome| outcome["name"] == property).unwrap();
@@ -64,8 +64,8 @@ fn assert_says(example: &Value, words: &str) {
 }
 
 #[test]
-fn the_shipped_sessions_meet_their_expectations() {
-    let files = files_below(&root().join("sessions/extensions"), "ron");
+fn the_sessions_of_saved_ron_files_meet_their_expectations() {
+    let files = files_below(&root().join("tests/extend/ron"), "ron");
     assert!(files.len() >= 4);
     for file in files {
         abstype(&["test", file.with_extension("sess").to_str().unwrap()]).success();
@@ -74,7 +74,9 @@ fn the_shipped_sessions_meet_their_expectations() {
 
 #[test]
 fn the_shipped_extensions_pass_with_every_rule_fired() {
-    for file in files_below(&root().join("sessions/extensions"), "ron") {
+    let files = files_below(&root().join("sessions/extensions"), "lang");
+    assert!(files.len() >= 4);
+    for file in files {
         let run = abstype(&["rules", "--test", file.to_str().unwrap(), "--count", "200"]);
         assert_eq!(run.stderr, "", "{}", file.display());
         let report = run.success();
@@ -93,7 +95,7 @@ fn the_dialects_pass_under_both_strategies() {
 #[test]
 fn a_missing_congruence_breaks_progress() {
     let example = counterexample("lists", r#"(name: "E-CONS2", congruence: "V :: □"),"#, "", "progress");
-    assert_says(&example, "is a `congruence` missing?");
+    assert_says(&example, "is a congruence rule missing?");
     // This constructor is then left with big steps alone.
     counterexample("pairs", r#"(name: "E-LEFT", congruence: "left(τ, □)"),"#, "", "progress");
     counterexample("trees", r#"(name: "E-NODE3", congruence: "node(V1, V2, _)"),"#, "", "progress");
@@ -150,12 +152,12 @@ fn big_and_small_steps_must_agree() {
 #[test]
 fn a_rule_that_cannot_apply_is_named_but_fails_nothing() {
     let idle = r#"rules: [(name: "E-IDLE", conclusion: "front(true) → true"),"#;
-    assert!(tested(&shipped("queue").replace("rules: [", idle), &[]).success().contains("never fired: E-IDLE (Step)"));
+    assert!(tested(&saved("queue").replace("rules: [", idle), &[]).success().contains("never fired: E-IDLE (Step)"));
 }
 
 #[test]
 fn a_seed_decides_the_report() {
-    let broken = shipped("pairs").replace("pair(V, □)", "pair(M, □)");
+    let broken = saved("pairs").replace("pair(V, □)", "pair(M, □)");
     let report = |seed| tested(&broken, &["--seed", seed]).stdout;
     assert_eq!(report("7"), report("7"));
     assert!(report("8").contains("from seed 8") && report("8").contains("determinism fails"));
@@ -258,7 +260,7 @@ fn a_file_of_any_shape_is_refused_or_loaded_without_a_crash() {
 
 #[test]
 fn a_file_reads_the_same_however_it_was_saved() {
-    let (text, folder) = (shipped("queue"), tempfile::tempdir().unwrap());
+    let (text, folder) = (saved("queue"), tempfile::tempdir().unwrap());
     let pasted = text.replace('τ', "𝜏").replace(" : ", "\u{A0}: ").replace("name: \"", "name: “").replace('\n', "\r");
     let utf16 = "\u{FEFF}".encode_utf16().chain(text.replace('\n', "\r\n").encode_utf16().collect::<Vec<_>>());
     for bytes in [
@@ -276,8 +278,7 @@ fn a_file_reads_the_same_however_it_was_saved() {
 fn an_engine_hands_over_to_one_whose_rules_cover_the_term() {
     let taker = |engine: &str, term: &str| {
         let reply =
-            extended("lambda-bn", &[&shipped("pairs"), &shipped("lists")], &format!(":engine {engine}; {term}"))
-                .remove(1);
+            extended("lambda-bn", &[&saved("pairs"), &saved("lists")], &format!(":engine {engine}; {term}")).remove(1);
         assert_eq!(outcome(&reply), "1 : nat", "{engine}: {term}");
         reply.note().map(|note| note.split('`').nth(1).unwrap().to_owned())
     };
@@ -290,14 +291,14 @@ fn an_engine_hands_over_to_one_whose_rules_cover_the_term() {
     assert_eq!([taker("natural", pairs), taker("steps", pairs), taker("steps", both)], [None, None, None]);
     // Big steps that are given for only some constructors serve for those alone.
     let unfinished =
-        shipped("pairs").replace(r#"(name: "Snd", premises: ["M ⇓ pair(V, W)"], conclusion: "snd(M) ⇓ W"),"#, "");
+        saved("pairs").replace(r#"(name: "Snd", premises: ["M ⇓ pair(V, W)"], conclusion: "snd(M) ⇓ W"),"#, "");
     assert_eq!(outcomes("lambda-bn", &[&unfinished], "snd(pair(1, 2))"), ["2 : nat"]);
 }
 
 #[test]
 fn a_graph_reduces_in_every_place_and_finds_each_redex_once() {
     let graph =
-        |term: &str| outcomes("lambda-bn", &[&shipped("lists")], &format!(":format dot; :graph {term}")).remove(0);
+        |term: &str| outcomes("lambda-bn", &[&saved("lists")], &format!(":format dot; :graph {term}")).remove(0);
     assert_eq!(graph("case(l, pred(1), h.t.pred(2) :: pred(3))").matches("->").count(), 12);
     assert_eq!(graph(&format!("{}pred(1) :: []", "1 :: ".repeat(60))).matches("->").count(), 1);
 }
@@ -331,14 +332,14 @@ fn a_rule_sees_a_change_far_below_it() {
 #[test]
 fn what_cannot_use_added_rules_says_so() {
     for directive in [":infer", ":compile", ":states", ":types poly; :type", ":types systemf; :derive type"] {
-        let reply = extended("lambda-bn", &[&shipped("pairs")], &format!("{directive} fst(pair(1, 2))")).pop().unwrap();
+        let reply = extended("lambda-bn", &[&saved("pairs")], &format!("{directive} fst(pair(1, 2))")).pop().unwrap();
         assert!(reply.error().unwrap().message().contains("rule file"), "{directive}");
     }
 }
 
 #[test]
 fn derivations_with_added_rules_are_published_and_checked() {
-    let folder = folder_with(&[("lists.ron", &shipped("lists")), ("pairs.ron", &shipped("pairs"))]);
+    let folder = folder_with(&[("lists.ron", &saved("lists")), ("pairs.ron", &saved("pairs"))]);
     let flags = ["--dialect", "lambda-bn", "--extend", "lists.ron", "--extend", "pairs.ron"];
     let run = |arguments: &[&str]| abstype_in(folder.path(), arguments, "");
     let write = |command: &[&str], term: &str, file: &str| {
@@ -369,6 +370,6 @@ fn rules_print_in_ascii() {
 
 #[test]
 fn a_sign_that_the_notation_lends_to_a_type_has_its_ascii_spelling() {
-    let run = abstype_in(root(), &["--ascii", "--extend", "sessions/extensions/pairs.ron", "-e", "pair(true, 0)"], "");
+    let run = abstype_in(root(), &["--ascii", "--extend", "tests/extend/ron/pairs.ron", "-e", "pair(true, 0)"], "");
     assert_eq!(run.success(), "pair(true, 0) : bool * nat\n");
 }

@@ -12,6 +12,6 @@ fn a_confined_session_reads_no_file_and_cannot_raise_its_limits() {
 fn each_reader_reaches_the_pipeline_behind_it() {
     assert_eq!(Confined::Session.run(b"1 + 2"), "3 : number\n");
     assert_eq!(Confined::Derivations.run(b"|- 1 => 1   by Canonical"), "correct\n");
-    let rules = include_str!("../sessions/extensions/pairs.ron").to_owned() + "\n-- session\nfst(pair(1, true))";
+    let rules = include_str!("../tests/extend/ron/pairs.ron").to_owned() + "\n-- session\nfst(pair(1, true))";
     assert!(Confined::Rules.run(rules.as_bytes()).ends_with("1 : nat\n"));
 }

@@ -25,7 +25,7 @@ fn a_session_a_module_and_a_rule_file_come_as_text() {
     let host = files(&[
         ("course/main.sess", ":dialect lambda-bn\n:extend ../rules/lists\n:load shared\ntwo"),
         ("course/shared.sess", "define two = succ(1)"),
-        ("rules/lists.ron", include_str!("../sessions/extensions/lists.ron")),
+        ("rules/lists.ron", include_str!("../tests/extend/ron/lists.ron")),
     ]);
     let replies = Session::with_host(host).run_file("course/main.sess").unwrap();
     assert!(replies[1].output().contains("lists.ron adds"), "{replies:?}");

@@ -98,7 +98,7 @@ fn a_script_may_start_with_its_interpreter() {
 
 #[test]
 fn flags_come_in_any_order() {
-    let file = "sessions/extensions/pairs.ron";
+    let file = "tests/extend/ron/pairs.ron";
     let usual = abstype(&["rules", "--test", file, "--seed", "3", "--count", "20"]).success();
     assert!(usual.contains("from seed 3"));
     for arguments in [

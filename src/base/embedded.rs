@@ -8,7 +8,9 @@ pub struct Folder {
 }
 
 pub static DIALECTS: Folder = Folder { files: include_dir!("$CARGO_MANIFEST_DIR/spec/dialects"), extension: "ron" };
-pub static RULES: Folder = Folder { files: include_dir!("$CARGO_MANIFEST_DIR/spec/rules"), extension: "ron" };
+pub static RULES: Folder = Folder { files: include_dir!("$CARGO_MANIFEST_DIR/spec/rules"), extension: "lang" };
+pub static JUDGMENTS: &str = include_str!("../../spec/rules/judgments.ron");
+pub static LANGUAGES: Folder = Folder { files: include_dir!("$CARGO_MANIFEST_DIR/spec/languages"), extension: "lang" };
 pub static PRELUDE: Folder = Folder { files: include_dir!("$CARGO_MANIFEST_DIR/prelude"), extension: "sess" };
 
 impl Folder {
@@ -20,6 +22,15 @@ impl Folder {
     /// As [`get`](Folder::get), in the folder `implicit`.
     pub fn get_implicit(&'static self, name: &str) -> Option<&'static str> {
         self.get(&format!("implicit/{name}"))
+    }
+
+    /// With those in its folders, as `folder/name`.
+    pub fn all_names(&'static self) -> Vec<&'static str> {
+        let paths =
+            self.files.files().chain(self.files.dirs().flat_map(Dir::files)).filter_map(|file| file.path().to_str());
+        let mut names: Vec<_> = paths.filter_map(|path| path.strip_suffix(self.extension)?.strip_suffix('.')).collect();
+        names.sort_unstable();
+        names
     }
 
     pub fn names(&'static self) -> Vec<&'static str> {

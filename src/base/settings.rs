@@ -18,6 +18,8 @@ pub struct Settings {
     pub opened: Vec<String>,
     pub closed: Vec<String>,
     pub allowance: Allowance,
+    /// Whether `:fuel off` was said, which lifts the limit that users' rules have otherwise.
+    pub is_unmetered: bool,
     pub trace: bool,
     /// Whether a typing derivation opens each global constant.
     pub expand: bool,
@@ -60,6 +62,7 @@ pub enum Values {
 pub enum Format {
     Tree,
     Outline,
+    Braces,
     Summary,
     /// A fragment.
     Latex,
@@ -72,7 +75,7 @@ pub enum Format {
 
 impl Format {
     pub fn is_plain_text(self) -> bool {
-        matches!(self, Format::Tree | Format::Outline | Format::Summary)
+        matches!(self, Format::Tree | Format::Outline | Format::Braces | Format::Summary)
     }
 }
 
@@ -89,6 +92,7 @@ impl Default for Settings {
             opened: Vec::new(),
             closed: Vec::new(),
             allowance: Allowance::default(),
+            is_unmetered: false,
             trace: false,
             expand: false,
             pred_zero: false,

@@ -3,10 +3,12 @@
 use super::json::{NodeRecord, Record};
 use crate::base::error::Code;
 use crate::notation::signs::comparable_name;
+use crate::notation::to_ascii;
 use crate::session::Reply;
 
 const ARROW: &str = "-->";
 const RULES: &str = "rules ";
+const CONCLUDES: &str = "concludes ";
 
 pub struct Expectation<'a> {
     pub line: usize,
@@ -23,7 +25,7 @@ pub fn expectations(text: &str) -> impl Iterator<Item = Expectation<'_>> {
 
 impl Expectation<'_> {
     pub fn is_about_rules(&self) -> bool {
-        self.text.starts_with(RULES)
+        self.text.starts_with(RULES) || self.text.starts_with(CONCLUDES)
     }
 
     /// What the reply shows instead, unless it agrees.
@@ -35,6 +37,9 @@ impl Expectation<'_> {
         } else if let Some(wanted) = self.text.strip_prefix(RULES) {
             let found = shape(&record.derivation);
             (comparable_name(wanted) == comparable_name(&found), found)
+        } else if let Some(wanted) = self.text.strip_prefix(CONCLUDES) {
+            let found = record.derivation.first().filter(|_| code.is_none()).map_or("", |root| root.judgment);
+            (!found.is_empty() && plainly(wanted) == plainly(found), found.to_owned())
         } else if self.text == "diverges" {
             (matches!(code, Some(Code::Loop | Code::Limit)), String::new())
         } else if self.text.starts_with("error[") {
@@ -81,6 +86,13 @@ fn renamed(text: &str, types: &[&str]) -> String {
         }
     }
     without(&result, "")
+}
+
+/// A judgment in ASCII, with no space, no bracket and no sign for an empty context.
+fn plainly(judgment: &str) -> String {
+    let is_empty =
+        |front: &&str| judgment.strip_prefix(*front).is_some_and(|rest| to_ascii(rest).trim_start().starts_with("|-"));
+    without(&to_ascii(&judgment[["∅", "{}", "·"].into_iter().find(is_empty).map_or(0, str::len)..]), "()")
 }
 
 /// `A(B, C(D))`

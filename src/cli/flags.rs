@@ -3,14 +3,15 @@
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use super::host::ProgramHost;
 use crate::notation::dialect::Dialect;
 use crate::session::Flags;
-use crate::session::setting::{self, SETTINGS, Setting, Takes};
+use crate::session::basis;
+use crate::session::setting::{SETTINGS, Setting, Takes};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -28,7 +29,7 @@ pub struct Options {
 impl Args for Flags {
     fn augment_args(command: Command) -> Command {
         let flag = |name: &'static str, help: &'static str| Arg::new(name).long(name).help(help).global(true);
-        let dialects = PossibleValuesParser::new(setting::dialect_names());
+
         let settings = SETTINGS.iter().map(|setting| {
             let flag = flag(setting.name, setting.summary).value_parser(setting).overrides_with(setting.name);
             match setting.takes {
@@ -45,7 +46,12 @@ impl Args for Flags {
         });
         command
             .next_help_heading("Settings (each is also a directive, as in `:fuel 1000`)")
-            .arg(flag("dialect", "The calculus").value_name("NAME").value_parser(dialects).overrides_with("dialect"))
+            .arg(
+                flag("dialect", "The calculus, a shipped language or a language file")
+                    .value_name("NAME")
+                    .value_parser(LanguageName)
+                    .overrides_with("dialect"),
+            )
             .args(settings)
             .arg(
                 flag("extend", "Add the rules of a file to its dialect")
@@ -66,7 +72,7 @@ impl FromArgMatches for Flags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Flags, clap::Error> {
         let value = |name| matches.get_one::<String>(name);
         Ok(Flags {
-            dialect: value("dialect").and_then(|name| Dialect::named(name)),
+            dialect: value("dialect").cloned(),
             settings: SETTINGS.iter().filter_map(|setting| Some((setting, value(setting.name)?.clone()))).collect(),
             extensions: matches
                 .get_many("extend")
@@ -74,6 +80,7 @@ impl FromArgMatches for Flags {
                 .flatten()
                 .cloned()
                 .map(|path| crate::base::source::completed(&ProgramHost, path, "ron"))
+                .map(|path| crate::base::source::completed(&ProgramHost, path, basis::EXTENSION))
                 .collect(),
             no_prelude: matches.get_flag("no-prelude"),
         })
@@ -81,6 +88,22 @@ impl FromArgMatches for Flags {
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         Flags::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+/// Any text, since it may be a path. Help and completion offer the dialects.
+#[derive(Clone)]
+struct LanguageName;
+
+impl TypedValueParser for LanguageName {
+    type Value = String;
+
+    fn parse_ref(&self, _: &Command, _: Option<&Arg>, value: &OsStr) -> Result<String, clap::Error> {
+        Ok(value.to_string_lossy().into_owned())
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(basis::dialect_names().map(PossibleValue::new)))
     }
 }
 

@@ -29,7 +29,7 @@ impl<'a> Gathering<'a> {
         let implied = options.output.as_deref().and_then(export::format_of);
         let format = options.flags.format().or(implied).or(holes.map(|_| Format::Outline));
         let is_for_a_file = !format.is_none_or(Format::is_plain_text);
-        let is_checkable = matches!(format, Some(Format::Outline | Format::Tree));
+        let is_checkable = matches!(format, Some(Format::Outline | Format::Tree | Format::Braces));
         let goes_to_a_file = options.output.is_some() || (is_checkable && console::is_redirected_to_a_file());
         let has_own_file = implied.is_some() || holes.is_some() || (goes_to_a_file && asks_for_documents);
         let is_publishing = !options.json && (is_for_a_file || has_own_file);

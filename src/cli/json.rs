@@ -27,7 +27,7 @@ pub struct Record<'a> {
 pub struct NodeRecord<'a> {
     pub depth: usize,
     pub rule: &'a str,
-    judgment: &'a str,
+    pub judgment: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     status: Option<&'static str>,
 }

@@ -67,7 +67,8 @@ enum Command {
     /// Show a derivation for each term, or one for the whole session
     #[command(after_help = "Example:\n  abstype derive type --dialect lambda-bn -e 'x:bool |- if x then 0 else 1'")]
     Derive {
-        judgment: Derived,
+        /// With none, each message is a judgment, with `?` for what is to be found
+        judgment: Option<Derived>,
         /// Make an exercise for `check`: leave this many places of each derivation to be filled in
         #[arg(long, value_name = "N", conflicts_with = "json")]
         holes: Option<usize>,
@@ -107,6 +108,7 @@ enum Command {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Derived {
+    Judgment,
     Eval,
     Type,
     Session,
@@ -162,7 +164,7 @@ fn dispatch(Arguments { command, input, options }: Arguments) -> Ending {
         Command::Run(input) => run(TermUse::Evaluate, input),
         Command::Type(input) => run(TermUse::Directive("type"), input),
         Command::Derive { judgment, holes, input } => {
-            run::run(Job { holes, ..Job::new(judgment.term_use(), input) }, &options)
+            run::run(Job { holes, ..Job::new(judgment.map_or(TermUse::Prove, Derived::term_use), input) }, &options)
         }
         Command::Steps(input) => run(TermUse::Directive("steps"), input),
         Command::Graph(input) => run(TermUse::Directive("graph"), input),
@@ -191,6 +193,7 @@ fn wrong_usage(message: &str) -> ! {
 impl Derived {
     fn term_use(self) -> TermUse {
         match self {
+            Derived::Judgment => TermUse::Prove,
             Derived::Eval => TermUse::Derive(Asked::Evaluation),
             Derived::Type => TermUse::Derive(Asked::Typing),
             Derived::Session => TermUse::Gather,

@@ -12,8 +12,10 @@ use super::run::{Input, Job, refuse_to_overwrite};
 use super::{Ending, Options, Verdict, console, wrong_usage};
 use crate::base::error::Result;
 use crate::base::settings::Strategy;
-use crate::base::source::{self, Diagnostic, Sources};
+use crate::base::source::{self, Diagnostic};
 use crate::notation::document::Document;
+use crate::session::Files;
+use crate::session::basis;
 use crate::session::testing::Tested;
 use crate::session::{TermUse, export};
 use crate::tools::ruletest::{self, Finding, Plan, Report};
@@ -21,17 +23,21 @@ use crate::tools::ruletest::{self, Finding, Plan, Report};
 const EXAMPLES: &str = "\
 Examples:
   abstype rules --dialect pcf
-  abstype rules --test sessions/extensions/lists.ron";
+  abstype rules tapl/stlc -o stlc.tex
+  abstype rules --test sessions/extensions/lists.lang";
 
 /// Print the rules of a dialect, or test a rule file on random terms
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// One judgment, such as TermEval, or one rule; with none, all of them. With --test, the FILE
+    /// One judgment, such as TermEval, or one rule; or a language file; or a RON rule file, to print as a language file
     system: Option<String>,
     /// Test the rules of a file; with no FILE, those of the dialect
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     test: Option<Option<PathBuf>>,
+    /// List the dialects and the shipped languages
+    #[arg(long, conflicts_with_all = ["system", "test"])]
+    list: bool,
     /// Choose other random terms
     #[arg(long, value_name = "N", default_value_t = 0, requires = "test")]
     seed: u64,
@@ -41,7 +47,16 @@ pub struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
-    if let Some(file) = &arguments.test {
+    if arguments.list {
+        let dialects = basis::dialect_names().map(|name| format!("{name:24}A built-in dialect"));
+        let lines: Vec<String> = dialects.chain(basis::catalogue()).collect();
+        let record = |line: &String| {
+            let (name, about) = line.split_once(' ').unwrap_or_default();
+            serde_json::json!({ "name": name, "about": about.trim() }).to_string()
+        };
+        let lines = if options.json { lines.iter().map(record).collect() } else { lines };
+        return deliver(&lines.join("\n"), options).map(|()| Verdict::Passed);
+    } else if let Some(file) = &arguments.test {
         // Other flags may stand between `--test` and its file.
         let file = match (file.as_deref(), &arguments.system) {
             (Some(_), Some(_)) => wrong_usage("`--test` takes one FILE, and no SYSTEM"),
@@ -49,21 +64,26 @@ pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
         };
         return test(file, Plan { seed: arguments.seed, count: arguments.count as usize }, options);
     }
+    let is_converted = arguments.system.as_ref().is_some_and(|name| name.ends_with(".ron"));
+    refuse_to_overwrite(&arguments.system.iter().map(PathBuf::from).collect::<Vec<_>>(), options);
     let message = format!(":rules \"{}\"", arguments.system.as_deref().unwrap_or_default());
-    super::run::run(Job { is_for_documents: true, ..Job::new(TermUse::Evaluate, Input::text(message)) }, options)
+    super::run::run(
+        Job { is_for_documents: !is_converted, ..Job::new(TermUse::Evaluate, Input::text(message)) },
+        options,
+    )
 }
 
 fn test(file: Option<&Path>, plan: Plan, options: &Options) -> Ending {
     let paths: Vec<PathBuf> = options.flags.extensions.iter().cloned().chain(file.map(Path::to_owned)).collect();
     refuse_to_overwrite(&paths, options);
-    let mut sources = Sources::default();
-    let mut read = |path: &PathBuf| {
-        sources.add(&path.display().to_string(), Some(path.clone()), &source::read(&ProgramHost, path)?)
-    };
-    let files = paths.iter().map(&mut read).collect::<Result<Vec<_>>>().map_err(unplaced)?;
-    match Tested::new(&files, plan, &options.flags, Rc::new(ProgramHost))
-        .map_err(|error| Diagnostic::new(&error, &sources))
-    {
+    let is_shipped = |path: &PathBuf| !path.exists() && basis::names().any(|name| Some(name) == path.to_str());
+    paths
+        .iter()
+        .filter(|path| !is_shipped(path))
+        .try_for_each(|path| source::read(&ProgramHost, path).map(drop))
+        .map_err(unplaced)?;
+    let files = &mut Files::new(Rc::new(ProgramHost));
+    match Tested::new(&paths, plan, &options.flags, files).map_err(|error| Diagnostic::new(&error, &files.sources)) {
         Ok(tested) => {
             deliver(&if options.json { json(&tested) } else { text(&tested, options).map_err(unplaced)? }, options)?;
             Ok(Verdict::failed_if(tested.reports.iter().any(|(_, report)| report.has_failed())))
@@ -93,7 +113,7 @@ fn json(tested: &Tested) -> String {
             strategy: strategy.name(),
             seed: tested.plan.seed,
             terms: report.terms,
-            properties: report.findings.iter().map(|(property, found)| Outcome::of(property.name(), found)).collect(),
+            properties: report.findings.iter().map(|(property, found)| Outcome::of(property.clone(), found)).collect(),
             never_fired: report.never_fired.iter().map(|(kind, name)| format!("{kind}.{name}")).collect(),
             warnings: tested.warnings(),
             error: (),
@@ -137,7 +157,7 @@ impl<'a> Outcome<'a> {
     fn of(name: String, finding: &'a Finding) -> Outcome<'a> {
         let (result, found) = match finding {
             Finding::Holds => ("holds", None),
-            Finding::Untested => ("untested", None),
+            Finding::Untested(_) => ("untested", None),
             Finding::Fails(found) => ("fails", Some(found)),
         };
         let nodes = |document: &'a Document| match document {

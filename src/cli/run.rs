@@ -80,7 +80,8 @@ impl Input {
 }
 
 pub(super) fn run(job: Job, options: &Options) -> Ending {
-    refuse_to_overwrite(job.input.files.iter().chain(&options.flags.extensions), options);
+    let language = options.flags.dialect.as_ref().map(PathBuf::from);
+    refuse_to_overwrite(job.input.files.iter().chain(&options.flags.extensions).chain(&language), options);
     let (mut session, mut gathering) =
         (host::session(&options.flags)?, Gathering::new(options, job.is_for_documents, job.holes));
     let mut parts =

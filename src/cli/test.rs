@@ -26,6 +26,7 @@ A comment that starts with `-->` says what the message before it gives:
   --> error[type]         an error with this code
   --> diverges            error `loop` or `limit`
   --> rules A(B, C(D))    a derivation of this shape
+  --> concludes J         a derivation of this judgment, whatever its spaces and brackets
   --> steps a | b | c     this reduction sequence, whatever its spaces and brackets
 Any other message must succeed. A file that starts with `-- every engine` runs on each, unless --engine picks one.
 

@@ -109,6 +109,13 @@ impl Dialect {
         Dialect::named(DEFAULT).expect("the default dialect is embedded")
     }
 
+    /// One with no construct and no rule, under which a language file runs.
+    pub fn blank() -> &'static Dialect {
+        static BLANK: OnceLock<Dialect> = OnceLock::new();
+        let text = r#"(name: "", constructs: [], types: Hm, strategy: Value, open_terms: true, rules: [])"#;
+        BLANK.get_or_init(|| ron::from_str(text).expect("the tests run a language file"))
+    }
+
     pub fn all() -> &'static [Dialect] {
         static ALL: OnceLock<Vec<Dialect>> = OnceLock::new();
         let parse = |text| ron::from_str(text).expect("the tests load every embedded dialect");

@@ -6,6 +6,9 @@ use super::Formula;
 use crate::base::error::Error;
 use crate::base::settings::Detail;
 
+/// What starts a message that only this program is to read, in a derivation with braces.
+pub const MESSAGE_IN_A_COMMENT: &str = "//> ";
+
 /// What could be shown, and the error that cut it short.
 pub struct Partial<T> {
     pub shown: T,
@@ -124,23 +127,38 @@ pub struct Table {
     pub rows: Vec<Vec<Formula>>,
 }
 
-/// The rules of one judgment.
-#[derive(Clone, Debug)]
+/// The rules of one judgment, or some declarations.
+#[derive(Clone, Debug, Default)]
 pub struct RuleSection {
     pub name: String,
     /// `ρ ⊢ e ⇒ v`
     pub notation: Formula,
     /// What the judgment says, in words.
     pub about: String,
+    /// The word that starts it in a language file, such as `syntax`. A built-in judgment needs none.
+    pub word: &'static str,
+    /// What it declares: sorts, precedence or equations.
+    pub lines: Vec<Formula>,
     pub rules: Vec<RuleText>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct RuleText {
     pub name: String,
     pub premises: Vec<Formula>,
     pub conclusion: Formula,
     pub conditions: Vec<Formula>,
+    /// What steers the search, and is no part of the rule.
+    pub guards: Vec<Formula>,
+    /// ` [unrestricted]`, where a listing has rules that do not hold together.
+    pub modes: String,
+}
+
+impl RuleSection {
+    /// What a typeset page calls it.
+    pub fn title(&self) -> String {
+        if self.name.is_empty() { self.word[..1].to_uppercase() + &self.word[1..] } else { self.name.clone() }
+    }
 }
 
 impl Table {

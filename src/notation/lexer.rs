@@ -9,6 +9,9 @@ use super::quoted;
 use super::signs::Sign;
 use crate::base::source::{Source, Span};
 
+/// The most bytes of what labels an arrow of dashes.
+const LONGEST_LABEL: usize = 80;
+
 /// The kind of a token. All the spellings of a sign are one kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lexeme {
@@ -24,6 +27,8 @@ pub enum Lexeme {
     OpenComment,
     /// One character of an operator that a rule file adds, or a mistake.
     Other,
+    /// All the words and signs of a production that a language file adds, which the parser makes one token.
+    Form,
     LeftParen,
     RightParen,
     LeftSquare,
@@ -105,6 +110,26 @@ pub fn tokenize(source: &Source, range: Range<usize>) -> Vec<Token> {
 
 /// As [`tokenize`], for text that may hold directives.
 pub fn tokenize_messages(source: &Source, range: Range<usize>, directives: Directives) -> Vec<Token> {
+    tokenize_in(Lexis::default(), source, range, directives)
+}
+
+/// Where a language file's notation would otherwise start a comment.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Lexis {
+    pub has_dashed_arrows: bool,
+    /// `{-1 + _}`
+    pub has_negatives_in_braces: bool,
+}
+
+/// Whether the dashes that the text starts with belong to an arrow: `--->`, or `--a-->`.
+pub fn starts_dashed_arrow(text: &str) -> bool {
+    let after = text.trim_start_matches('-');
+    let near = &after[..after.floor_char_boundary(LONGEST_LABEL)];
+    text.starts_with("--")
+        && (after.starts_with('>') || !after.starts_with(char::is_whitespace) && first_line(near).contains("-->"))
+}
+
+pub fn tokenize_in(lexis: Lexis, source: &Source, range: Range<usize>, directives: Directives) -> Vec<Token> {
     let mut lexer =
         Lexer { source, text: &source.text[..range.end], at: range.start, starts_line: true, tokens: Vec::new() };
     loop {
@@ -113,6 +138,12 @@ pub fn tokenize_messages(source: &Source, range: Range<usize>, directives: Direc
         match rest.as_bytes() {
             [] => return lexer.tokens,
             [b'\n', ..] => (lexer.at, lexer.starts_line) = (lexer.at + 1, true),
+            [b'-', b'-', ..] if lexis.has_dashed_arrows && !lexer.starts_line && starts_dashed_arrow(rest) => {
+                lexer.push(Lexeme::Other, lexer.at, range.end - rest.trim_start_matches('-').len());
+            }
+            [b'{', b'-', b'0'..=b'9', ..] if lexis.has_negatives_in_braces => {
+                lexer.push(Lexeme::LeftBrace, lexer.at, lexer.at + 1)
+            }
             [b'-', b'-', ..] | [b'/', b'/', ..] => lexer.at += first_line(rest).len(),
             [b'#', b'!', ..] if lexer.at == 0 && source.first_line == 1 => lexer.at += first_line(rest).len(),
             [b'{', b'-', ..] => lexer.block_comment(),

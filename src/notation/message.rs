@@ -1,5 +1,6 @@
 //! The messages of a session, as they were written: no name in them is resolved yet.
 
+use super::Token;
 use crate::base::source::Span;
 use crate::term::Style;
 use crate::term::{Group, Op, Symbol, Term};
@@ -49,6 +50,10 @@ pub enum Argument {
     Query(Query),
     /// What is to be derived of a term.
     Judgment(Asked, Query),
+    /// A judgment of a language file, with `?` for each part to be found.
+    Statement(Term),
+    /// A judgment of a dialect, which only the rules can read.
+    Tokens(Vec<Token>),
     /// `t == u`
     Terms(Term, Term),
     Equations(Vec<(Term, Term)>),
@@ -78,8 +83,10 @@ pub enum ArgumentForm {
     Query,
     /// A query whose term may hold `t[u/x]`.
     Substitution,
-    /// `eval` or `type` and then a query, or `session` alone.
+    /// `eval` or `type` and then a query, `session` alone, or a statement.
     Judgment,
+    /// A judgment.
+    Statement,
     Terms,
     Equations,
     Abbreviation,

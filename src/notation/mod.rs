@@ -8,10 +8,13 @@
 
 pub mod dialect;
 pub mod document;
+pub mod drawing;
 mod formula;
+pub mod grammar;
 mod keywords;
 mod lexer;
 mod message;
+pub mod mixfix;
 mod notebook;
 mod parse;
 mod patterns;
@@ -20,12 +23,13 @@ mod print;
 mod quoted;
 mod reader;
 pub mod scope;
+pub mod shape;
 pub mod signs;
 #[cfg(test)]
 mod tests;
 
 pub use formula::{Class, Formula, Piece};
-pub use lexer::{Lexeme, Token, span_of, tokenize, tokenize_messages};
+pub use lexer::{Lexeme, Lexis, Token, span_of, starts_dashed_arrow, tokenize, tokenize_in, tokenize_messages};
 pub use message::{Abstype, Argument, ArgumentForm, Asked, Definition, Directive, Directives, Message, Query};
 pub use notebook::Notebook;
 pub use parse::{ParseMode, Parser, foreign_comment, foreign_word};
@@ -34,7 +38,11 @@ pub use print::Printer;
 pub use reader::{MessageReader, ReadMessage};
 pub use signs::to_ascii;
 
+use std::rc::Rc;
+
 use self::dialect::{Construct, Dialect};
+use self::grammar::Grammar;
+use self::mixfix::Mixfix;
 use crate::term::{Binary, Op, Symbol};
 
 /// In a rule, this stands for each operator of a family.
@@ -64,6 +72,10 @@ pub struct Syntax {
     pub dialect: &'static Dialect,
     pub constructors: Vec<Constructor>,
     pub types: Vec<TypeConstructor>,
+    /// The notations of those constructors and types that are neither calls nor operators.
+    pub forms: Vec<Rc<Mixfix>>,
+    /// That of a language file. It takes the place of the dialect's, which is then blank.
+    pub grammar: Option<Rc<Grammar>>,
 }
 
 /// A term constructor of a rule file: `foldr(M, N, h.r.O)`, `nil` or `M :: N`.
@@ -103,6 +115,13 @@ pub enum Associates {
     Neither,
 }
 
+impl Associates {
+    /// As a line under `precedence` starts.
+    pub fn word(self) -> &'static str {
+        ["left", "right", "none"][self as usize]
+    }
+}
+
 /// How tightly each kind of term binds. An infix operator's level is twice its precedence.
 mod level {
     pub const OPEN: u8 = 0;
@@ -137,7 +156,7 @@ impl Fixity {
 
 impl Syntax {
     pub fn new(dialect: &'static Dialect) -> Syntax {
-        Syntax { dialect, constructors: Vec::new(), types: Vec::new() }
+        Syntax { dialect, constructors: Vec::new(), types: Vec::new(), forms: Vec::new(), grammar: None }
     }
 
     pub fn has(&self, construct: Construct) -> bool {
@@ -156,6 +175,35 @@ impl Syntax {
         self.types.iter().find(|constructor| constructor.name.as_str() == name)
     }
 
+    pub fn form(&self, name: Symbol) -> Option<&Mixfix> {
+        self.forms.iter().find(|form| form.name == name).map(|form| &**form)
+    }
+
+    pub fn lexis(&self) -> Lexis {
+        let grammar = self.grammar.as_deref();
+        Lexis {
+            has_dashed_arrows: grammar.is_some_and(|own| own.has_dashed_arrow),
+            has_negatives_in_braces: grammar.is_some(),
+        }
+    }
+
+    /// Whether a `;` may stand inside a term.
+    fn uses_semicolon(&self) -> bool {
+        let mut parts = self.forms.iter().flat_map(|form| &form.parts);
+        parts.any(|part| part.atom.kind == Lexeme::Semicolon)
+            || self.grammar.as_ref().is_some_and(|own| own.has_literal(";"))
+    }
+
+    /// The words of a language file's productions.
+    fn own_words(&self) -> impl Iterator<Item = &str> {
+        let parts = self
+            .forms
+            .iter()
+            .flat_map(|form| &form.parts)
+            .filter(|part| part.filler.is_none() && part.atom.kind == Lexeme::Word);
+        parts.map(|part| part.atom.text.as_str()).chain(self.grammar.iter().flat_map(|grammar| grammar.keywords()))
+    }
+
     /// The length of the longest sign of a rule file that `text` starts with.
     fn own_sign_at(&self, text: &str) -> Option<usize> {
         let names = self.constructors.iter().map(|own| own.name).chain(self.types.iter().map(|own| own.name));
@@ -163,11 +211,15 @@ impl Syntax {
     }
 
     pub fn is_reserved(&self, word: &str) -> bool {
-        keywords::find(word, self.dialect).is_some() || self.constructor(word).is_some()
+        keywords::find(word, self.dialect).is_some()
+            || self.constructor(word).is_some()
+            || self.own_words().any(|own| own == word)
     }
 
     pub fn reserved_words(&self) -> impl Iterator<Item = &'static str> {
-        keywords::of(self.dialect).chain(self.constructors.iter().map(|constructor| constructor.name.as_str()))
+        let called =
+            self.constructors.iter().map(|constructor| constructor.name).filter(|name| self.form(*name).is_none());
+        keywords::of(self.dialect).chain(called.chain(self.own_words().map(Symbol::new)).map(Symbol::as_str))
     }
 }
 

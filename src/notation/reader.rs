@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::dialect::Construct;
 use super::parse::lacks_keyword;
 use super::{Directives, Lexeme, Message, ParseMode, Parser, Syntax, Token, tokenize_messages};
+use super::{Lexis, tokenize_in};
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span};
 use crate::term::globals::Globals;
@@ -22,6 +23,9 @@ pub struct MessageReader {
     source: Rc<Source>,
     directives: Directives,
     tokens: Vec<Token>,
+    /// What the tokens were cut by, and the bytes that have not been read as messages.
+    lexis: Lexis,
+    unread: std::ops::Range<usize>,
     /// For each bracket or `with` that is closed, the token that closes it.
     closers: FxHashMap<usize, usize>,
     /// The first bracket or `with` that more text could still close.
@@ -60,11 +64,13 @@ impl MessageReader {
 
     /// Reads only a range of the source's bytes.
     pub fn over(source: Rc<Source>, range: std::ops::Range<usize>, directives: Directives) -> MessageReader {
-        let tokens = tokenize_messages(&source, range, directives);
+        let tokens = tokenize_messages(&source, range.clone(), directives);
         let mut reader = MessageReader {
             source,
             directives,
             tokens,
+            lexis: Lexis::default(),
+            unread: range,
             closers: FxHashMap::default(),
             pending: None,
             next: 0,
@@ -77,6 +83,11 @@ impl MessageReader {
 
     /// The next message, read in `syntax`, which the one before may have changed.
     pub fn next(&mut self, syntax: &Syntax, globals: &Globals) -> Option<ReadMessage> {
+        if std::mem::replace(&mut self.lexis, syntax.lexis()) != syntax.lexis() {
+            (self.tokens, self.next) = (tokenize_in(self.lexis, &self.source, self.unread.clone(), self.directives), 0);
+            self.closers.clear();
+            self.match_brackets();
+        }
         let start = (self.next..self.tokens.len()).find(|at| self.tokens[*at].kind != Lexeme::Semicolon)?;
         self.has_where = syntax.has(Construct::Patterns) && globals.find_constant("where".into()).is_none();
         let mut longest = self.read(start, self.end_of_message(start, start, syntax), syntax, globals);
@@ -102,6 +113,7 @@ impl MessageReader {
         let Try { end, message, .. } = shorter.filter(|_| longest.message.is_err()).unwrap_or(longest);
         self.next = end;
         let span = self.tokens[start].span.to(self.tokens[end - 1].span);
+        self.unread.start = self.source.range(span).end;
         Some(ReadMessage { span, message, unfinished: self.is_unfinished })
     }
 
@@ -173,8 +185,10 @@ impl MessageReader {
             at = self.closers.get(&at).unwrap_or(&at) + 1;
             let Some(token) = self.tokens.get(at) else { return at };
             let goes_on = match token.kind {
-                Lexeme::Semicolon | Lexeme::Directive | Lexeme::OpenComment => false,
                 _ if self.tokens[at - 1].kind == Lexeme::Argument => false,
+                Lexeme::Semicolon => self.joins_terms(at, syntax),
+                Lexeme::Directive | Lexeme::OpenComment => false,
+                _ if self.tokens[at - 1].kind == Lexeme::Semicolon => true,
                 _ if !token.starts_line => true,
                 _ if self.starts_definition(at, syntax) => {
                     self.text(at - 1) == "also" || (in_operations && self.indent(at) > indent)
@@ -185,6 +199,14 @@ impl MessageReader {
                 return at;
             }
         }
+    }
+
+    /// Whether this `;` is the language's own. Before a directive or a definition it still ends a message.
+    fn joins_terms(&self, at: usize, syntax: &Syntax) -> bool {
+        let goes_on = |next: &Token| {
+            !matches!(next.kind, Lexeme::Directive | Lexeme::Semicolon) && !self.starts_definition(at + 1, syntax)
+        };
+        syntax.uses_semicolon() && self.tokens.get(at + 1).is_some_and(goes_on)
     }
 
     fn is_unclosed_with(&self, start: usize, at: usize) -> bool {
@@ -210,6 +232,9 @@ impl MessageReader {
     /// Whether no message can end with this token. Rarer cases are found by trying to parse.
     fn needs_more(&self, at: usize, syntax: &Syntax) -> bool {
         use Lexeme as L;
+        if syntax.grammar.is_some() {
+            return false;
+        }
         let (token, word) = (self.tokens[at], self.text(at));
         let is_operator = matches!(token.kind, L::Plus | L::Minus | L::Times | L::Slash | L::Equals | L::And | L::Or)
             || matches!(token.kind, L::Less | L::AtMost | L::AtLeast | L::Unequal | L::DoubleArrow)

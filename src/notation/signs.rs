@@ -129,6 +129,7 @@ static SIGNS: &[Sign] = &[
     token(Other, &["∉"], "not in", Relation, r"\notin", 67),
     token(Other, &["∈"], "in", Relation, r"\in", 67),
     // Those that are free for rule files.
+    free(&["↝"], Relation, r"\leadsto", 100),
     free(&["⊨"], Relation, r"\models", 89), free(&["⇐"], Relation, r"\Leftarrow", 100),
     free(&["⇔"], Relation, r"\Leftrightarrow", 100), free(&["↔"], Relation, r"\leftrightarrow", 100),
     free(&["↠"], Relation, r"\twoheadrightarrow", 100), free(&["↓"], Relation, r"\downarrow", 50),
@@ -223,6 +224,10 @@ fn starting_like(text: &str) -> impl Iterator<Item = (&'static str, &'static Sig
 }
 
 impl Sign {
+    pub fn all() -> impl Iterator<Item = &'static Sign> {
+        SIGNS.iter()
+    }
+
     /// The longest spelling that `text` starts with, and its sign.
     pub fn at_start_of(text: &str) -> Option<(&'static str, &'static Sign)> {
         starting_like(text).find(|(spelling, _)| text.starts_with(spelling))

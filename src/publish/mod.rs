@@ -46,7 +46,9 @@ pub fn render(documents: &[Document], options: &RenderOptions) -> Result<String>
             graphs if format == Format::Dot => picture::dot::render(graphs),
             graphs => picture::svg::render(graphs),
         },
-        Some(Format::Tree | Format::Outline | Format::Summary) | None => text::render(&documents, options),
+        Some(Format::Tree | Format::Outline | Format::Braces | Format::Summary) | None => {
+            text::render(&documents, options)
+        }
     }
 }
 

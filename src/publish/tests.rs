@@ -169,7 +169,13 @@ fn sample() -> Vec<Document> {
     ];
     let graph = [("Ω", Some(vec![(0, "β".to_owned()), (1, "β".to_owned())])), ("x", None)];
     let (name, conclusion) = ("Not".to_owned(), "¬d ⇒ w".into());
-    let rule = RuleText { name, premises: formulas(&["d ⇒ v"]), conclusion, conditions: formulas(&["w ≠ v"]) };
+    let rule = RuleText {
+        name,
+        premises: formulas(&["d ⇒ v"]),
+        conclusion,
+        conditions: formulas(&["w ≠ v"]),
+        ..RuleText::default()
+    };
     vec![
         Document::Proof(Proof { preamble: preamble.clone(), legend, nodes, ..Proof::default() }),
         Document::Sequence(Sequence { preamble, steps }),
@@ -178,6 +184,8 @@ fn sample() -> Vec<Document> {
         Document::Table(Table { columns: formulas(&["n", "F⊥"]), rows: vec![formulas(&["0", "1"])] }),
         Document::Rules(vec![RuleSection {
             about: "it has a value".to_owned(),
+            word: "",
+            lines: Vec::new(),
             name: "Eval".to_owned(),
             notation: "d ⇒ v".into(),
             rules: vec![rule],

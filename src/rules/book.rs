@@ -12,12 +12,13 @@ use super::compile::pattern::{Pattern, Sort};
 use super::compile::rule::Rule;
 use super::extend::additions::Additions;
 use super::judgment::JudgmentKind;
+use super::language::Language;
 use super::read::module::RuleModule;
 use super::read::{Mode, Modes, RuleFile, TermForm};
 use super::template::Hole;
 use crate::base::error::{Error, Result};
 use crate::notation::Syntax;
-use crate::term::{Binary, Op, Term};
+use crate::term::{Binary, Op, Symbol, Term};
 
 const CHECKED: &str = "the tests compile every embedded rule, and `extend` every added one";
 
@@ -25,6 +26,8 @@ const CHECKED: &str = "the tests compile every embedded rule, and `extend` every
 pub struct RuleBook {
     embedded: OnceCell<Vec<RuleModule>>,
     pub added: Vec<RuleModule>,
+    /// That of a language file, which has all the rules if there is one.
+    pub language: Option<Language>,
     /// What each of `added` brings.
     additions: Vec<Additions>,
     /// One for each choice of modes.
@@ -53,7 +56,12 @@ pub struct CompiledForm {
 
 impl RuleBook {
     pub fn is_extended(&self) -> bool {
-        !self.added.is_empty()
+        !self.added.is_empty() || self.language.is_some()
+    }
+
+    /// Whether a derivation must name its rules exactly, and have their premises in order.
+    pub fn is_strict(&self) -> bool {
+        self.language.as_ref().is_some_and(|own| own.is_strict)
     }
 
     /// One for each file that a user added, oldest first.
@@ -141,7 +149,10 @@ impl RuleBook {
 pub fn compile_form(module: &RuleModule, form: &TermForm, session: &Syntax) -> Result<Vec<CompiledForm>> {
     let phrase = module.phrase(&form.form)?;
     phrase.check_calls()?;
-    let written = phrase.placed(phrase.parser(&module.syntax).term(&phrase.tokens))?;
+    let mut written = phrase.placed(phrase.parser(&module.syntax).term(&phrase.tokens))?;
+    if form.has_independent_parts {
+        written = with_parts_apart(&written, &mut Vec::new());
+    }
     phrase.check_any_operator(&form.operators)?;
     let compiled = |operator| {
         let mut names = Metavariables::new(&module.syntax, operator, false, [&written].into_iter());
@@ -162,10 +173,17 @@ pub fn compile_form(module: &RuleModule, form: &TermForm, session: &Syntax) -> R
     module.operators(&form.operators, session)?.into_iter().map(compiled).collect()
 }
 
+/// `two(V, V')` for `two(V, V)`.
+fn with_parts_apart(term: &Term, seen: &mut Vec<Symbol>) -> Term {
+    let Op::Var(name) = term.op() else { return term.map_children(|part| with_parts_apart(part, seen)) };
+    seen.push(name.fresh(|name| seen.contains(&name)));
+    term.with_op(Op::Var(seen[seen.len() - 1]))
+}
+
 impl RuleSystem {
     #[inline]
     pub fn rules<'s>(&'s self, world: &World, kind: JudgmentKind) -> &'s Index<Rc<Rule>> {
-        self.rules[kind as usize].get_or_init(|| world.rules.gather(&world.syntax, kind, self.modes))
+        self.rules[kind.index()].get_or_init(|| world.rules.gather(&world.syntax, kind, self.modes))
     }
 
     /// The reduction rules with no strategy.
@@ -199,7 +217,7 @@ mod tests {
 
     #[test]
     fn every_embedded_rule_compiles_and_belongs_to_a_dialect() {
-        for name in RULES.names().into_iter().filter(|name| *name != "judgments") {
+        for name in RULES.names().into_iter() {
             let module = RuleModule::embedded(name).unwrap();
             let dialect =
                 Dialect::all().iter().find(|dialect| dialect.rules.iter().any(|own| own == name)).expect(name);

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::World;
 use super::template::{Hole, Template, further};
-use crate::base::embedded::RULES;
+use crate::base::embedded::JUDGMENTS;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Strategy;
 use crate::notation::{Class, Formula, Lexeme, Parser, Printer, Token, span_of};
@@ -23,6 +23,8 @@ pub enum JudgmentKind {
     Type,
     SessType,
     SessEval,
+    /// One of a language file, by its place among the notations.
+    Declared(u16),
 }
 
 #[derive(Clone, Debug)]
@@ -49,7 +51,7 @@ struct DeclaredForms {
 }
 
 static FORMS: LazyLock<Vec<DeclaredForms>> = LazyLock::new(|| {
-    let text = RULES.get("judgments").expect("the judgments are embedded");
+    let text = JUDGMENTS;
     let declared: Vec<Declared> = ron::from_str(text).expect("the tests load the judgments");
     let templates = |notation: &String| {
         let bare = notation.split_once("⊢ ").map_or(notation.as_str(), |(_, rest)| rest);
@@ -76,12 +78,32 @@ impl JudgmentKind {
         JudgmentKind::SessEval,
     ];
 
+    #[inline]
+    pub fn declared(self) -> Option<usize> {
+        if let JudgmentKind::Declared(index) = self { Some(index.into()) } else { None }
+    }
+
+    /// Its place among the judgments of its dialect or its language.
+    #[inline]
+    pub fn index(self) -> usize {
+        match self {
+            JudgmentKind::TermType => 0,
+            JudgmentKind::TermEval => 1,
+            JudgmentKind::Interpret => 2,
+            JudgmentKind::Step => 3,
+            JudgmentKind::Type => 4,
+            JudgmentKind::SessType => 5,
+            JudgmentKind::SessEval => 6,
+            JudgmentKind::Declared(index) => index.into(),
+        }
+    }
+
     fn form(self) -> &'static DeclaredForms {
         FORMS.iter().find(|form| form.declared.name == self).expect("every judgment is declared")
     }
 
     pub fn name(self) -> &'static str {
-        &self.form().name
+        if self.declared().is_some() { "this judgment" } else { &self.form().name }
     }
 
     /// What it says, in words.
@@ -149,6 +171,9 @@ impl Judgment {
 
     /// An output that is not known prints as `?`.
     pub fn print(&self, world: &World, printer: &mut Printer) -> Formula {
+        if let Some(language) = &world.rules.language {
+            return printer.formula(&language.layout(self.kind).join(self));
+        }
         let form = self.kind.form();
         let notation = self.kind.notation(world);
         let templates = form

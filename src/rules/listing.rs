@@ -17,25 +17,16 @@ use crate::notation::dialect::Construct;
 use crate::notation::document::{RuleSection, RuleText};
 use crate::notation::signs::{comparable_name, metavariable_in_ascii};
 use crate::notation::{ANY_OPERATOR, Class, Formula, Printer, Syntax};
+use crate::rules::read::language::Added;
 use crate::term::globals::Globals;
 use crate::term::{Binary, Op, Symbol, Term};
 
-/// The rules in force, of one system or of all, for `:rules`.
+/// The rules in force, of one system or of all, for `:rules`. All of them together are a language file.
 pub fn listing(world: &World, system: Option<&str>) -> Result<Vec<RuleSection>> {
-    let budget = &mut Budget::default();
-    let solver = Solver::new(world, budget);
-    let mut sections = Vec::new();
-    for kind in JudgmentKind::ALL {
-        if kind == JudgmentKind::TermEval {
-            sections.push(forms(world, "Values", "v", &solver.system.values(world).all));
-            sections.push(forms(world, "Errors", "error", &solver.system.errors(world).all));
-        }
-        sections.push(section(world, &kind.to_string(), kind, solver.rules(kind)));
-        if kind == JudgmentKind::Step {
-            sections.push(section(world, "Unrestricted", kind, solver.unrestricted_rules()));
-        }
-    }
-    let mut sections: Vec<RuleSection> = sections.into_iter().flatten().collect();
+    let mut sections = match &world.rules.language {
+        Some(language) => language.sections(world.settings.ascii),
+        None => of_dialect(world, system.is_none()),
+    };
     let Some(wanted) = system else { return Ok(sections) };
     let usual = [
         ("typing", "TermType"),
@@ -45,22 +36,72 @@ pub fn listing(world: &World, system: Option<&str>) -> Result<Vec<RuleSection>> 
         ("steps", "Step"),
     ];
     let name = comparable_name(usual.iter().find(|(word, _)| *word == wanted).map_or(wanted, |(_, name)| name));
-    if let Some(found) = sections.iter().position(|section| comparable_name(&section.name) == name) {
-        return Ok(vec![sections.swap_remove(found)]);
+    let role = [("TermType", " types "), ("TermEval", " evaluates "), ("Step", " steps ")]
+        .into_iter()
+        .find(|(system, _)| comparable_name(system) == name);
+    let is_meant = |section: &RuleSection| {
+        comparable_name(&section.title()) == name || role.is_some_and(|(_, word)| section.notation.contains(word))
+    };
+    if sections.iter().any(is_meant) {
+        sections.retain(is_meant);
+        return Ok(sections);
     }
-    let names = series(sections.iter().map(|section| quoted(&section.name)), "and");
-    let guess = did_you_mean(
-        wanted,
-        sections.iter().flat_map(|section| section.rules.iter().map(|rule| &*rule.name).chain([&*section.name])),
-    );
+    let mut titles: Vec<String> = sections.iter().map(RuleSection::title).collect();
+    titles.dedup();
+    let rules = sections.iter().flat_map(|section| &section.rules).map(|rule| &*rule.name);
+    let guess = did_you_mean(wanted, rules.chain(titles.iter().map(String::as_str)));
+    let name = comparable_name(wanted);
     sections.iter_mut().for_each(|section| section.rules.retain(|rule| comparable_name(&rule.name) == name));
     sections.retain(|section| !section.rules.is_empty());
     if sections.is_empty() {
         return Err(Error::new(Code::Scope, format!("no system or rule is called `{wanted}`"))
             .hints(guess)
-            .hint(format!("the systems are {names}")));
+            .hint(format!("the systems are {}", series(titles.iter().map(quoted), "and"))));
     }
     Ok(sections)
+}
+
+fn of_dialect(world: &World, is_whole: bool) -> Vec<RuleSection> {
+    let budget = &mut Budget::default();
+    let solver = Solver::new(world, budget);
+    let declared = |name: &str, word, lines: Vec<String>| {
+        let lines: Vec<Formula> = lines.iter().map(|line| Formula::written(line, &world.syntax)).collect();
+        (!lines.is_empty()).then(|| RuleSection { name: name.to_owned(), word, lines, ..RuleSection::default() })
+    };
+    let added = Added::to(&world.syntax, 0, 0);
+    let mut sections = vec![
+        declared("", "syntax", added.sorts()),
+        declared("", "precedence", added.precedence),
+        forms(world, "Values", "v", &solver.system.values(world).all),
+        forms(world, "Errors", "error", &solver.system.errors(world).all),
+    ];
+    for kind in JudgmentKind::ALL {
+        let mut own = section(world, &kind.to_string(), kind, solver.rules(kind));
+        let mut unrestricted = (kind == JudgmentKind::Step)
+            .then(|| section(world, "Unrestricted", kind, solver.unrestricted_rules()))
+            .flatten();
+        if let (Some(own), Some(unrestricted), true) = (&mut own, &mut unrestricted, is_whole) {
+            tell_apart(own, unrestricted, world.settings.strategy.name());
+        }
+        sections.extend([own, unrestricted]);
+    }
+    sections.into_iter().flatten().collect()
+}
+
+/// A file has each rule once, with a mode if only one of the two relations has it.
+fn tell_apart(steps: &mut RuleSection, unrestricted: &mut RuleSection, strategy: &str) {
+    for rule in &mut steps.rules {
+        let is_same = |other: &RuleText| {
+            (comparable_name(&other.name), &other.premises, &other.conclusion, &other.guards)
+                == (comparable_name(&rule.name), &rule.premises, &rule.conclusion, &rule.guards)
+        };
+        match unrestricted.rules.iter().position(is_same) {
+            Some(at) => drop(unrestricted.rules.remove(at)),
+            None => rule.modes = format!(" [{strategy}]"),
+        }
+    }
+    unrestricted.rules.iter_mut().for_each(|rule| " [unrestricted]".clone_into(&mut rule.modes));
+    "with no strategy: these, and the reductions above that name no mode".clone_into(&mut unrestricted.about);
 }
 
 fn section(world: &World, name: &str, kind: JudgmentKind, rules: &[Rc<Rule>]) -> Option<RuleSection> {
@@ -77,13 +118,17 @@ fn section(world: &World, name: &str, kind: JudgmentKind, rules: &[Rc<Rule>]) ->
     let letters = |word: &str| letter(world, Symbol::new(&word.replace('e', first))).as_str();
     let notation = kind.notation(world).split(' ').map(letters).collect::<Vec<_>>().join(" ");
     let (notation, about) = (Formula::from(&*world.printer().sign(&notation)), kind.about().to_owned());
-    (!rules.is_empty()).then(|| RuleSection { name: name.to_owned(), notation, about, rules })
+    (!rules.is_empty()).then(|| RuleSection { name: name.to_owned(), notation, about, rules, ..RuleSection::default() })
 }
 
 fn forms(world: &World, name: &str, stands_for: &str, forms: &[Rc<CompiledForm>]) -> Option<RuleSection> {
     let style = Lettering::new(world, false);
     let text = |form: &Rc<CompiledForm>| style.printer().formula(&style.shown(&form.written, form.operator));
-    let forms: Vec<Formula> = forms.iter().filter(|form| !form.has_closure()).map(text).collect();
+    let texts = forms.iter().filter(|form| !form.has_closure()).map(text);
+    let forms = texts.fold(Vec::new(), |mut all: Vec<Formula>, form| {
+        all.extend((!all.contains(&form)).then_some(form));
+        all
+    });
     let notation = Formula::token(Class::Name, letter(world, Symbol::new(stands_for)).as_str())
         + " "
         + &Formula::token(Class::OwnSign, "::=")
@@ -91,13 +136,16 @@ fn forms(world: &World, name: &str, stands_for: &str, forms: &[Rc<CompiledForm>]
         + &Formula::joined(&forms, &" | ".into());
     (!forms.is_empty()).then(|| RuleSection {
         name: name.to_owned(),
-        notation,
-        about: String::new(),
-        rules: Vec::new(),
+        word: "syntax",
+        lines: vec![notation],
+        ..RuleSection::default()
     })
 }
 
 pub fn rule_text(world: &World, rule: &Rule) -> RuleText {
+    if let Some((drawn, grammar)) = rule.drawn.as_ref().zip(world.syntax.grammar.as_ref()) {
+        return drawn.text(rule, grammar, world.settings.ascii);
+    }
     let (written, style) = (&rule.written, Lettering::new(world, rule.origin.is_some()));
     let only = written.operators.first().copied().filter(|_| written.operators.len() == 1);
     let judgment = |judgment: &Judgment| {
@@ -129,12 +177,21 @@ pub fn rule_text(world: &World, rule: &Rule) -> RuleText {
             worded
         })
     };
+    let guard = |guard: &String| {
+        let words: Vec<&str> = guard
+            .split(' ')
+            .map(|word| if style.keeps_letters { word } else { letter(world, Symbol::new(word)).as_str() })
+            .collect();
+        world.cell(&words.join(" "))
+    };
     let name = if only.is_some() { rule.name } else { written.name }.as_str();
     RuleText {
         name: if is_worded { name.replace(ANY_OPERATOR, "op") } else { name.to_owned() },
         premises: written.premises.iter().map(judgment).collect(),
         conclusion: worded(judgment(&written.conclusion)),
         conditions: written.conditions.iter().map(condition).chain(family).map(worded).collect(),
+        guards: written.guards.iter().map(guard).collect(),
+        modes: String::new(),
     }
 }
 

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::RuleBook;
+use super::language::Language;
 use crate::base::settings::Settings;
 use crate::notation::Notebook;
 use crate::notation::dialect::Dialect;
@@ -36,6 +37,12 @@ impl World {
             notebook: Notebook::default(),
             settings: dialect.settings(),
         }
+    }
+
+    pub fn of_language(language: Language) -> World {
+        let mut world = World::new(Dialect::blank());
+        (world.syntax.grammar, world.rules.language) = (Some(language.grammar.clone()), Some(language));
+        world
     }
 
     pub fn dialect(&self) -> &'static Dialect {

@@ -28,20 +28,29 @@ pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<
                 preamble.extend(shows.then(|| text.text[range.clone()].trim().to_owned()));
                 findings.extend(run_messages(session, &text, range).into_iter().map(Finding::Problem));
             }
-            Item::Unreadable(error) => {
-                findings.push(Finding::Checked(Checked::unreadable(&session.files.sources, &error)))
-            }
-            Item::Work(work) => {
-                let mut judged = judge(session.world(), &work, Demand::Any, &mut session.budget().without_fuel());
-                if std::mem::take(&mut may_lack_dialect) {
-                    suggest_dialect(&mut judged);
-                }
-                let document = shows.then(|| judged.document(session.world(), &preamble));
+            Item::Passage(passage) => {
+                for work in passage.works(session.world()) {
+                    let work = match work {
+                        Ok(work) => work,
+                        Err(error) => {
+                            findings.push(Finding::Checked(Checked::unreadable(&session.files.sources, &error)));
+                            continue;
+                        }
+                    };
+                    if session.watch.interrupt.load(Ordering::Relaxed) {
+                        break;
+                    }
+                    let mut judged = judge(session.world(), &work, Demand::Any, &mut session.budget().without_fuel());
+                    if std::mem::take(&mut may_lack_dialect) {
+                        suggest_dialect(&mut judged);
+                    }
+                    let document = shows.then(|| judged.document(session.world(), &preamble));
 
-                findings.push(Finding::Checked(Checked {
-                    document,
-                    ..Checked::new(&session.files.sources, source, judged)
-                }));
+                    findings.push(Finding::Checked(Checked {
+                        document,
+                        ..Checked::new(&session.files.sources, source, judged)
+                    }));
+                }
             }
         }
         if session.watch.interrupt.load(Ordering::Relaxed) {
@@ -58,8 +67,9 @@ pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<
 pub(super) fn reply_for(finding: Finding) -> Reply {
     match finding {
         Finding::Problem(problem) => Reply::of(problem.line().max(1), String::new(), vec![problem]),
-        Finding::Checked(Checked { line, standing, faults, .. }) => {
+        Finding::Checked(Checked { line, standing, faults, obligations, .. }) => {
             Reply::of(line, standing.to_string(), faults.into_iter().map(|fault| fault.diagnostic).collect())
+                .noting(obligations.iter().map(|own| check::obligation(own)))
         }
     }
 }

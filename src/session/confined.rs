@@ -5,6 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
+use super::basis::Basis;
 use super::state::State;
 use super::{Flags, Reply, Session};
 use crate::base::error::Result;
@@ -12,7 +13,6 @@ use crate::base::host::Host;
 use crate::base::limits::Allowance;
 use crate::base::settings::Settings;
 use crate::base::source;
-use crate::rules;
 use crate::tools::ruletest::{self, Plan};
 
 const ALLOWANCE: Allowance =
@@ -68,10 +68,11 @@ impl Confined {
 fn try_rules(session: &mut Session, text: &str) -> Result<Vec<Reply>> {
     let (rules, messages) = text.split_once(SESSION_FOLLOWS).unwrap_or((text, ":rules"));
     let file = session.files.text("<rules>", rules)?;
-    let dialect = rules::extended_dialect(&file)?;
-    session.state = State::new(dialect, dialect.settings(), &session.flags, &mut session.files)?;
+    let basis = Basis::of_file(file.clone(), &mut session.files)?.beneath();
+    let settings = basis.dialect.settings();
+    session.state = State::new(basis, settings, &session.flags, &mut session.files)?;
     limit(&mut session.state.world.settings);
-    session.state.extend(file)?;
+    session.state.extend(file, &mut session.files)?;
     // Rules that cannot be tested can still be run.
     let tested = ruletest::test(session.world(), PLAN, &mut session.budget().without_fuel());
     let refusal = tested.err().map(|error| Reply::of(1, String::new(), vec![session.diagnostic(&error)]));

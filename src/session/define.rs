@@ -40,6 +40,13 @@ pub fn define(
     budget: &mut Budget,
 ) -> Result<Vec<ConstId>> {
     let (world, library) = (&mut state.world, &state.library);
+    if world.rules.language.is_some() {
+        // The name is only short for its term, which cannot mention it.
+        let (member, body) = (&group[0], world.scope().term(&group[0].body)?);
+        let id = world.globals.declare(member.name, member.span, false);
+        world.globals.define(id, body, None);
+        return Ok(vec![id]);
+    }
     let mut declare = |member: &Definition| world.globals.declare(member.name, member.span, group.len() > 1);
     let ids: Vec<ConstId> = group.iter().map(&mut declare).collect();
     let mut members = Vec::new();

@@ -4,6 +4,7 @@ use super::{Answer, Screen};
 use crate::base::error::Result;
 use crate::base::limits::Budget;
 use crate::base::settings::{Detail, Engine, Format};
+use crate::tools::check::obligation;
 
 use crate::base::wording::{counted, grouped};
 use crate::notation::Formula;
@@ -35,7 +36,11 @@ pub fn tracing_calls<T>(
     work: impl FnOnce(&mut World, &mut Budget) -> Result<T>,
 ) -> Result<T> {
     let settings = &world.settings;
-    let is_wanted = settings.trace && settings.detail == Detail::Calls && !settings.strong && term.free().is_empty();
+    let is_wanted = settings.trace
+        && settings.detail == Detail::Calls
+        && world.rules.language.is_none()
+        && !settings.strong
+        && term.free().is_empty();
     let kind = is_wanted.then(|| evaluation_judgment(world, term)).filter(|kind| *kind != JudgmentKind::Step);
     let Some(kind) = kind else { return work(world, budget) };
     let (goal, own) = (Judgment::goal(kind, term.clone()), &mut budget.renewed(budget.allowance()));
@@ -70,6 +75,7 @@ impl Showing<'_> {
             let evaluates = one.nodes.first().is_some_and(|root| {
                 matches!(root.judgment.kind, JudgmentKind::TermEval | JudgmentKind::Interpret | JudgmentKind::SessEval)
             });
+            one.obligations(callees.world).iter().for_each(|own| answer.add_note(&obligation(own)));
             let is_summary = settings.format == Some(Format::Summary);
             let proof = if evaluates && settings.detail == Detail::Calls {
                 self.of_calls(callees, one)?

@@ -6,19 +6,23 @@ use Candidates::*;
 use Example::*;
 use Operand::*;
 
+use super::basis::{self, Basis};
 use super::log::{Defined, Event, MessageText};
 use super::queries::{self, Asking, Question, TermUse};
-use super::setting::{SETTINGS, Setting, Takes, dialect_names};
+use super::setting::{SETTINGS, Setting, Takes};
 use super::{Answer, Session, Sink, edit, export, help, info, load};
 use crate::base::embedded::PRELUDE;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Detail;
+use crate::base::settings::Format;
 use crate::base::wording::{closest, quoted, series};
+use crate::notation::Formula;
 use crate::notation::document::{Document, Partial};
 use crate::notation::{self, Argument, ArgumentForm};
 use crate::rules::{self, World};
 use crate::term::{Symbol, Term};
 use crate::tools::exercises;
+use crate::tools::judgments::Statement;
 
 pub(super) struct DirectiveRow {
     pub name: &'static str,
@@ -52,6 +56,8 @@ pub(super) enum Action {
     Terms(fn(&World, &Term, &Term) -> Result<String>),
     Equations(fn(&mut Asking, &[Equation]) -> Result<Answer>),
     Derive,
+    /// A judgment.
+    All,
     Abbreviation,
     /// The rest of the line.
     Text(Operand, fn(&mut Session, Call) -> Result<Answer>),
@@ -98,9 +104,11 @@ pub(super) static SECTIONS: [(&str, &[DirectiveRow]); 3] = [
         directive("type", ":type [Γ ⊢] t", "its principal type",
             Typing(queries::type_of),
             Run(&[":type \\f.\\x.f (f x)", ":type n:number |- n + 1"])),
-        directive("derive", ":derive eval t | type [Γ ⊢] t | session", "a derivation",
+        directive("derive", ":derive J | eval t | type [Γ ⊢] t | session", "a derivation",
             Derive,
-            Run(&[":derive eval (\\x.x + 1) 2", ":derive type b:bool |- not b"])),
+            Run(&[":derive eval (\\x.x + 1) 2", ":derive b:bool |- not b : ?"])),
+        directive("all", ":all J", "the different answers to a judgment, with `?` for what is sought", All,
+            Run(&[":all |- \\x.x + 1 : ?"])),
         directive("steps", ":steps t", "its reduction sequence",
             Bare(queries::steps),
             Run(&[":steps (\\x.x + x) (2 * 3)"])),
@@ -145,7 +153,7 @@ pub(super) static SECTIONS: [(&str, &[DirectiveRow]); 3] = [
             Run(&[":brackets \\x.x y z"])),
     ]),
     ("The session", &[
-        directive("dialect", ":dialect NAME", "starts afresh in another calculus",
+        directive("dialect", ":dialect NAME | FILE", "starts afresh in another language",
             Text(Optional(Dialects), load::dialect),
             Run(&[":dialect lambda-bn", "isZero(pred(1))"])),
         directive("load", ":load FILE | MODULE", "runs a file, or loads a module of the library",
@@ -153,7 +161,7 @@ pub(super) static SECTIONS: [(&str, &[DirectiveRow]); 3] = [
             Run(&[":load queue", "front (enqueue 1 emptyQueue)"])),
         directive("extend", ":extend FILE", "adds the rules of a file to the dialect",
             Text(Required(Files), load::extend),
-            Shown(&[":extend pairs.ron"])),
+            Shown(&[":extend pairs.lang"])),
         directive("reload", ":reload", "reads the loaded files again, keeping what was typed",
             Text(Nothing, load::reload),
             Shown(&[":load work.sess", ":reload"])),
@@ -169,7 +177,7 @@ pub(super) static SECTIONS: [(&str, &[DirectiveRow]); 3] = [
         directive("context", ":context", "the settings and definitions",
             Text(Nothing, context),
             Run(&["define one = 1", ":context"])),
-        directive("rules", ":rules [SYSTEM]", "the rules in force",
+        directive("rules", ":rules [SYSTEM | FILE]", "the rules in force, or those of a file",
             Text(Optional(Names), list_rules),
             Shown(&[":rules", ":rules TermEval"])),
     ]),
@@ -193,7 +201,7 @@ pub(super) static SECTIONS: [(&str, &[DirectiveRow]); 3] = [
 ];
 
 /// Prefixes that keep their meaning though other names start with them.
-const SHORT: [(&str, &str); 3] = [("t", "type"), ("l", "load"), ("r", "reload")];
+const SHORT: [(&str, &str); 4] = [("al", "alpha"), ("t", "type"), ("l", "load"), ("r", "reload")];
 
 /// What may follow a directive at the prompt.
 #[derive(Default)]
@@ -230,6 +238,7 @@ pub fn form_of(written: &str) -> Option<(&'static str, ArgumentForm)> {
         Some(Terms(_)) => ArgumentForm::Terms,
         Some(Equations(_)) => ArgumentForm::Equations,
         Some(Derive) => ArgumentForm::Judgment,
+        Some(All) => ArgumentForm::Statement,
         Some(Abbreviation) => ArgumentForm::Abbreviation,
         Some(Text(..)) | None => ArgumentForm::Text,
     };
@@ -249,7 +258,7 @@ pub fn offer(written: &str, argument: &str) -> Offer {
             Names => Offer { names: true, ..Offer::default() },
             Files => Offer { paths: true, ..Offer::default() },
             FilesAndModules => Offer { paths: true, ..words(PRELUDE.names()) },
-            Dialects => words(dialect_names().collect()),
+            Dialects => Offer { paths: true, ..words(basis::names().collect()) },
             Topics => words(help::topic_names().collect()),
         },
         _ => Offer { names: true, ..Offer::default() },
@@ -280,6 +289,15 @@ pub(super) fn run(
         (Some(Equations(ask)), Argument::Equations(equations)) => ask(&mut Asking::of(session), equations),
         (_, Argument::Judgment(asked, query)) => {
             queries::question(TermUse::Derive(*asked)).0(&mut Asking::of(session), query)
+        }
+        (action, Argument::Statement(_) | Argument::Tokens(_)) => {
+            let statement = match &directive.argument {
+                Argument::Statement(whole) => Statement::Declared(session.world().scope().term(whole)?),
+                Argument::Tokens(tokens) => Statement::of_dialect(session.world(), &written.source, tokens)?,
+                _ => unreachable!("it is one of the two"),
+            };
+            let ask = if matches!(action, Some(All)) { queries::all } else { queries::derive_statement };
+            ask(&mut Asking::of(session), &statement)
         }
         (_, Argument::Abbreviation(name, context)) => name_context(session, *name, context, written),
         (action, Argument::Text(text, place)) => {
@@ -341,8 +359,24 @@ fn context(session: &mut Session, _: Call) -> Result<Answer> {
 }
 
 fn list_rules(session: &mut Session, call: Call) -> Result<Answer> {
-    let sections = rules::listing(session.world(), Some(call.text).filter(|text| !text.is_empty()))?;
-    Ok(Answer::showing(Partial { shown: Document::Rules(sections), error: None }))
+    let has_extension = |extension| call.text.rsplit_once('.').is_some_and(|(_, own)| own == extension);
+    if has_extension("ron") {
+        let file = session.files.read_named(call.text, "ron", call.written)?;
+        return rules::as_language_file(&mut World::new(rules::extended_dialect(&file)?), &file).map(Answer::text);
+    }
+    let other = (has_extension("lang") || basis::shipped_names().any(|name| name == call.text))
+        .then(|| {
+            let basis = Basis::named(call.text, Some(call.written), &mut session.files)?;
+            basis.world(basis.dialect.adapt(&session.world().settings))
+        })
+        .transpose()?;
+    let system = Some(call.text).filter(|text| !text.is_empty() && other.is_none());
+    let world = other.as_ref().unwrap_or(session.world());
+    let mut answer = Answer::showing(Partial { shown: Document::Rules(rules::listing(world, system)?), error: None });
+    if system.is_none() && world.rules.language.is_none() && world.settings.format.is_none_or(Format::is_plain_text) {
+        answer.unrendered.insert(0, Document::Text(Formula::prose(&format!("extends {}", world.dialect().name))));
+    }
+    Ok(answer)
 }
 
 fn quit(_: &mut Session, _: Call) -> Result<Answer> {

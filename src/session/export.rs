@@ -45,7 +45,14 @@ pub fn published(
 pub(super) fn save(session: &mut Session, call: Call) -> Result<Answer> {
     let (path, mut messages) = (destination(session, &call)?, script::script(&session.state));
     // A loaded session may be replaced, since it is written out in the new one. A rule file is not.
-    let rule_files = session.state.log.extensions.iter().filter_map(|(_, file)| file.path.as_deref());
+    let rule_files = session
+        .state
+        .log
+        .extensions
+        .iter()
+        .map(|(_, file)| file)
+        .chain(&session.state.basis.files)
+        .filter_map(|file| file.path.as_deref());
     session.files.refuse_to_replace_among(&path, rule_files)?;
     relocate(&*session.files.host, &mut messages, &path);
     write(session, &path, &messages.join("\n"))
@@ -59,7 +66,8 @@ pub(super) fn export(session: &mut Session, call: Call) -> Result<Answer> {
         return Err(error.hint("`:export` writes the last derivation, sequence, graph, table or list of rules"));
     }
     let format = match (format_of(&path), session.world().settings.format) {
-        (Some(Format::LatexDocument), Some(Format::Latex)) | (Some(Format::Outline), Some(Format::Tree)) => None,
+        (Some(Format::LatexDocument), Some(Format::Latex))
+        | (Some(Format::Outline), Some(Format::Tree | Format::Braces)) => None,
         (implied, _) => implied,
     };
     write(session, &path, &published(session, session.last_shown.clone(), format, Some(&path))?)

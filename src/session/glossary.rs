@@ -100,9 +100,21 @@ pub fn rule(world: &World, asked: &str, is_exact: bool) -> Result<Option<String>
         rules.dedup_by(|later, first| later.operator.is_some() && later.written.operators == first.written.operators);
         let rules: Vec<_> = rules.into_iter().map(|rule| rule_text(world, rule)).collect();
         let (notation, about) = (Formula::from(&*world.printer().sign(kind.notation(world))), kind.about().to_owned());
-        (!rules.is_empty()).then(|| RuleSection { name: kind.to_string(), notation, about, rules })
+        (!rules.is_empty()).then(|| RuleSection {
+            name: kind.to_string(),
+            notation,
+            about,
+            rules,
+            ..RuleSection::default()
+        })
     };
-    let sections: Vec<RuleSection> = JudgmentKind::ALL.into_iter().filter_map(section).collect();
+    let sections: Vec<RuleSection> = match &world.rules.language {
+        Some(language) if language.judgments().flat_map(|kind| solver.rules(kind)).any(|rule| is_meant(&rule)) => {
+            crate::rules::listing(world, Some(asked))?
+        }
+        Some(_) => Vec::new(),
+        None => JudgmentKind::ALL.into_iter().filter_map(section).collect(),
+    };
     let options = RenderOptions { ascii: world.settings.ascii, ..RenderOptions::default() };
     (!sections.is_empty()).then(|| publish::render(&[Document::Rules(sections)], &options)).transpose()
 }
@@ -130,7 +142,7 @@ pub fn rule_elsewhere(own: &World, asked: &str) -> Result<Option<String>> {
 fn may_have_rule(dialect: &Dialect, asked: &str) -> bool {
     let asked = comparable_name(asked.split_once('.').map_or(asked, |(_, own)| own));
     let files = dialect.rules.iter().chain(&dialect.session_rules).filter_map(|file| RULES.get(file));
-    let written = files.flat_map(|text| text.split("name: \"").filter_map(|rest| Some(rest.split_once('"')?.0)));
+    let written = files.flat_map(|text| text.split("─ ").skip(1).filter_map(|rest| rest.split_whitespace().next()));
     let renamed = dialect.rename.values().flat_map(|names| names.values()).map(String::as_str);
     written.chain(renamed).any(|name| {
         let is_of = |operator: &Binary| comparable_name(&name.replace(ANY_OPERATOR, operator.symbol())) == asked;

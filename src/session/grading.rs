@@ -143,17 +143,22 @@ fn goals(
                 }
                 run_messages(session, &text, range).into_iter().next().map_or(Ok(()), Err)?;
             }
-            Item::Unreadable(error) => return Err(Box::new(session.diagnostic(&error))),
-            Item::Work(_) if done > 0 => done -= 1,
-            Item::Work(work) => {
-                let first = &work.entries[0];
-                let aim =
-                    Aim::of(session.world(), &work).map_err(|error| session.diagnostic(&error.at(first.place)))?;
-                goals.push(TaskGoal {
-                    line: source.line(first.place),
-                    title: shortened(&first.text(&work.source), 80),
-                    aim,
-                });
+            Item::Passage(passage) => {
+                for work in passage.works(session.world()) {
+                    let work = work.map_err(|error| session.diagnostic(&error))?;
+                    if done > 0 {
+                        done -= 1;
+                        continue;
+                    }
+                    let first = &work.entries[0];
+                    let aim =
+                        Aim::of(session.world(), &work).map_err(|error| session.diagnostic(&error.at(first.place)))?;
+                    goals.push(TaskGoal {
+                        line: source.line(first.place),
+                        title: shortened(&first.text(&work.source), 80),
+                        aim,
+                    });
+                }
             }
         }
     }
@@ -166,8 +171,15 @@ fn read(session: &mut Session, goals: &[TaskGoal], path: &Path, budget: &mut Bud
         for item in items(session, &source, budget)? {
             match item {
                 Item::Messages(text, range) => reading.refused.extend(run_messages(session, &text, range)),
-                Item::Unreadable(error) => reading.strays.push(session.diagnostic(&error)),
-                Item::Work(work) => answer(session, goals, (&source, &work), &mut reading, budget),
+                Item::Passage(passage) => {
+                    for work in passage.works(session.world()) {
+                        match work {
+                            Ok(work) => answer(session, goals, (&source, &work), &mut reading, budget),
+                            Err(error) => reading.strays.push(session.diagnostic(&error)),
+                        }
+                        budget.poll()?;
+                    }
+                }
             }
             budget.poll()?;
         }
@@ -198,7 +210,7 @@ fn answer(
         let judged =
             || Checked::new(&session.files.sources, file, judge(session.world(), work, Demand::EveryStep, budget));
         let mut answer = checked.get_or_insert_with(judged).clone();
-        if let (Err(error), Standing::Correct) = (shortfall, answer.standing) {
+        if let (Err(error), Standing::Correct | Standing::Conditional) = (shortfall, answer.standing) {
             let hole = error.message.starts_with("incomplete");
             answer.standing = if hole { Standing::Incomplete } else { Standing::Wrong };
             answer.faults.push(Fault { diagnostic: session.diagnostic(&error.at(place)), hole });
@@ -217,6 +229,13 @@ fn answer(
 
 impl TaskGoal {
     fn unanswered(&self) -> Checked {
-        Checked { line: 0, title: self.title.clone(), standing: Standing::Missing, faults: Vec::new(), document: None }
+        Checked {
+            line: 0,
+            title: self.title.clone(),
+            standing: Standing::Missing,
+            obligations: Vec::new(),
+            faults: Vec::new(),
+            document: None,
+        }
     }
 }

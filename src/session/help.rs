@@ -1,8 +1,9 @@
 //! `:help`, from the tables of directives and of settings, and from the glossary.
 
+use super::basis;
 use super::directives::Example::{self, Run, Shown};
 use super::directives::{self, Call, Help, SECTIONS};
-use super::setting::{self, SETTINGS, Setting};
+use super::setting::{SETTINGS, Setting};
 use super::{Answer, Session, glossary};
 use crate::base::embedded::PRELUDE;
 use crate::base::error::{Error, Result};
@@ -98,7 +99,11 @@ fn overview(settings: &Settings) -> String {
 fn about(session: &Session, name: &str, help: &Help) -> String {
     let mut lines = vec![help.usage.to_owned(), format!("  {}", help.summary)];
     match name {
-        "dialect" => lines.push(format!("  The dialects are {}.", series(setting::dialect_names().map(quoted), "and"))),
+        "dialect" => {
+            lines.push(format!("  The dialects are {}.", series(basis::dialect_names().map(quoted), "and")));
+            lines.push("  The shipped languages are:".to_owned());
+            lines.extend(basis::catalogue().map(|line| format!("    {line}")));
+        }
         "load" => lines.extend(PRELUDE.names().into_iter().map(|module| {
             let first_line = PRELUDE.get(module).and_then(|text| text.lines().next()?.strip_prefix("--"));
             format!("    {module:9}{}", first_line.unwrap_or_default())

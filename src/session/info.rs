@@ -44,8 +44,8 @@ pub fn signatures(world: &World, made: &Defined, indent: usize, width: Width) ->
 }
 
 /// The dialect, the settings that are not its defaults, and each definition that is not the library's.
-pub fn context(State { world, log, library, .. }: &State, width: Width) -> String {
-    let mut lines = vec![format!(":dialect {}", world.dialect().name)];
+pub fn context(State { world, log, library, basis, .. }: &State, width: Width) -> String {
+    let mut lines = vec![super::script::dialect_message(basis)];
     lines.extend(changed_settings(&world.dialect().settings(), &world.settings, |_| true));
     lines.extend(library.loaded().map(|module| format!(":load {module}")));
     for entry in &log.entries {
@@ -126,7 +126,8 @@ fn interface(world: &World, declared: &AbstractType, width: Width) -> String {
 fn about_word(world: &World, word: &str) -> Option<String> {
     let syntax = &world.syntax;
     let is_added = syntax.constructor(word).is_some() || syntax.type_constructor(word).is_some();
-    let origin = if is_added { "comes from a rule file" } else { "is built into this dialect" };
+    let origin =
+        if is_added || syntax.grammar.is_some() { "comes from a rule file" } else { "is built into this dialect" };
     (is_added || syntax.is_reserved(word)).then(|| format!("`{word}` {origin}; `:rules` has its rules"))
 }
 

@@ -2,31 +2,31 @@
 
 use std::sync::atomic::Ordering;
 
+use super::basis::{self, Basis};
 use super::directives::{self, Call};
 use super::echo::echo;
 use super::library::{self, module_named};
 use super::log::MessageText;
 use super::reply::add_line;
 use super::state::State;
-use super::{Access, Answer, Reply, Session, Sink, setting};
+use super::{Access, Answer, Reply, Session, Sink};
 use crate::base::embedded::PRELUDE;
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::deep;
 use crate::base::settings::Settings;
 use crate::base::wording::closest;
-use crate::notation::dialect::Dialect;
 use crate::notation::{Message, MessageReader};
 
 /// What `:reload` does again: the messages since the last reset that change the session, with each `:load` as it stands.
 pub struct Journal {
-    dialect: &'static Dialect,
+    basis: Basis,
     settings: Settings,
     pub messages: Vec<MessageText>,
 }
 
 impl From<&State> for Journal {
-    fn from(State { world, .. }: &State) -> Journal {
-        Journal { dialect: world.dialect(), settings: world.settings.clone(), messages: Vec::new() }
+    fn from(State { world, basis, .. }: &State) -> Journal {
+        Journal { basis: basis.clone(), settings: world.settings.clone(), messages: Vec::new() }
     }
 }
 
@@ -74,7 +74,11 @@ fn load_file(session: &mut Session, name: &str, written: &MessageText, sink: Sin
 }
 
 pub fn extend(session: &mut Session, call: Call) -> Result<Answer> {
-    let added = session.state.extend(session.files.read_named(call.text, "ron", call.written)?)?;
+    let file = session
+        .files
+        .read_named(call.text, "ron", call.written)
+        .or_else(|error| session.files.read_named(call.text, basis::EXTENSION, call.written).map_err(|_| error))?;
+    let added = session.state.extend(file, &mut session.files)?;
     session.remember(call.written);
     Ok(Answer::text(added))
 }
@@ -92,7 +96,8 @@ pub fn reload(session: &mut Session, call: Call) -> Result<Answer> {
 }
 
 fn replay(session: &mut Session, sink: Sink) -> Result<Answer> {
-    let left = start_over(session, session.journal.dialect, session.journal.settings.clone())?;
+    let basis = session.journal.basis.read_again(&mut session.files)?;
+    let left = start_over(session, basis, session.journal.settings.clone())?;
     let (access, mut all) = (std::mem::replace(&mut session.access, Access::Loaded), Answer::default());
     for MessageText { source, span } in session.journal.messages.clone() {
         let mut reader = MessageReader::over(source.clone(), source.range(span), directives::form_of);
@@ -111,18 +116,26 @@ fn replay(session: &mut Session, sink: Sink) -> Result<Answer> {
 
 pub fn dialect(session: &mut Session, call: Call) -> Result<Answer> {
     if call.text.is_empty() {
-        return Ok(Answer::text(format!(":dialect {}", session.world().dialect().name)));
+        return Ok(Answer::text(format!(":dialect {}", session.language_name())));
     }
-    let dialect = setting::dialect(call.text)?;
-    reset_to(session, dialect, session.flags.over(dialect.adapt(&session.world().settings), dialect))
+    let basis = Basis::named(call.text, Some(call.written), &mut session.files)?;
+    let settings = session.flags.over(basis.dialect.adapt(&session.world().settings), basis.dialect);
+    reset_to(session, basis, settings)?;
+    // Those of the flags' files have been said at the start.
+    let own = session
+        .state
+        .warnings
+        .iter()
+        .filter(|warning| session.state.basis.files.iter().any(|file| warning.contains(&file.name)));
+    Ok(Answer::text(own.cloned().collect::<Vec<_>>().join("\n")))
 }
 
 pub fn reset(session: &mut Session, _: Call) -> Result<Answer> {
-    reset_to(session, session.world().dialect(), session.world().settings.clone())
+    reset_to(session, session.state.basis.clone(), session.world().settings.clone())
 }
 
-fn reset_to(session: &mut Session, dialect: &'static Dialect, settings: Settings) -> Result<Answer> {
-    start_over(session, dialect, settings)?;
+fn reset_to(session: &mut Session, basis: Basis, settings: Settings) -> Result<Answer> {
+    start_over(session, basis, settings)?;
     if session.access != Access::Loaded {
         session.journal = Journal::from(&session.state);
     }
@@ -130,7 +143,7 @@ fn reset_to(session: &mut Session, dialect: &'static Dialect, settings: Settings
 }
 
 /// Starts from empty contexts, and gives back the state that was left.
-fn start_over(session: &mut Session, dialect: &'static Dialect, settings: Settings) -> Result<State> {
-    let fresh = State::new(dialect, settings, &session.flags, &mut session.files)?;
+fn start_over(session: &mut Session, basis: Basis, settings: Settings) -> Result<State> {
+    let fresh = State::new(basis, settings, &session.flags, &mut session.files)?;
     Ok(std::mem::replace(&mut session.state, fresh))
 }

@@ -7,6 +7,7 @@
 //! A [`Session`] holds the state and dispatches; `directives` says what each directive does. A message that fails
 //! changes nothing.
 
+pub(crate) mod basis;
 pub(crate) mod block;
 pub(crate) mod checking;
 mod confined;
@@ -28,6 +29,8 @@ mod notes;
 mod queries;
 mod reply;
 #[cfg(test)]
+mod round_trip;
+#[cfg(test)]
 mod rule_coverage;
 mod script;
 pub(crate) mod setting;
@@ -42,7 +45,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use confined::Confined;
-use files::Files;
+pub(crate) use files::Files;
 use load::Journal;
 use log::MessageText;
 pub(crate) use queries::TermUse;
@@ -175,6 +178,11 @@ impl Session {
 
     pub(crate) fn world(&self) -> &World {
         &self.state.world
+    }
+
+    /// As `:dialect` takes it.
+    pub(crate) fn language_name(&self) -> &str {
+        &self.state.basis.name
     }
 
     /// What is to be said of the rule files that flags added, a line each.

@@ -10,11 +10,15 @@ use crate::base::limits::Budget;
 use crate::base::settings::{Detail, Engine, TypeSystem};
 use crate::base::source::Span;
 use crate::engines::{denote, machine};
+use crate::notation::Formula;
+use crate::notation::document::Table;
 use crate::notation::document::{Document, Sequence};
 use crate::notation::{Asked, Lexeme, Message, ParseMode, Parser, Query, tokenize};
 use crate::rules::World;
 use crate::term::{Op, Term};
 use crate::tools::derivation::calls;
+use crate::tools::judgments::{self, Statement};
+use crate::tools::query::require_dialect;
 use crate::tools::query::{bare_term, closed_goal, goal, runnable};
 use crate::tools::{compare, derivation, exercises, reduction};
 use crate::types::{self, dispatch};
@@ -26,6 +30,8 @@ pub enum TermUse {
     /// It is given to the directive of this name.
     Directive(&'static str),
     Derive(Asked),
+    /// It is a judgment, to be derived.
+    Prove,
     /// It is only resolved, for one derivation of the session at the end.
     Gather,
 }
@@ -63,8 +69,15 @@ pub fn term(session: &mut Session, term: &Term) -> Result<Answer> {
 
 /// Under a command that takes contexts, a message that is no term may still be `Γ ⊢ t : A`.
 pub fn term_in_context(session: &mut Session, MessageText { source, span }: &MessageText) -> Option<Result<Answer>> {
-    let (question, true) = question(session.term_use) else { return None };
     let tokens = tokenize(source, source.range(*span));
+    if session.term_use == TermUse::Prove
+        && session.world().rules.language.is_none()
+        && tokens[0].kind != Lexeme::Directive
+    {
+        let statement = Statement::of_dialect(session.world(), source, &tokens);
+        return Some(statement.and_then(|statement| derive_statement(&mut Asking::of(session), &statement)));
+    }
+    let (question, true) = question(session.term_use) else { return None };
     let query = Parser::new(&session.world().syntax, source, ParseMode::Program)
         .knowing(&session.world().globals)
         .query(&tokens);
@@ -76,7 +89,7 @@ pub fn term_in_context(session: &mut Session, MessageText { source, span }: &Mes
 pub fn question(term_use: TermUse) -> (Question, bool) {
     match term_use {
         TermUse::Evaluate => (evaluate, false),
-        TermUse::Derive(Asked::Evaluation) => (derive_evaluation, false),
+        TermUse::Derive(Asked::Evaluation) | TermUse::Prove => (derive_evaluation, false),
         TermUse::Derive(Asked::Typing) => (derive_typing, true),
         TermUse::Gather => (gather, false),
         TermUse::Directive(name) => match directives::named(name).map(|directive| directive.action) {
@@ -100,6 +113,11 @@ pub fn trace(session: &mut Session, written: &MessageText, place: Span) -> Resul
 
 fn evaluate(Asking { state, screen, budget }: &mut Asking, query: &Query) -> Result<Answer> {
     let (world, engines) = (&mut state.world, &mut state.engines);
+    if world.rules.language.is_some() {
+        let (value, its_type) = judgments::value_by_role(world, &bare_term(world, query, true)?, budget)?;
+        let output = info::result(world, &value, its_type.as_ref(), screen.width);
+        return Ok(Answer { note: Statement::Declared(value).caveat(world), ..Answer::text(output) });
+    }
     let (term, its_type) = runnable(world, query, budget)?;
     let (selected, mut is_untraced) = (world.settings.engine, false);
     let outcome = tracing_calls(world, &term, budget, |world, budget| {
@@ -130,10 +148,15 @@ fn gather(asking: &mut Asking, query: &Query) -> Result<Answer> {
 
 pub fn type_of(asking: &mut Asking, query: &Query) -> Result<Answer> {
     let goal = closed_goal(asking.world(), query)?;
+    if asking.world().rules.language.is_some() {
+        let its_type = judgments::type_by_role(&asking.state.world, &goal.term, &mut asking.budget)?;
+        return Ok(asking.printed(&its_type));
+    }
     Ok(asking.printed(&dispatch::infer(asking.world(), &goal, &mut asking.budget.without_fuel())?))
 }
 
 pub fn infer(Asking { state, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
+    require_dialect(&state.world)?;
     types::explain_inference(&state.world, &goal(&state.world, query, true)?, budget).map(Answer::showing)
 }
 
@@ -146,8 +169,10 @@ pub fn unify(Asking { state, budget, .. }: &mut Asking, equations: &[(Term, Term
 pub fn steps(Asking { state, budget, .. }: &mut Asking, query: &Query) -> Result<Answer> {
     let term = bare_term(&state.world, query, true)?.without_type_arguments();
     let sequence = match state.world.settings.detail {
-        Detail::Rules => reduction::steps(&state.world, &term, budget)?,
-        Detail::Calls => with_callees(&mut state.world, |callees| calls::steps(callees, &term, budget)),
+        Detail::Calls if state.world.rules.language.is_none() => {
+            with_callees(&mut state.world, |callees| calls::steps(callees, &term, budget))
+        }
+        _ => reduction::steps(&state.world, &term, budget)?,
     };
     let preamble = script::preamble(state, &[&term]);
     Ok(Answer::showing(sequence.map(|sequence| Document::Sequence(Sequence { preamble, ..sequence }))))
@@ -202,12 +227,13 @@ fn derive_typing(Asking { state, screen, budget }: &mut Asking, query: &Query) -
 
 /// The derivation starts where the session did, with nothing defined but the library.
 pub fn derive_session(session: &mut Session) -> Result<Answer> {
+    require_dialect(session.world())?;
     let (present, files) = (&session.state, &mut session.files);
-    let mut start = State::new(present.world.dialect(), present.world.settings.clone(), &session.flags, files)?;
+    let mut start = State::new(present.basis.clone(), present.world.settings.clone(), &session.flags, files)?;
     for entry in &present.log.entries {
         match &entry.event {
             Event::Module(name) => library::load(&mut start, &mut files.sources, name)?,
-            Event::Extension(file) => start.extend(file.clone())?,
+            Event::Extension(file) => start.extend(file.clone(), files)?,
             Event::Definition(..) | Event::Abbreviation(..) => continue,
         };
     }
@@ -218,7 +244,26 @@ pub fn derive_session(session: &mut Session) -> Result<Answer> {
     with_callees(&mut start.world, |callees| showing.answer(callees, derived))
 }
 
+pub fn derive_statement(Asking { state, screen, budget }: &mut Asking, statement: &Statement) -> Result<Answer> {
+    let derived = statement.derive(&state.world, budget)?.map(|only| vec![only]);
+    let showing = Showing::new(*screen, script::preamble(state, &statement.places()), budget);
+    with_callees(&mut state.world, |callees| showing.answer(callees, derived))
+}
+
+pub fn all(Asking { state, budget, .. }: &mut Asking, statement: &Statement) -> Result<Answer> {
+    let table = |answers: Vec<Formula>| Table {
+        columns: Vec::new(),
+        rows: answers.into_iter().map(|answer| vec![answer]).collect(),
+    };
+    let answers = statement.answers(&state.world, budget);
+    if let (true, Some(error)) = (answers.shown.is_empty(), &answers.error) {
+        return Err(error.clone());
+    }
+    Ok(Answer { note: statement.caveat(&state.world), ..Answer::showing(answers.map(table).map(Document::Table)) })
+}
+
 pub fn core(asking: &mut Asking, query: &Query) -> Result<Answer> {
+    require_dialect(asking.world())?;
     let term = bare_term(asking.world(), query, true)?;
     Ok(Answer::text(info::in_the_core(asking.world(), &term, asking.screen.width)))
 }

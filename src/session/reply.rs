@@ -114,6 +114,11 @@ impl Reply {
         Reply { replaces: true, note, ..self }
     }
 
+    pub(super) fn noting(mut self, notes: impl Iterator<Item = String>) -> Reply {
+        notes.for_each(|note| add_line(self.note.get_or_insert_default(), &note));
+        self
+    }
+
     /// With `echo` above any echo that it has.
     pub(super) fn after_echo(mut self, mut echo: String) -> Reply {
         add_line(&mut echo, &self.echo);

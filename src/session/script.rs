@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use super::basis::Basis;
 use super::log::{Entry, Event, comment_above};
 use super::setting::{SETTINGS, Setting};
 use super::state::State;
@@ -13,6 +14,7 @@ use crate::base::settings::Settings;
 use crate::term::globals::Globals;
 use crate::term::{Op, Symbol, Term};
 
+const DIALECT: &str = ":dialect ";
 const EXTEND: &str = ":extend ";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,12 +47,12 @@ pub fn changed_settings(before: &Settings, now: &Settings, wanted: impl Fn(&Sett
 
 fn messages<'e>(state: &State, entries: impl Iterator<Item = &'e Entry>, purpose: Purpose) -> Vec<String> {
     let dialect = state.world.dialect();
-    let (mut messages, defaults) = (vec![format!(":dialect {}", dialect.name)], dialect.settings());
+    let (mut messages, defaults) = (vec![dialect_message(&state.basis)], dialect.settings());
     let mut in_force = &defaults;
     for entry in entries {
         match &entry.event {
             Event::Module(name) => messages.push(format!(":load {name}")),
-            Event::Extension(source) => messages.extend(source.path.as_deref().map(extend_message)),
+            Event::Extension(source) => messages.extend(source.path.as_deref().map(|path| with_path(EXTEND, path))),
             Event::Abbreviation(written, _) => messages.push(written.text().to_owned()),
             Event::Definition(written, then) => {
                 // Whether a definition has a type may depend on any of the semantics, the strategy included.
@@ -126,22 +128,27 @@ impl Name {
     }
 }
 
-/// Rewrites the path of each `:extend` for a file at `destination`, to which it must then be relative.
+/// Rewrites the path of each `:dialect` and `:extend` for a file at `destination`, to which it must then be relative.
 pub(super) fn relocate(host: &dyn Host, messages: &mut [String], destination: &Path) {
     let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     for message in messages {
-        let path = message.strip_prefix(EXTEND).map(|path| Path::new(path.trim_matches('"')));
+        let directive = if message.starts_with(DIALECT) && message.contains('.') { DIALECT } else { EXTEND };
+        let path = message.strip_prefix(directive).map(|path| Path::new(path.trim_matches('"')));
         if let Some((path, folder)) = path.and_then(|path| host.canonical(path).zip(host.canonical(folder))) {
             let shared = path.components().zip(folder.components()).take_while(|(one, other)| one == other).count();
             let up = folder.components().skip(shared).map(|_| Component::ParentDir);
             let relative: PathBuf = up.chain(path.components().skip(shared)).collect();
-            *message = extend_message(if shared > 1 { &relative } else { &path });
+            *message = with_path(directive, if shared > 1 { &relative } else { &path });
         }
     }
 }
 
+pub fn dialect_message(basis: &Basis) -> String {
+    basis.path.as_deref().map_or_else(|| format!("{DIALECT}{}", basis.name), |path| with_path(DIALECT, path))
+}
+
 /// The path has `/` on every system, so that the file can go to any other.
-fn extend_message(path: &Path) -> String {
+fn with_path(directive: &str, path: &Path) -> String {
     let path = path.display().to_string().replace(std::path::MAIN_SEPARATOR, "/");
-    if path.contains([' ', ';', '{']) { format!("{EXTEND}\"{path}\"") } else { format!("{EXTEND}{path}") }
+    if path.contains([' ', ';', '{']) { format!("{directive}\"{path}\"") } else { format!("{directive}{path}") }
 }

@@ -53,6 +53,7 @@ const FORMATS: &Words<Option<Format>> = &[
     ("auto", None),
     ("tree", Some(Format::Tree)),
     ("outline", Some(Format::Outline)),
+    ("braces", Some(Format::Braces)),
     ("summary", Some(Format::Summary)),
     ("latex", Some(Format::Latex)),
     ("latex-document", Some(Format::LatexDocument)),
@@ -196,7 +197,9 @@ pub static SETTINGS: [Setting; 20] = [
         summary: "The most steps for one message",
         takes: COUNT_OR_OFF,
         is_semantic: false,
-        read: |settings, _, text| optional(text, count).map(|fuel| settings.allowance.fuel = fuel),
+        read: |settings, _, text| {
+            optional(text, count).map(|fuel| (settings.allowance.fuel, settings.is_unmetered) = (fuel, fuel.is_none()))
+        },
         write: |settings| or_off(settings.allowance.fuel),
     },
     Setting {
@@ -272,17 +275,6 @@ impl Setting {
             _ => series(self.choices().into_iter().map(quoted), "or"),
         }
     }
-}
-
-pub fn dialect_names() -> impl Iterator<Item = &'static str> {
-    Dialect::all().iter().map(|dialect| dialect.name.as_str())
-}
-
-pub fn dialect(name: &str) -> Result<&'static Dialect> {
-    Dialect::named(&name.to_lowercase()).ok_or_else(|| {
-        Error::syntax(format!("expected {} for `dialect`, found `{name}`", series(dialect_names().map(quoted), "or")))
-            .hints(did_you_mean(name, dialect_names()))
-    })
 }
 
 fn word<T: PartialEq>(words: &Words<T>, value: T) -> &'static str {

@@ -3,15 +3,21 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use super::basis::Basis;
 use super::block::OpenBlock;
 use super::files::Files;
 use super::library::{self, Library};
+use super::log::MessageText;
 use super::log::{Defined, Event, Log};
 use super::setting::Setting;
+use super::{define, directives};
 use crate::base::error::Result;
+use crate::base::limits::Budget;
 use crate::base::settings::{Format, Settings};
 use crate::base::source::Source;
+use crate::base::wording::counted;
 use crate::engines::Engines;
+use crate::notation::MessageReader;
 use crate::notation::dialect::Dialect;
 use crate::rules::{self, World};
 use crate::term::globals::Checkpoint;
@@ -19,7 +25,8 @@ use crate::term::globals::Checkpoint;
 /// What the command line sets. It holds again after each `:dialect`.
 #[derive(Clone, Default)]
 pub struct Flags {
-    pub dialect: Option<&'static Dialect>,
+    /// As `:dialect` takes it.
+    pub dialect: Option<String>,
     /// Each with a value that it accepts.
     pub settings: Vec<(&'static Setting, String)>,
     pub extensions: Vec<PathBuf>,
@@ -28,11 +35,7 @@ pub struct Flags {
 
 impl Flags {
     pub fn format(&self) -> Option<Format> {
-        self.settings_for(self.dialect()).format
-    }
-
-    pub(super) fn dialect(&self) -> &'static Dialect {
-        self.dialect.unwrap_or_else(Dialect::standard)
+        self.settings_for(Dialect::standard()).format
     }
 
     pub(super) fn settings_for(&self, dialect: &Dialect) -> Settings {
@@ -48,12 +51,15 @@ impl Flags {
 }
 
 pub(super) struct State {
+    pub basis: Basis,
+    /// With the files that `:extend` has added.
+    extended: Basis,
     pub world: World,
     pub engines: Engines,
     pub library: Library,
     pub log: Log,
     pub block: Option<OpenBlock>,
-    /// About the rule files that flags added, which have no reply to say it in.
+    /// About the files that the session started with.
     pub warnings: Vec<String>,
 }
 
@@ -68,30 +74,42 @@ pub(super) struct StateMark {
 }
 
 impl State {
-    /// Without `--dialect`, a session starts in the dialect that its first rule file extends.
+    /// Without `--dialect`, a session starts in what its first rule file extends.
     pub fn first(flags: &Flags, files: &mut Files) -> Result<State> {
-        let dialect = match (flags.dialect, flags.extensions.first()) {
-            (None, Some(path)) => rules::extended_dialect(&files.read(path)?)?,
-            _ => flags.dialect(),
+        let basis = match (&flags.dialect, flags.extensions.first()) {
+            (Some(name), _) => Basis::named(name, None, files)?,
+            (None, Some(path)) => Basis::of_file(files.read(path)?, files)?.beneath(),
+            (None, None) => Basis::of_dialect(Dialect::standard()),
         };
-        State::new(dialect, flags.settings_for(dialect), flags, files)
+        let settings = flags.settings_for(basis.dialect);
+        State::new(basis, settings, flags, files)
     }
 
     /// Empty contexts, but for the prelude and the extensions that the flags ask for.
-    pub fn new(dialect: &'static Dialect, settings: Settings, flags: &Flags, files: &mut Files) -> Result<State> {
-        let (engines, library, log, block, warnings) = Default::default();
-        let mut state =
-            State { world: World { settings, ..World::new(dialect) }, engines, library, log, block, warnings };
+    pub fn new(basis: Basis, settings: Settings, flags: &Flags, files: &mut Files) -> Result<State> {
+        let (dialect, (engines, library, log, block, warnings)) = (basis.dialect, Default::default());
+        // The library is read before any file can take one of its names for a keyword.
+        let world =
+            if basis.is_language() { basis.world(settings)? } else { World { settings, ..World::new(dialect) } };
+        let mut state = State { extended: basis.clone(), basis, world, engines, library, log, block, warnings };
         for module in dialect.prelude.iter().chain(&dialect.implicit).filter(|_| !flags.no_prelude) {
             library::require(&mut state, &mut files.sources, module)?;
+        }
+        match &state.world.rules.language {
+            Some(language) => state.warnings.clone_from(&language.warnings),
+            None => {
+                for file in &state.basis.files {
+                    state.warnings.extend(rules::extend(&mut state.world, file)?.lines().skip(1).map(str::to_owned));
+                }
+            }
         }
         for path in &flags.extensions {
             let file = files.read(path)?;
             // A file for another dialect waits for that one, unless `--dialect` contradicts it, which is an error.
-            if rules::extended_dialect(&file)?.name == dialect.name
-                || flags.dialect.is_some_and(|own| own.name == dialect.name)
+            if Basis::of_file(file.clone(), files)?.builds_on(&state.basis)
+                || flags.dialect.as_ref() == Some(&state.basis.name)
             {
-                let added = state.extend(file)?;
+                let added = state.extend(file, files)?;
                 state.warnings.extend(added.lines().skip(1).map(str::to_owned));
             }
         }
@@ -100,16 +118,63 @@ impl State {
 
     /// Says what the file added. The same rules a second time change nothing, so a file may ask for what a flag has
     /// added already.
-    pub fn extend(&mut self, file: Rc<Source>) -> Result<String> {
-        let earlier = || self.log.extensions.iter().map(|(_, earlier)| earlier);
-        if earlier().any(|earlier| earlier.text == file.text) {
+    pub fn extend(&mut self, file: Rc<Source>, files: &mut Files) -> Result<String> {
+        if self.extended.files.iter().any(|earlier| earlier.text == file.text) {
             return Ok(String::new());
         }
-        let is_changed = earlier().any(|earlier| earlier.path == file.path);
+        let is_changed = self.extended.files.iter().any(|earlier| earlier.path.is_some() && earlier.path == file.path);
         let hint = is_changed.then(|| "`:reload` takes in a changed rule file".to_owned());
-        let added = rules::extend(&mut self.world, &file).map_err(|error| error.hints(hint))?;
+        let added = self.add(&file, files).map_err(|error| error.hints(hint))?;
         self.log.push(Event::Extension(file), Defined::nothing_yet(&self.world.globals));
         Ok(added)
+    }
+
+    fn add(&mut self, file: &Rc<Source>, files: &mut Files) -> Result<String> {
+        let own = Basis::of_file(file.clone(), files)?;
+        if !own.builds_on(&self.extended) || self.extended.is_language() && !rules::is_language_file(file) {
+            return Err(own.misplaced(&self.basis));
+        }
+        let extended = self.extended.with(&own, files)?;
+        let mut said = Vec::new();
+        if extended.is_language() {
+            said = self.restart(&extended, file)?;
+        } else {
+            for file in &extended.files[self.extended.files.len()..] {
+                said.push(rules::extend(&mut self.world, file)?);
+                self.extended.files.push(file.clone());
+            }
+        }
+        self.extended = extended;
+        Ok(said.join("\n"))
+    }
+
+    /// A larger grammar makes other terms of the same texts, so the definitions are read again.
+    fn restart(&mut self, basis: &Basis, file: &Source) -> Result<Vec<String>> {
+        let earlier = std::mem::replace(&mut self.world, World::new(basis.dialect));
+        let replayed = basis.world(earlier.settings.clone()).and_then(|world| {
+            self.world = world;
+            for entry in self.log.entries.clone() {
+                let Event::Definition(MessageText { source, span }, _) = entry.event else { continue };
+                let mut reader = MessageReader::over(source.clone(), source.range(span), directives::form_of);
+                if let Some(read) = reader.next(&self.world.syntax, &self.world.globals) {
+                    let declared = read.message.and_then(|message| define::declare(self, &message, &Budget::default()));
+                    declared.map_err(|error| {
+                        error.hint(format!("this definition does not read with {} added; extend first", file.name))
+                    })?;
+                }
+            }
+            Ok(())
+        });
+        if let Err(error) = replayed {
+            self.world = earlier;
+            return Err(error);
+        }
+        let language = self.world.rules.language.as_ref().expect("it is a language");
+        let own = language.files.last().map_or(0, |last| last.rules.len());
+        Ok([format!("{} adds {}", file.name, counted(own, "rule"))]
+            .into_iter()
+            .chain(language.warnings.clone())
+            .collect())
     }
 
     pub fn mark(&self) -> StateMark {

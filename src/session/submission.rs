@@ -69,7 +69,10 @@ fn is_defined_so(state: &State, written: &MessageText) -> bool {
 fn holds_already(state: &State, directive: &str, text: &str) -> bool {
     let (world, log) = (&state.world, &state.log);
     match (directive, Setting::named(directive)) {
-        ("dialect", _) => text == world.dialect().name,
+        ("dialect", _) => {
+            text == state.basis.name
+                || state.basis.path.as_ref().is_some_and(|own| own.file_stem() == Path::new(text).file_stem())
+        }
         ("load", _) => state.library.loaded().any(|module| module == text),
         ("extend", _) => {
             let path = Path::new(text);

@@ -14,6 +14,7 @@ pub mod store;
 mod substitute;
 mod symbol;
 mod traverse;
+pub mod unknowns;
 
 use std::cell::Cell;
 use std::fmt;
@@ -23,7 +24,7 @@ use std::rc::Rc;
 pub use group::Group;
 pub use names::{BoundNames, Names};
 pub use number::Number;
-pub use op::{Binary, ConstId, Op, RowKind, Style};
+pub use op::{Binary, ConstId, Op, Order, RowKind, Style};
 use rustc_hash::FxHasher;
 use smallvec::SmallVec;
 pub use symbol::Symbol;
@@ -47,6 +48,8 @@ struct TermNode {
     hash: u32,
     span: Span,
     style: Style,
+    /// Whether it has no `Unknown`.
+    is_ground: bool,
     /// Cached facts, such as "is a value", which the rule search reads and writes.
     facts: Cell<u32>,
 }
@@ -67,11 +70,12 @@ impl Term {
             Op::Var(_) | Op::Bind(_) => std::mem::discriminant(&op).hash(&mut hasher),
             _ => op.hash(&mut hasher),
         }
-        let (mut free, mut size) = (Names::default(), 1u32);
+        let (mut free, mut size, mut is_ground) = (Names::default(), 1u32, !matches!(op, Op::Unknown(_)));
         for child in &children {
             hasher.write_u32(child.0.hash);
             size = size.saturating_add(child.0.size);
             free = free.union(child.free());
+            is_ground &= child.0.is_ground;
         }
         let free = match op {
             Op::Var(name) => Names::of(name),
@@ -79,8 +83,17 @@ impl Term {
             Op::Annotation => Names::default(),
             _ => free,
         };
-        let node =
-            TermNode { op, children, free, size, hash: hasher.finish() as u32, span, style, facts: Cell::new(0) };
+        let node = TermNode {
+            op,
+            children,
+            free,
+            size,
+            hash: hasher.finish() as u32,
+            span,
+            style,
+            is_ground,
+            facts: Cell::new(0),
+        };
         memory::acquire(node.bytes());
         Term(Rc::new(node))
     }
@@ -136,6 +149,11 @@ impl Term {
     #[inline]
     pub fn span(&self) -> Span {
         self.0.span
+    }
+
+    #[inline]
+    pub fn is_ground(&self) -> bool {
+        self.0.is_ground
     }
 
     pub fn style(&self) -> Style {

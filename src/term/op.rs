@@ -90,13 +90,17 @@ pub enum Op {
     Match,
     /// A constructor that a rule file adds.
     User(Symbol),
+    /// A part that a search is still to find, in a language file's term.
+    Unknown(u32),
+    /// A language file's context: `[]`, or `[earlier entries, entry]`.
+    Entries(Order),
     /// `⟨t, Γ⟩`, a closure or a thunk: `[term, Context]`
     Closure,
     /// An abstract value that is printed as `[a, b]`.
     ListValue,
     /// `[term]`: the part of a term that the printer is to report the place of.
     Mark,
-    /// `[term, Var, replacement]`, in rules and exercises.
+    /// `[term, Var, replacement]`, in rules and exercises. A `Continued` one is simultaneous with the one inside it.
     Subst,
 
     UnitType,
@@ -135,6 +139,15 @@ pub enum Op {
     Define,
     /// `[Named, representation, Session]`
     Abstype,
+}
+
+/// How far the order of a context's entries matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Order {
+    Kept,
+    /// Only among the entries for one name.
+    ByName,
+    Any,
 }
 
 /// A constant's place in the session's `Globals`. The name is here for printing alone.

@@ -21,6 +21,14 @@ impl Term {
         Substitution { values, keeps_places: true, done: FxHashMap::default() }.apply(self)
     }
 
+    /// Of a `Subst`: its term, and all the names that it replaces at once, each with its replacement.
+    pub fn replacements(&self) -> (&Term, Vec<(&Term, &Term)>) {
+        let chain: Vec<&Term> =
+            std::iter::successors(Some(self), |link| (link.style() == super::Style::Continued).then(|| &link[0]))
+                .collect();
+        (&chain[chain.len() - 1][0], chain.iter().rev().map(|link| (&link[1], &link[2])).collect())
+    }
+
     /// A `Bind` with its variable renamed to `name`, which must not be free in it.
     pub fn rename_binder(&self, name: Symbol) -> Term {
         match self.as_binder() {

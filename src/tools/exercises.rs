@@ -35,9 +35,15 @@ pub fn brackets(world: &World, query: &Query) -> Result<String> {
 fn carried_out(term: &Term) -> Result<Term> {
     /// A row of substitutions can double a term at each one.
     const MOST_NODES: usize = 1_000_000;
-    let term = deep(|| term.try_map_children(carried_out))?;
-    let (Op::Subst, [body, variable, value]) = (term.op(), term.children()) else { return Ok(term) };
-    let result = body.substitute(variable.name().expect("a substitution names its variable"), value);
+    if *term.op() != Op::Subst {
+        return deep(|| term.try_map_children(carried_out));
+    }
+    let (body, replacements) = term.replacements();
+    let replacement = |(name, value): (&Term, &Term)| {
+        Ok((name.name().expect("a substitution names its variable"), deep(|| carried_out(value))?))
+    };
+    let values = replacements.into_iter().map(replacement).collect::<Result<Vec<_>>>()?;
+    let result = deep(|| carried_out(body))?.substitute_all(&values);
     if result.size() > MOST_NODES {
         return Err(Error::limit("this substitution gives a term of more than a million nodes").at(term.span()));
     }

@@ -6,6 +6,7 @@ pub mod check;
 pub mod compare;
 pub mod derivation;
 pub mod exercises;
+pub mod judgments;
 pub mod query;
 pub mod reduction;
 pub mod ruletest;

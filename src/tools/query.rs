@@ -37,6 +37,7 @@ pub fn bare_term(world: &World, query: &Query, may_be_open: bool) -> Result<Term
 
 /// A term as the engines take it, and its type unless types are off.
 pub fn runnable(world: &World, query: &Query, budget: &Budget) -> Result<(Term, Option<Term>)> {
+    require_dialect(world)?;
     let term = bare_term(world, query, world.dialect().open_terms)?;
     let goal = TypingGoal { context: context::empty(), term, expected: None };
     let infer = || tracing::debug_span!("types").in_scope(|| dispatch::infer(world, &goal, &mut budget.without_fuel()));
@@ -46,4 +47,13 @@ pub fn runnable(world: &World, query: &Query, budget: &Budget) -> Result<(Term, 
 
 pub fn with_way_out(error: Error) -> Error {
     if error.code == Code::Type { error.hint("`:types off` (or `--types off`) runs it anyway") } else { error }
+}
+
+/// For what only the engines and the inference of the built-in dialects can do.
+pub fn require_dialect(world: &World) -> Result<()> {
+    let error = || {
+        Error::new(Code::Scope, "this directive is for the built-in dialects")
+            .hint("a language file has `:derive`, `:all`, `:type`, `:steps`, `:graph` and `:trace`")
+    };
+    if world.rules.language.is_some() { Err(error()) } else { Ok(()) }
 }

@@ -6,6 +6,7 @@ use crate::base::error::{Code, Error, Result};
 use crate::base::limits::{Budget, SHOWN_NODES};
 use crate::base::wording::counted;
 use crate::notation::document::{Graph, GraphNode, Partial, Sequence, Status, Step};
+use crate::rules::language::Reduct;
 use crate::rules::{Derivation, DerivationNode, Relation, Solver, Stepper, World};
 use crate::term::Term;
 
@@ -29,8 +30,7 @@ fn extend_sequence(sequence: &mut Sequence, mut term: Term, solver: &mut Solver)
             );
             return Err(Error::new(Code::Loop, message));
         }
-        let mut stepper = Stepper::new(&term, Relation::of(world), solver);
-        let Some(contraction) = stepper.find(solver)? else { return solver.check_normal_form(&term) };
+        let Some(Next { term: next, rules: names, marked }) = next(&term, solver)? else { return Ok(()) };
         if made == world.settings.shown {
             return Err(too_long(made));
         }
@@ -39,19 +39,46 @@ fn extend_sequence(sequence: &mut Sequence, mut term: Term, solver: &mut Solver)
         }
         solver.budget.tick(made * sequence.steps[made].term.len() / 2)?;
         // Inside a form that is printed as sugar, a mark would change the text.
-        if stepper.marked(solver).is_some_and(|marked| printer.formula(&marked) == sequence.steps[made].term) {
+        if marked.is_some_and(|marked| printer.formula(&marked) == sequence.steps[made].term) {
             sequence.steps[made].redex = printer.mark();
         }
-        rules = stepper.path().chain([contraction.rule]).map(|rule| rule.name.to_string()).collect();
-        term = stepper.after(&contraction, solver)?;
+        (term, rules) = (next, names);
     }
+}
+
+struct Next {
+    term: Term,
+    /// Outermost first.
+    rules: Vec<String>,
+    /// The term before the step, with a `Mark` around its redex.
+    marked: Option<Term>,
+}
+
+/// `None` for a result. A term that is stuck is an error.
+fn next(term: &Term, solver: &mut Solver) -> Result<Option<Next>> {
+    if solver.world.rules.language.is_some() {
+        let next = |reduct: Reduct| Next {
+            term: reduct.term,
+            rules: reduct.rules.iter().map(|rule| rule.name.to_string()).collect(),
+            marked: None,
+        };
+        return Ok(solver.next_step(term, true)?.map(next));
+    }
+    let mut stepper = Stepper::new(term, Relation::of(solver.world), solver);
+    let Some(contraction) = stepper.find(solver)? else { return solver.check_normal_form(term).map(|()| None) };
+    let rules = stepper.path().chain([contraction.rule]).map(|rule| rule.name.to_string()).collect();
+    Ok(Some(Next { marked: stepper.marked(solver), term: stepper.after(&contraction, solver)?, rules }))
 }
 
 /// `:graph`: every step of the unrestricted relation, breadth first, with α-equivalent terms as one node.
 pub fn graph(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<Graph>> {
-    let mut explorer =
-        Explorer { terms: vec![term.clone()], numbers: FxHashMap::from_iter([(term.clone(), 0)]), edges: Vec::new() };
-    let error = explorer.explore(&mut Solver::new(world, budget)).err().map(|error| error.at(term.span()));
+    let solver = &mut Solver::new(world, budget);
+    let mut explorer = Explorer {
+        terms: vec![term.clone()],
+        numbers: FxHashMap::from_iter([(key(term, solver), 0)]),
+        edges: Vec::new(),
+    };
+    let error = explorer.explore(solver).err().map(|error| error.at(term.span()));
     let (mut printer, mut edges) = (world.printer().cut_after(SHOWN_NODES), explorer.edges.into_iter());
     let nodes =
         explorer.terms.iter().map(|term| GraphNode { term: printer.formula(term), edges: edges.next() }).collect();
@@ -67,31 +94,60 @@ struct Explorer {
 
 impl Explorer {
     fn explore(&mut self, solver: &mut Solver) -> Result<()> {
-        let most = solver.world.settings.shown;
-        while let Some(term) = self.terms.get(self.edges.len()) {
-            let (mut stepper, mut edges) = (Stepper::new(term, Relation::Unrestricted, solver), Vec::new());
-            while let Some(contraction) = stepper.find(solver)? {
-                solver.budget.tick(0)?;
-                let next = stepper.after(&contraction, solver)?;
-                let number = *self.numbers.entry(next.clone()).or_insert(self.terms.len());
-                if number == most {
-                    return Err(Error::limit(format!(
-                        "stopped at {}; `--shown` raises the limit",
-                        counted(most, "term")
-                    )));
+        while let Some(term) = self.terms.get(self.edges.len()).cloned() {
+            let mut edges = Vec::new();
+            if solver.world.rules.language.is_some() {
+                solver.each_step(&term, true, &mut |solver, Reduct { term, rules, labels }| {
+                    let labels = labels.iter().map(|label| format!(" {}", solver.world.printer().brief(label)));
+                    let name = labels
+                        .fold(rules.last().map_or_else(String::new, |rule| rule.name.to_string()), |name, label| {
+                            name + &label
+                        });
+                    self.add_edge(&mut edges, term, name, solver).map(|()| true)
+                })?;
+            } else {
+                let mut stepper = Stepper::new(&term, Relation::Unrestricted, solver);
+                while let Some(contraction) = stepper.find(solver)? {
+                    self.add_edge(
+                        &mut edges,
+                        stepper.after(&contraction, solver)?,
+                        contraction.rule.name.to_string(),
+                        solver,
+                    )?;
                 }
-                // A term that doubles at each step has more redexes than could ever be listed.
-                if next.size() > 2 * SHOWN_NODES {
-                    return Err(too_large());
-                }
-                self.terms.extend((number == self.terms.len()).then_some(next));
-                let edge = (number, contraction.rule.name.to_string());
-                edges.extend((!edges.contains(&edge)).then_some(edge));
             }
             self.edges.push(edges);
         }
         Ok(())
     }
+
+    fn add_edge(
+        &mut self,
+        edges: &mut Vec<(usize, String)>,
+        next: Term,
+        rule: String,
+        solver: &mut Solver,
+    ) -> Result<()> {
+        solver.budget.tick(0)?;
+        // A term that doubles at each step has more redexes than could ever be listed.
+        if next.size() > 2 * SHOWN_NODES {
+            return Err(too_large());
+        }
+        let (most, number) =
+            (solver.world.settings.shown, *self.numbers.entry(key(&next, solver)).or_insert(self.terms.len()));
+        if number == most {
+            return Err(Error::limit(format!("stopped at {}; `--shown` raises the limit", counted(most, "term"))));
+        }
+        self.terms.extend((number == self.terms.len()).then_some(next));
+        let edge = (number, rule);
+        edges.extend((!edges.contains(&edge)).then_some(edge));
+        Ok(())
+    }
+}
+
+/// The order of an unordered context makes no other node.
+fn key(term: &Term, solver: &Solver) -> Term {
+    if solver.world.rules.language.is_some() { solver.unknowns.canonical(term) } else { term.clone() }
 }
 
 pub fn too_long(steps: usize) -> Error {

@@ -105,6 +105,12 @@ impl Budget {
         if self.steps >= self.next_poll { self.poll() } else { Ok(()) }
     }
 
+    /// For the round with this number of a loop that costs no fuel.
+    #[inline]
+    pub fn poll_now_and_then(&mut self, round: usize) -> Result<()> {
+        if (round as u64 + 1).is_multiple_of(POLL_INTERVAL) { self.poll() } else { Ok(()) }
+    }
+
     #[inline]
     pub fn check_memory(&self, extra_bytes: usize) -> Result<()> {
         if memory::held().saturating_add(extra_bytes) > self.ceiling { Err(self.out_of_memory()) } else { Ok(()) }

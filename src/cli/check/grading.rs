@@ -39,6 +39,8 @@ struct Answer<'a> {
     status: Standing,
     line: Option<usize>,
     faults: &'a [Fault],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    obligations: &'a [String],
 }
 
 /// The files that are still to be graded, shared by the threads.
@@ -130,6 +132,7 @@ fn record(file: String, grade: &Grade) -> Record<'_> {
         status: answer.standing,
         line: Some(answer.line).filter(|_| answer.standing != Standing::Missing),
         faults: &answer.faults,
+        obligations: &answer.obligations,
     });
     let (passed, correct, required) = (grade.is_passed(), grade.correct(), grade.answers.len());
     Record { file, passed, correct, required, goals: goals.collect(), faults: grade.faults() }
@@ -148,6 +151,12 @@ fn row(file: String, grade: &Grade) -> Vec<String> {
     let missing = grade.answers.iter().find(|(_, answer)| answer.standing == Standing::Missing);
     let missing =
         missing.filter(|_| grade.problems.is_empty()).map(|(_, goal)| format!("no answer to `{}`", goal.title));
+    let trusted = grade
+        .answers
+        .iter()
+        .flat_map(|(_, answer)| &answer.obligations)
+        .next()
+        .map(|own| crate::tools::check::obligation(own));
     let score = format!("{}/{}", grade.correct(), grade.answers.len());
-    vec![file, score, result, shortened(&missing.or(fault).unwrap_or_default(), WIDEST_REMARK)]
+    vec![file, score, result, shortened(&missing.or(fault).or(trusted).unwrap_or_default(), WIDEST_REMARK)]
 }

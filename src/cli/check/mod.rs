@@ -18,12 +18,14 @@ use crate::base::source::{Diagnostic, printable};
 use crate::base::wording::counted;
 use crate::notation::to_ascii;
 use crate::session::{checking, export};
+use crate::tools::check::obligation;
 use crate::tools::check::{Checked, Fault, Finding, Standing};
 
 const MOST_PRINTED: usize = 50;
 
 const FORMS: &str = "\
-A derivation is an outline, with each premise indented under its conclusion, or a tree with bars of dashes.
+A derivation is an outline, with each premise indented under its conclusion, a tree with bars of dashes,
+or `JUDGMENT by RULE { PREMISE; PREMISE }`.
 A reduction sequence is a term followed by lines that start with `->` or `->*`. `?` is a hole.
 
   :dialect lambda-bn
@@ -57,6 +59,8 @@ struct Record<'a> {
     status: Option<Standing>,
     #[serde(skip_serializing_if = "Option::is_none")]
     faults: Option<&'a [Fault]>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    obligations: &'a [String],
 }
 
 pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
@@ -140,7 +144,7 @@ fn check_each(files: &[PathBuf], options: &Options) -> Ending {
         None if lines.is_empty() => {}
         None => deliver(&lines.join("\n"), options)?,
     }
-    let failed = has_problem || standings.iter().any(|standing| *standing != Standing::Correct);
+    let failed = has_problem || standings.iter().any(|standing| *standing > Standing::Conditional);
     unreadable.map_or(Ok(Verdict::failed_if(failed)), Err)
 }
 
@@ -163,9 +167,12 @@ fn report(file: &str, finding: &Finding, ascii: bool, options: &Options) -> Opti
             error,
             status,
             faults,
+            obligations: checked.map_or(&[], |own| &own.obligations),
         }));
     }
-    output.map(|output| format!("{file}:{line}: {output}"))
+    let obligations =
+        checked.iter().flat_map(|own| &own.obligations).map(|own| format!("\n  {}", printable(&obligation(own))));
+    output.map(|output| format!("{file}:{line}: {output}") + &obligations.collect::<String>())
 }
 
 /// Prints the first faults of a file, and counts the rest.
@@ -192,7 +199,7 @@ impl Complaints {
 
 /// `3 derivations: 2 correct, 1 wrong`
 fn summary(standings: &[Standing]) -> String {
-    let kinds = [Standing::Correct, Standing::Incomplete, Standing::Wrong];
+    let kinds = [Standing::Correct, Standing::Conditional, Standing::Incomplete, Standing::Wrong];
     let counts = kinds.map(|kind| (standings.iter().filter(|standing| **standing == kind).count(), kind));
     let counts: Vec<String> =
         counts.iter().filter(|(count, _)| *count > 0).map(|(count, kind)| format!("{count} {kind}")).collect();

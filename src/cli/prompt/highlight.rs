@@ -1,7 +1,7 @@
 //! Colours the input with the language's own lexer.
 
 use crate::base::source::Sources;
-use crate::notation::{Lexeme, Syntax, Token, tokenize_messages};
+use crate::notation::{Lexeme, Syntax, Token, tokenize_in};
 use crate::session::directives;
 
 /// The input is drawn again at each key, so a longer one is left plain.
@@ -17,7 +17,8 @@ const PARTNER: &str = "1;4";
 pub fn highlighted(syntax: &Syntax, input: &str, cursor: Option<usize>) -> Option<String> {
     // A look-alike that is read as another character moves the tokens, and the editor needs the text unchanged.
     let source = Sources::default().add("", None, Some(input).filter(|_| input.len() <= LONGEST)?).ok()?;
-    let tokens = (source.text == input).then(|| tokenize_messages(&source, 0..input.len(), directives::form_of))?;
+    let tokens =
+        (source.text == input).then(|| tokenize_in(syntax.lexis(), &source, 0..input.len(), directives::form_of))?;
     let ranges: Vec<_> = tokens.iter().map(|token| source.range(token.span)).collect();
     let is_bracket = |index: &usize| tokens[*index].opens() || tokens[*index].closes();
     let touched = (0..tokens.len())

@@ -30,7 +30,7 @@ pub fn run(flags: &Flags) -> Result<(), Box<Diagnostic>> {
     };
     let mut editor = editor::new().map_err(|problem| unusable(&session, problem))?;
     let mut history = History::load(&mut editor);
-    let (version, dialect) = (env!("CARGO_PKG_VERSION"), &session.world().dialect().name);
+    let (version, dialect) = (env!("CARGO_PKG_VERSION"), session.language_name());
     console::print(&format!("abstype {version}, dialect {dialect}. `:help` lists the directives; Ctrl-D quits."));
     console::remark(&session.warnings());
     let mut previous = Previous::default();

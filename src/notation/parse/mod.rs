@@ -3,6 +3,8 @@
 mod build;
 mod classify;
 mod complaints;
+mod declared;
+mod forms;
 
 pub use classify::is_type_variable;
 pub use complaints::{foreign_comment, foreign_word, lacks_keyword};
@@ -60,11 +62,17 @@ pub struct Parser<'a> {
     /// What the session has defined. A word that is special but not reserved, such as `fix` in a judgment, is a plain
     /// name once a constant is called so.
     pub globals: Option<&'a Globals>,
+    /// The added productions among the tokens, by where they start.
+    phrases: Option<&'a forms::Phrases>,
+    parsed: Option<&'a forms::Parsed>,
+    /// How many added productions stand around the tokens.
+    nesting: usize,
+    has_only_types: bool,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(syntax: &'a Syntax, source: &'a Source, mode: ParseMode) -> Self {
-        Parser { syntax, source, mode, globals: None }
+        Parser { syntax, source, mode, globals: None, phrases: None, parsed: None, nesting: 0, has_only_types: false }
     }
 
     pub fn knowing(self, globals: &'a Globals) -> Self {
@@ -75,7 +83,14 @@ impl<'a> Parser<'a> {
         self.globals.is_some_and(|globals| globals.find_constant(word.into()).is_some())
     }
 
+    fn phrase(&self, place: Span) -> &'a forms::Phrase {
+        &self.phrases.expect("a form is made with its phrase")[&place.start]
+    }
+
     pub fn term(&self, tokens: &[Token]) -> Result<Term> {
+        if let Some(grammar) = &self.syntax.grammar {
+            return self.declared_term(grammar, tokens);
+        }
         self.parse(Rule::only_term, tokens, |builder, pairs| builder.only(pairs))
     }
 
@@ -94,6 +109,9 @@ impl<'a> Parser<'a> {
 
     /// `[Γ ⊢] t [: A]`
     pub fn query(&self, tokens: &[Token]) -> Result<Query> {
+        if self.syntax.grammar.is_some() {
+            return self.term(tokens).map(|term| Query { context: None, term, expected: None });
+        }
         self.parse(Rule::query, tokens, |builder, pairs| builder.query(pairs))
     }
 
@@ -105,6 +123,7 @@ impl<'a> Parser<'a> {
             Some(first) if first.kind == Lexeme::OpenComment => {
                 Err(Error::syntax("this comment is never closed: expected `-}`").at(first.span))
             }
+            _ if let Some(grammar) = &self.syntax.grammar => self.declared_message(grammar, tokens),
             _ => self.parse(Rule::message, tokens, |builder, pairs| builder.message(pairs)),
         }
     }
@@ -117,11 +136,29 @@ impl<'a> Parser<'a> {
     fn directive(&self, head: &Token, mut tokens: &[Token], directives: Directives) -> Result<Directive> {
         let (written, mut span) = (&self.source.slice(head.span)[1..], head.span);
         let (name, form) = directives(written).unwrap_or((written, ArgumentForm::Text));
+        if let Some(argument) =
+            self.syntax.grammar.as_ref().and_then(|grammar| self.declared_argument(grammar, form, tokens))
+        {
+            return Ok(Directive { name: name.to_owned(), span, argument: argument? });
+        }
         let mut word = "";
-        if form == ArgumentForm::Judgment {
+        let is_named =
+            tokens.first().is_none_or(|first| matches!(self.source.slice(first.span), "eval" | "type" | "session"));
+        let relates = |token: &Token| {
+            matches!(
+                token.kind,
+                Lexeme::Turnstile | Lexeme::Arrow | Lexeme::DoubleArrow | Lexeme::DownArrow | Lexeme::HookArrow
+            )
+        };
+        if form == ArgumentForm::Statement && !tokens.is_empty()
+            || form == ArgumentForm::Judgment && !is_named && tokens.iter().any(relates)
+        {
+            return Ok(Directive { name: name.to_owned(), span, argument: Argument::Tokens(tokens.to_vec()) });
+        } else if form == ArgumentForm::Judgment {
             let next = tokens.split_off_first().map(|token| (self.source.slice(token.span), token.span));
             let Some((judgment @ ("eval" | "type" | "session"), place)) = next else {
-                let error = Error::syntax(format!("expected `eval`, `type` or `session` after `:{name}`"));
+                let error =
+                    Error::syntax(format!("expected a judgment, or `eval`, `type` or `session`, after `:{name}`"));
                 return Err(error.at(next.map_or(span, |(_, place)| place)));
             };
             (word, span) = (judgment, span.to(place));
@@ -139,7 +176,7 @@ impl<'a> Parser<'a> {
             (ArgumentForm::Text, [text, ..]) => {
                 Argument::Text(self.source.slice(text.span).trim_matches('"').to_owned(), text.span)
             }
-            (ArgumentForm::Query, _) => Argument::Query(self.query(tokens)?),
+            (ArgumentForm::Query | ArgumentForm::Statement, _) => Argument::Query(self.query(tokens)?),
             (ArgumentForm::Substitution, _) => {
                 Argument::Query(Parser { mode: ParseMode::Substitution, ..*self }.query(tokens)?)
             }
@@ -161,6 +198,10 @@ impl<'a> Parser<'a> {
     }
 
     fn parse<T>(&self, start: Rule, tokens: &[Token], build: impl Fn(&Builder, Pairs<Rule>) -> Result<T>) -> Result<T> {
+        if !self.syntax.forms.is_empty() && self.phrases.is_none() && tokens.len() <= MOST_TOKENS {
+            let (tokens, phrases) = forms::collapse(self, tokens)?;
+            return Parser { phrases: Some(&phrases), ..*self }.parse(start, &tokens, build);
+        }
         if let Some(extra) = tokens.get(MOST_TOKENS) {
             // Of the two limits, this is the more telling.
             classify(self, &tokens[..MOST_TOKENS])?;

@@ -64,13 +64,9 @@ impl Printer<'_> {
                 self.enclosed("", [&term[2]], ")");
             }
             Op::Subst => {
-                self.operand(&term[0]);
-                let (first, signs, second) = match self.substitution_style() {
-                    "d{x := e}" => (&term[1], ["{", " := ", "}"], &term[2]),
-                    _ => (&term[2], ["[", "/", "]"], &term[1]),
-                };
-                self.enclosed(signs[0], [first], signs[1]);
-                self.enclosed("", [second], signs[2]);
+                let (body, replacements) = term.replacements();
+                self.operand(body);
+                self.replacements(&replacements);
             }
             Op::Succ | Op::Pred | Op::IsZero | Op::User(_) if !children.is_empty() => {
                 self.primitive(term);
@@ -183,6 +179,18 @@ impl Printer<'_> {
             printer.write_after_break(" ");
             printer.whole(content);
         });
+    }
+
+    /// `[a/x, b/y]` or `{x := a, y := b}`
+    pub(super) fn replacements(&mut self, replacements: &[(&Term, &Term)]) {
+        let assigns = self.substitution_style() == "d{x := e}";
+        let [open, between, close] = if assigns { ["{", " := ", "}"] } else { ["[", "/", "]"] };
+        for (at, (name, value)) in replacements.iter().copied().enumerate() {
+            let (first, second) = if assigns { (name, value) } else { (value, name) };
+            self.enclosed(if at == 0 { open } else { ", " }, [first], between);
+            self.enclosed("", [second], "");
+        }
+        self.write(close);
     }
 
     pub(super) fn substitution_style(&self) -> &str {

@@ -3,6 +3,8 @@
 mod atoms;
 mod binders;
 mod contexts;
+mod declared;
+mod forms;
 mod patterns;
 mod sugar;
 mod terms;
@@ -10,6 +12,7 @@ mod types;
 
 use std::ops::Range;
 
+pub use declared::bracketed_reading;
 pub use patterns::text_of;
 
 use rustc_hash::FxHashSet;
@@ -52,6 +55,7 @@ pub struct Printer<'a> {
     /// The names of the global constants in the term, which a binder must not capture.
     constants: FxHashSet<Symbol>,
     legend: contexts::Legend,
+    own: declared::Declared,
 }
 
 impl<'a> Printer<'a> {
@@ -75,6 +79,7 @@ impl<'a> Printer<'a> {
             broken_lists: FxHashSet::default(),
             constants: FxHashSet::default(),
             legend: contexts::Legend::default(),
+            own: declared::Declared::default(),
         }
     }
 
@@ -114,7 +119,9 @@ impl<'a> Printer<'a> {
     pub fn formula_in(&mut self, scope: &Term, term: &Term) -> Formula {
         (self.nodes_left, self.mark) = (self.node_limit, None);
         self.broken_lists = FxHashSet::default();
-        if *term.op() == Op::Context {
+        if let Some(grammar) = &self.syntax.grammar {
+            return self.declared(grammar, term);
+        } else if *term.op() == Op::Context {
             return self.context(term);
         }
         self.apart(scope, term, |printer| match term.op() {

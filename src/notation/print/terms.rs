@@ -58,9 +58,10 @@ impl Printer<'_> {
             Form::Applied => level::APPLICATION < level,
             Form::Signed(own) => *own < level,
         };
-        let is_last = is_last || needed;
+        let (is_last, added) = (is_last || needed, head_of(term).and_then(|name| self.syntax.form(name)));
         self.bracketed(needed, |printer| match form {
             Form::Abbreviated(name) => printer.abbreviated(term, name),
+            _ if let Some(added) = added => printer.mixfix(added, term.children(), is_last),
             Form::Infix(fixity) => printer.infix(term, fixity, is_last),
             Form::ListOperation(operation) => printer.list_operator(operation, is_last),
             Form::Text(text) => printer.string(term, &text),
@@ -107,6 +108,12 @@ impl Printer<'_> {
             Op::ListValue => Form::List(term.children().iter().collect()),
             Op::Binary(_) | Op::Not | Op::If | Op::Pair if is_prefix => Form::Applied,
             Op::Binary(operator) => Form::Infix(Fixity::of(*operator)),
+            Op::User(name) if let Some(added) = self.syntax.form(*name) => match (added.open_ends(), added.fixity) {
+                ((true, true), Some(fixity)) => Form::Infix(fixity),
+                ((_, true), Some(fixity)) => Form::Signed(fixity.level()),
+                ((_, true), None) => Form::Open,
+                _ => Form::Atom,
+            },
             Op::User(name) => match self.syntax.constructor(name.as_str()).and_then(|constructor| constructor.infix) {
                 Some(_) if is_prefix && name.as_str() == crate::notation::ANY_OPERATOR => Form::Applied,
                 Some(fixity) => Form::Infix(fixity),
@@ -121,7 +128,7 @@ impl Printer<'_> {
             Op::TypeApp | Op::Rec | Op::Fst | Op::Snd | Op::Inl | Op::Inr | Op::Case | Op::Abs | Op::Rep => {
                 Form::Applied
             }
-            Op::Subst if self.substitution_style() == "[e/x]d" => Form::Applied,
+            Op::Subst if self.substitution_style() == "[e/x]d" && *term[2].op() != Op::UnitType => Form::Applied,
             _ => Form::Atom,
         }
     }
@@ -191,9 +198,9 @@ impl Printer<'_> {
                 self.enclosed(" [", [&term[1]], "]");
             }
             Op::Subst => {
-                self.enclosed("[", [&term[2]], "/");
-                self.enclosed("", [&term[1]], "]");
-                self.operand(&term[0]);
+                let (body, replacements) = term.replacements();
+                self.replacements(&replacements);
+                self.operand(body);
             }
             _ => self.prefix(term, term.children()),
         }
@@ -256,4 +263,8 @@ impl Printer<'_> {
         self.write_after_break(" else ");
         self.last_of_block(&term[2], term[2].op() == term.op() && term[2].is_sugared());
     }
+}
+
+fn head_of(term: &Term) -> Option<Symbol> {
+    if let Op::User(name) = term.op() { Some(*name) } else { None }
 }

@@ -66,6 +66,9 @@ impl Printer<'_> {
                 self.write(if *term.op() == Op::Mu { "µ" } else { "∀" });
                 self.binder(&term[0], ".", Self::type_term);
             }
+            Op::Named if let Some(form) = term[0].name().and_then(|name| self.syntax.form(name)) => {
+                self.mixfix(form, &children[1..], true)
+            }
             Op::Named if term[0].name().is_some_and(|name| name.as_str() == BRACKETED_TYPE) => {
                 self.types("[", &children[1..], "]");
             }

@@ -10,6 +10,10 @@ use crate::term::{Op, Symbol, Term, context};
 impl Scope<'_> {
     /// A term in the scope of a resolved context, with that context's local constants closed off.
     pub fn term_in(&mut self, context: &Term, term: &Term) -> Result<Term> {
+        if self.syntax.grammar.is_some() {
+            return self.term(term);
+        }
+
         let names = term.free_variables();
         let names = names.iter().filter_map(Term::name).filter(|name| context::lookup(context, *name).is_some());
         let resolved = self.under(names, |scope| scope.term(term))?;

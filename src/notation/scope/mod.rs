@@ -2,6 +2,7 @@
 //!
 //! A name that no binder holds becomes the constant visible now, which is what makes constants lexically scoped.
 
+mod declared;
 mod habits;
 mod hints;
 mod judgments;
@@ -89,6 +90,9 @@ impl<'a> Scope<'a> {
     }
 
     pub fn term(&mut self, term: &Term) -> Result<Term> {
+        if let Some(grammar) = &self.syntax.grammar {
+            return declared::written_out(grammar, self.globals, term);
+        }
         let is_outermost = std::mem::take(&mut self.is_outermost);
         self.note_habits(term);
         match term.op() {

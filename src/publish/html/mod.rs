@@ -191,8 +191,14 @@ fn table(out: &mut Output, table: &Table) -> Result<()> {
 }
 
 fn rules(out: &mut Output, section: &RuleSection) -> Result<()> {
-    let (name, notation, about) = (escaped(&section.name), formula(&section.notation, false), escaped(&section.about));
+    let (name, notation, about) =
+        (escaped(&section.title()), formula(&section.notation, false), escaped(&section.about));
     out.line(&format!("<section><h2>{name} {notation} <small>{about}</small></h2>"))?;
+    if !section.lines.is_empty() {
+        out.line(r#"<div class="sheet grammar">"#)?;
+        section.lines.iter().try_for_each(|line| out.line(&format!("<p>{}</p>", formula(line, true))))?;
+        out.line("</div>")?;
+    }
     if !section.rules.is_empty() {
         out.line(r#"<div class="sheet rules">"#)?;
         section.rules.iter().try_for_each(|each| rule(out, each))?;

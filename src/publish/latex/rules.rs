@@ -12,9 +12,10 @@ use crate::notation::document::{RuleSection, RuleText};
 impl Sheet {
     pub(super) fn rules(&mut self, section: &RuleSection) -> Result<()> {
         self.out.gap()?;
-        self.out.line(&format!(r"\subsection*{{{}}}", typeset(&Formula::prose(&section.name)).line().tex))?;
+        self.out.line(&format!(r"\subsection*{{{}}}", typeset(&Formula::prose(&section.title())).line().tex))?;
         let about = if section.about.is_empty() { String::new() } else { format!(" ({})", section.about) };
         self.paragraphs("", &(section.notation.clone() + &Formula::prose(&about)))?;
+        section.lines.iter().try_for_each(|line| self.paragraphs("", line))?;
         if section.rules.is_empty() {
             return Ok(());
         }

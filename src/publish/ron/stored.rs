@@ -261,8 +261,11 @@ impl From<Step> for document::Step {
 }
 
 impl From<RuleSection> for Section {
-    fn from(RuleSection { name, notation, about, rules }: RuleSection) -> Self {
-        let rule = |RuleText { name, premises, conclusion, conditions }| Rule {
+    fn from(section: RuleSection) -> Self {
+        let (name, RuleSection { notation, about, lines, rules, .. }) = (section.title(), section);
+        let notation =
+            Formula::joined([&notation].into_iter().filter(|own| !own.is_empty()).chain(&lines), &Formula::prose("\n"));
+        let rule = |RuleText { name, premises, conclusion, conditions, .. }| Rule {
             name,
             premises: each(premises),
             conclusion: conclusion.into(),
@@ -279,8 +282,15 @@ impl From<Section> for RuleSection {
             premises: formulas(&premises),
             conclusion: formula(&conclusion),
             conditions: formulas(&conditions),
+            ..RuleText::default()
         };
-        RuleSection { name, notation: formula(&notation), about, rules: rules.into_iter().map(rule).collect() }
+        RuleSection {
+            name,
+            notation: formula(&notation),
+            about,
+            rules: rules.into_iter().map(rule).collect(),
+            ..RuleSection::default()
+        }
     }
 }
 

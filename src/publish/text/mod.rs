@@ -1,5 +1,6 @@
 //! Plain text, for terminals and for files that `check` reads.
 
+mod braces;
 mod graph;
 mod outline;
 mod rules;
@@ -14,6 +15,7 @@ use super::output::Output;
 use super::view::{self, View};
 use crate::base::error::Result;
 use crate::base::settings::Format;
+use crate::notation::document::MESSAGE_IN_A_COMMENT;
 use crate::notation::document::{Document, Proof, Tally};
 use crate::notation::{Formula, to_ascii};
 
@@ -82,7 +84,9 @@ impl<'a> Page<'a> {
             self.out.line(&format!("{name} = {meaning}"))?;
         }
         self.out.gap()?;
-        if self.options.format == Some(Format::Outline) || view.nodes.is_empty() {
+        if self.options.format == Some(Format::Braces) {
+            return self.braces(&view);
+        } else if self.options.format == Some(Format::Outline) || view.nodes.is_empty() {
             return self.outline(&view);
         }
         let tree = self.tree_layout(&view);
@@ -97,6 +101,8 @@ impl<'a> Page<'a> {
     fn preamble(&mut self, preamble: &'a [String]) -> Result<()> {
         if self.options.is_file {
             for message in preamble.strip_prefix(self.preamble).unwrap_or(preamble) {
+                let is_hidden = self.options.format == Some(Format::Braces) && message.starts_with(':');
+                self.out.put(if is_hidden { MESSAGE_IN_A_COMMENT } else { "" })?;
                 self.out.line(message)?;
             }
             self.preamble = preamble;

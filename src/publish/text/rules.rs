@@ -12,12 +12,8 @@ impl Page<'_> {
     pub(super) fn rules(&mut self, sections: &[RuleSection]) -> Result<()> {
         for section in sections {
             self.out.gap()?;
-            self.paint(Ink::Strong, &section.name)?;
-            self.out.put(&format!("{:GAP$}{}", "", section.notation))?;
-            if !section.about.is_empty() {
-                self.paint(Ink::Faint, &format!("{:GAP$}-- {}", "", section.about))?;
-            }
-            self.out.put("\n")?;
+            self.heading(section)?;
+            section.lines.iter().try_for_each(|line| self.declaration(line))?;
             for rule in &section.rules {
                 self.out.gap()?;
                 match self.options.format {
@@ -29,11 +25,48 @@ impl Page<'_> {
         Ok(())
     }
 
+    fn heading(&mut self, section: &RuleSection) -> Result<()> {
+        let RuleSection { word, name, notation, about, .. } = section;
+        if word.is_empty() {
+            self.paint(Ink::Faint, "-- ")?;
+            self.paint(Ink::Strong, name)?;
+            self.out.put(&format!("{:GAP$}{notation}", ""))?;
+        } else {
+            self.paint(Ink::Strong, word)?;
+            self.out.put(format!(" {notation}").trim_end())?;
+        }
+        match (word.is_empty(), name.is_empty()) {
+            (true, _) if !about.is_empty() => self.paint(Ink::Faint, &format!("{:GAP$}{about}", ""))?,
+            (false, false) => self.paint(Ink::Faint, &format!("{:GAP$}-- {name}", ""))?,
+            _ => {}
+        }
+        self.out.put("\n")
+    }
+
+    /// A long sort goes on under its `=`.
+    fn declaration(&mut self, line: &Formula) -> Result<()> {
+        let Some(indent) = line.find("::=").map(|at| line[..at].width() + 4) else {
+            return self.out.line(&format!("  {line}"));
+        };
+        let mut row = String::new();
+        for alternative in line.split(" | ") {
+            if row.is_empty() {
+                row = format!("  {alternative}");
+            } else if row.width() + 3 + alternative.width() <= self.width() {
+                row += &format!(" | {alternative}");
+            } else {
+                self.out.line(&std::mem::replace(&mut row, format!("{:indent$}| {alternative}", "")))?;
+            }
+        }
+        self.out.line(&row)
+    }
+
     fn rule_figure(&mut self, rule: &RuleText) -> Result<()> {
-        let name = self.sign(&rule.name);
+        let name = self.sign(&rule.name) + &rule.modes;
         let room = self.width().saturating_sub(name.width() + 3);
         let mut lines: Vec<String> = Vec::new();
-        for premise in &rule.premises {
+        let guards: Vec<Formula> = rule.guards.iter().map(|guard| Formula::prose("when ") + guard).collect();
+        for premise in guards.iter().chain(&rule.premises) {
             match lines.last_mut() {
                 Some(line) if line.width() + GAP + premise.width() <= room => *line += &format!("{:GAP$}{premise}", ""),
                 _ => lines.push(premise.to_string()),

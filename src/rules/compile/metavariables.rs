@@ -160,6 +160,7 @@ impl<'a> Metavariables<'a> {
                 body: self.boxed(body, hole)?,
                 name: self.variable(name, hole)?,
                 value: self.boxed(value, hole)?,
+                is_joint: term.style() == crate::term::Style::Continued,
             }),
             (Op::App, [function, argument]) if let Some(function) = function.name().and_then(Function::named) => {
                 Ok(Pattern::Call(function, self.boxed(argument, hole)?))
@@ -183,15 +184,14 @@ impl<'a> Metavariables<'a> {
             return Ok(Sort::of_letter(name.as_str()));
         }
         let error = Error::new(Code::Scope, format!("`{name}` is neither a constructor nor a metavariable"));
-        let hint =
-            "a constructor is declared under `terms`; a metavariable has one or two letters, as in `M`, `N1` or `V'`";
+        let hint = "a constructor is declared under `syntax`, or in RON `terms`; a metavariable has one or two letters, as in `M`, `N1` or `V'`";
         Err(error.at(term.span()).hints(did_you_mean(name.as_str(), self.syntax.reserved_words())).hint(hint))
     }
 
     fn unknown_type(&self, name: Symbol, term: &Term) -> Error {
         let known = self.syntax.types.iter().map(|added| added.name.as_str()).chain(["bool", "nat", "number"]);
         let error = Error::new(Code::Scope, format!("unknown type `{name}`")).at(term.span());
-        error.hints(did_you_mean(name.as_str(), known)).hint("a new type is declared under `types`")
+        error.hints(did_you_mean(name.as_str(), known)).hint("a new type is declared under `syntax`, or in RON `types`")
     }
 
     fn node(&mut self, term: &Term, parts: Vec<Part>) -> Result<Pattern> {

@@ -2,6 +2,7 @@
 
 mod annotations;
 pub mod condition;
+pub mod constraint;
 pub mod index;
 pub mod metavariables;
 pub mod pattern;
@@ -70,7 +71,7 @@ fn compile_parts(
 }
 
 /// The premises and the conclusion, with a congruence written in full.
-fn spelt_out(module: &RuleModule, written: &WrittenRule) -> Result<(Vec<Literal>, Literal)> {
+pub fn spelt_out(module: &RuleModule, written: &WrittenRule) -> Result<(Vec<Literal>, Literal)> {
     let frame = match (&written.conclusion, &written.congruence) {
         (Some(conclusion), None) => return Ok((written.premises.clone(), conclusion.clone())),
         (None, Some(frame)) if written.premises.is_empty() => frame,
@@ -125,16 +126,28 @@ impl Parts<'_> {
             };
             settle_annotations(&mut judgment, &mut premises, in_conditions);
         }
+        // What is evaluated is closed, so it has its type in the empty context.
+        let is_consulted =
+            |premise: &&mut Judgment| premise.kind == JudgmentKind::TermType && !is_about_types(judgment.kind);
+        let consults_types =
+            premises.iter_mut().filter(is_consulted).map(|premise| premise.context = Term::leaf(Op::Seq)).count() > 0;
         let judgments = || premises.iter().chain([&judgment]);
         let unifies = judgments().any(|judgment| judgment.kind == JudgmentKind::TermType);
         let places =
             judgments().flat_map(|judgment| [&judgment.subject, &judgment.context].into_iter().chain(&judgment.output));
         let mut names = Metavariables::new(&self.module.syntax, operator, unifies, places);
-        let conclusion = phrase.placed(shape(&mut names, &judgment))?;
+        let ambient = judgment
+            .context
+            .children()
+            .first()
+            .and_then(Term::name)
+            .filter(|_| judgment.kind == JudgmentKind::SessEval)
+            .unwrap_or(Symbol::new("ρ"));
+        let conclusion = phrase.placed(shape(&mut names, &judgment, ambient))?;
         let mut drafts = Vec::new();
         for (index, ((phrase, _), premise)) in self.premises.iter().zip(&premises).enumerate() {
             phrase.placed(self.check_premise(index, premise))?;
-            let shape = phrase.placed(shape(&mut names, premise))?;
+            let shape = phrase.placed(shape(&mut names, premise, ambient))?;
             let defines = premise.context.children().iter().any(|entry| *entry.op() == Op::Defines);
             let closes_off =
                 premise.kind.holes()[0] == Hole::Term && (defines || judgment.kind.holes()[0] == Hole::Session);
@@ -142,7 +155,13 @@ impl Parts<'_> {
             let (action, guards) = (Action::Premise { shape, closes_off }, self.guards.0);
             drafts.push(Draft {
                 phrase,
-                stage: Stage { action, each, is_guard: index < guards, written: index.saturating_sub(guards) },
+                stage: Stage {
+                    action,
+                    each,
+                    is_guard: index < guards,
+                    written: index.saturating_sub(guards),
+                    timing: Default::default(),
+                },
             });
         }
         let mut conditions = Vec::new();
@@ -151,12 +170,19 @@ impl Parts<'_> {
             let (each, is_guard) = (condition.places.iter().find_map(Pattern::loose_family), index < self.guards.1);
             drafts.push(Draft {
                 phrase,
-                stage: Stage { action: Action::Condition(condition), each, is_guard, written: conditions.len() },
+                stage: Stage {
+                    action: Action::Condition(condition),
+                    each,
+                    is_guard,
+                    written: conditions.len(),
+                    timing: Default::default(),
+                },
             });
             conditions.extend((!is_guard).then_some(written));
         }
         let stages = schedule(&names.all, (phrase, &conclusion), drafts)?;
-        let is_premise = |stage: &Stage| matches!(stage.action, Action::Premise { .. });
+        let is_premise =
+            |stage: &Stage| matches!(&stage.action, Action::Premise { shape, .. } if shape.kind == JudgmentKind::Step);
         if judgment.kind == JudgmentKind::Step && stages.iter().rev().skip(1).any(is_premise) {
             return Err(phrase.fault(
                 "",
@@ -174,7 +200,9 @@ impl Parts<'_> {
             operator,
             capturing: capturing_binders(&conclusion, &stages),
             picks: conclusion.subject.picks(),
-            takes_type: conclusion.kind == JudgmentKind::TermType && !conclusion.places().any(Pattern::computes),
+            consults_types,
+            drawn: None,
+            takes_output: conclusion.kind == JudgmentKind::TermType && !conclusion.places().any(Pattern::computes),
             conclusion,
             stages,
             slots: names.all.iter().map(|metavariable| metavariable.name).collect(),
@@ -185,6 +213,7 @@ impl Parts<'_> {
                 conclusion: self.conclusion.1.clone(),
                 conditions,
                 operators,
+                guards: self.written.when.iter().map(|guard| guard.value.clone()).collect(),
             },
             origin: self.module.is_added.then(|| self.module.span(&self.written.name)),
         })
@@ -197,9 +226,7 @@ impl Parts<'_> {
             return match premise.kind {
                 JudgmentKind::Step => Err(Error::syntax("a reduction may be a premise only of a reduction")
                     .hint("a big step is written `M ⇓ V` or `M => V`")),
-                JudgmentKind::TermType if !is_about_types(conclusion.kind) => {
-                    Err(Error::syntax("a rule of evaluation cannot ask for a type"))
-                }
+
                 _ => Ok(()),
             };
         }
@@ -208,13 +235,15 @@ impl Parts<'_> {
         let is_inside =
             hole.is_some_and(|hole| conclusion.subject.free().contains(hole)) && name(&conclusion.subject).is_none();
         let is_new = result.is_some_and(|result| !conclusion.subject.free().contains(result));
-        if index == 0 && premise.kind == JudgmentKind::Step && is_inside && is_new {
+        if premise.kind == JudgmentKind::TermType
+            || index + 1 == self.premises.len() && premise.kind == JudgmentKind::Step && is_inside && is_new
+        {
             return Ok(());
         }
         Err(Error::syntax(
-            "a reduction rule has at most one premise, `M → M'`, where `M` is a part of the term and `M'` is new",
+            "a reduction rule has at most one step for a premise, its last: `M → M'`, where `M` is a part of the term and `M'` is new",
         )
-        .hint("other requirements go under `where`"))
+        .hint("it may also have typing premises and conditions"))
     }
 
     fn condition(&self, names: &mut Metavariables, phrase: &Phrase) -> Result<(Condition, (ConditionKind, Vec<Term>))> {
@@ -260,7 +289,7 @@ fn is_about_types(kind: JudgmentKind) -> bool {
     matches!(kind, JudgmentKind::TermType | JudgmentKind::Type | JudgmentKind::SessType)
 }
 
-fn shape(names: &mut Metavariables, judgment: &Judgment) -> Result<JudgmentPattern> {
+fn shape(names: &mut Metavariables, judgment: &Judgment, ambient: Symbol) -> Result<JudgmentPattern> {
     let holes = judgment.kind.holes();
     let subject = match holes[0] {
         Hole::Type => names.literal_type(&judgment.subject)?,
@@ -268,7 +297,7 @@ fn shape(names: &mut Metavariables, judgment: &Judgment) -> Result<JudgmentPatte
     };
     // A rule that shows no context holds in every context, and passes it on.
     let is_silent = judgment.context.children().is_empty() && judgment.kind == JudgmentKind::TermEval;
-    let context = if is_silent { Term::new(Op::Seq, [Term::var(Symbol::new("ρ"))]) } else { judgment.context.clone() };
+    let context = if is_silent { Term::new(Op::Seq, [Term::var(ambient)]) } else { judgment.context.clone() };
     let context = names.place(Hole::Context, &context)?;
     let output = judgment.output.as_ref().map(|output| names.place(holes[1], output)).transpose()?;
     Ok(JudgmentPattern { kind: judgment.kind, context, subject, output })

@@ -2,6 +2,7 @@
 //!
 //! `(λx.d) e` is `Node(App, [Node(Lam, [Bind(x, d)]), e])`. One pattern can both match and build.
 
+use super::constraint::Offset;
 use crate::term::{Op, Symbol};
 
 /// Where a metavariable's value is kept. A metavariable of a family, such as `dᵢ`, has a row of values.
@@ -32,6 +33,11 @@ pub enum Sort {
     TypeName,
     Context,
     Session,
+    /// One that a language file declares. A term is tested for it only if its place may hold another.
+    Of {
+        sort: u16,
+        is_checked: bool,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -58,6 +64,8 @@ pub enum Pattern {
         body: Box<Pattern>,
         name: Slot,
         value: Box<Pattern>,
+        /// Whether it is simultaneous with the substitution that is its body.
+        is_joint: bool,
     },
     /// Built, it extends a context. Matched, it looks its entries up.
     Context {
@@ -69,6 +77,25 @@ pub enum Pattern {
     Splice(Box<Pattern>, Box<Pattern>),
     /// A type that is matched by unification.
     Unified(Box<Pattern>),
+    /// A binder of a language file, with the name that it gets if the rule has none for it.
+    Scope {
+        name: Box<Pattern>,
+        usual: Symbol,
+        avoids: Avoids,
+        body: Box<Pattern>,
+    },
+    /// With this member of each family.
+    At(Offset, Box<Pattern>),
+}
+
+/// The names that a binder is renamed to keep clear of.
+#[derive(Clone, Copy, Debug)]
+pub enum Avoids {
+    Nothing,
+    /// Those that the entries of a context mention.
+    Entries,
+    /// All that are free in the goal.
+    Everything,
 }
 
 #[derive(Clone, Debug)]
@@ -91,8 +118,8 @@ pub enum Function {
 impl Function {
     pub fn named(name: Symbol) -> Option<Function> {
         match name.as_str() {
-            "γ" => Some(Function::Fixed),
-            "δ" => Some(Function::Definition),
+            "γ" | "gamma" => Some(Function::Fixed),
+            "δ" | "delta" => Some(Function::Definition),
             "unfold" => Some(Function::Unfold),
             _ => None,
         }
@@ -116,7 +143,7 @@ impl Sort {
 
     pub fn describe(self) -> &'static str {
         match self {
-            Sort::Term | Sort::Value | Sort::Numeral | Sort::Boolean | Sort::Constant => "a term",
+            Sort::Term | Sort::Value | Sort::Numeral | Sort::Boolean | Sort::Constant | Sort::Of { .. } => "a term",
             Sort::Variable => "a variable",
             Sort::Label => "a label",
             Sort::Type | Sort::TypeVariable => "a type",
@@ -147,8 +174,9 @@ impl Pattern {
             Pattern::Bind { annotation, body, .. } => annotation.iter().chain([body]).map(|inner| &**inner).collect(),
             Pattern::Group { definition: first, body: second, .. }
             | Pattern::Subst { body: first, value: second, .. }
+            | Pattern::Scope { name: first, body: second, .. }
             | Pattern::Splice(first, second) => vec![first, second],
-            Pattern::Call(_, inner) | Pattern::Unified(inner) => vec![inner],
+            Pattern::Call(_, inner) | Pattern::Unified(inner) | Pattern::At(_, inner) => vec![inner],
         }
     }
 

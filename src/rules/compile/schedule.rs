@@ -89,6 +89,7 @@ fn check_groups<'d>(
     drafts.into_iter().try_for_each(|draft| match &draft.stage.action {
         Action::Premise { shape, .. } => check(shape.places().collect(), draft.phrase),
         Action::Condition(condition) => check(condition.places.iter().collect(), draft.phrase),
+        Action::Constraint(_) => Ok(()),
     })
 }
 
@@ -164,7 +165,7 @@ pub fn capturing_binders(conclusion: &JudgmentPattern, stages: &[Stage]) -> Vec<
                 found.push((*slot, around.to_vec()))
             }
             Pattern::Bind { name, body, .. } => scopes(body, &under(name), found),
-            Pattern::Subst { body, name, value } => {
+            Pattern::Subst { body, name, value, .. } => {
                 scopes(body, &under(name), found);
                 scopes(value, around, found);
             }

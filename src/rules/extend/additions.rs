@@ -84,7 +84,7 @@ fn reach(rule: &Rule) -> usize {
     let compares = parts.iter().enumerate().any(|(index, part)| parts[..index].contains(part));
     let inspects = rule.stages.iter().any(|stage| match &stage.action {
         Action::Condition(condition) => condition.places.iter().any(|place| !terms(place).is_empty()),
-        Action::Premise { .. } => false,
+        Action::Premise { .. } | Action::Constraint(_) => false,
     });
     if compares || inspects { usize::MAX } else { depth(&rule.conclusion.subject) }
 }

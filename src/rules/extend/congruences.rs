@@ -33,8 +33,11 @@ pub fn close_under_contexts(
     }
     let mut made = Vec::new();
     for (constructor, declaration) in declared.iter().zip(&module.file.terms) {
-        let is_open =
-            |index: &usize| constructor.places[*index] != Place::Type && !left_alone.contains(&constructor.name);
+        let is_open = |index: &usize| {
+            constructor.places[*index] != Place::Type
+                && !is_label(constructor, *index, syntax)
+                && !left_alone.contains(&constructor.name)
+        };
         for index in (0..constructor.places.len()).filter(is_open) {
             let is_for_this_place = |rule: &&Rule| {
                 constructor_of(rule) == Some(constructor.name)
@@ -42,7 +45,11 @@ pub fn close_under_contexts(
             };
             let name = match rules.iter().find(is_for_this_place) {
                 Some(own) => own.written.name.to_string(),
-                None => format!("In-{}-{}", constructor.name, index + 1),
+                None => format!(
+                    "In-{}-{}",
+                    syntax.form(constructor.name).map_or(constructor.name.as_str(), |form| &form.trigger().text),
+                    index + 1
+                ),
             };
             let written = WrittenRule {
                 name: declaration.form.reworded(name),
@@ -61,6 +68,12 @@ pub fn close_under_contexts(
     }
     module.file.rules.extend(made);
     Ok(())
+}
+
+fn is_label(constructor: &Constructor, place: usize, syntax: &Syntax) -> bool {
+    let filler =
+        syntax.form(constructor.name).and_then(|form| form.fillers().nth(form.scopes.children().nth(place)?.0));
+    filler == Some(crate::notation::mixfix::Filler::Name)
 }
 
 /// The part that reduces, if the rule does nothing but reduce it in its place.
@@ -87,6 +100,13 @@ fn frame(constructor: &Constructor, hole: usize, syntax: &Syntax) -> String {
         }
         name
     };
+    if let Some(form) = syntax.form(constructor.name) {
+        let reducing = form.scopes.children().nth(hole).map(|(own, _)| own);
+        let text = |own, filler| {
+            if Some(own) == reducing { "□".to_owned() } else { letter(["N", "A", "x"][filler as usize], own + 1) }
+        };
+        return form.written(text);
+    }
     let (mut bound, mut parts) = (0, Vec::new());
     for (index, place) in constructor.places.iter().enumerate() {
         let Place::Term { binders } = *place else {

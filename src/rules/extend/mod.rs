@@ -26,7 +26,7 @@ use crate::notation::dialect::Dialect;
 /// Names are compared in pairs, and no calculus comes near this size.
 const MOST_ENTRIES: usize = 2_000;
 
-/// The dialect that a rule file says it extends.
+/// The dialect that a RON rule file says it extends.
 pub fn extended_dialect(source: &Rc<Source>) -> Result<&'static Dialect> {
     RuleFile::read(source)?.find_dialect(source)
 }
@@ -48,7 +48,8 @@ pub fn extend(world: &mut World, source: &Rc<Source>) -> Result<String> {
     for form in module.file.values.iter().chain(&module.file.errors) {
         forms.extend(compile_form(&module, form, &syntax)?.into_iter().map(|form| form.written));
     }
-    let (rules, earlier) = (compile_all(&module, &syntax)?, earlier_rules(world)?);
+    let earlier = earlier_rules(world)?;
+    let rules = compile_all(&module, &syntax, &earlier)?;
     let mut additions = Additions::new(&module, &syntax, declared, &forms, &rules);
     let mut replaced = Vec::new();
     for rule in rules.iter().filter(|rule| earlier.iter().any(|old| are_namesakes(old, rule))) {
@@ -66,9 +67,20 @@ pub fn extend(world: &mut World, source: &Rc<Source>) -> Result<String> {
     Ok(said)
 }
 
+/// A RON rule file, printed as a language file. `world` has what it extends.
+pub fn as_language_file(world: &mut World, source: &Rc<Source>) -> Result<String> {
+    extend(world, source)?;
+    let module = RuleModule::new(RuleFile::read(source)?, source.clone(), world.syntax.clone(), true);
+    super::read::language::as_language_file(&module)
+}
+
 fn check_heading(file: &RuleFile, source: &Source, world: &World) -> Result<()> {
-    let (dialect, here) = (&file.find_dialect(source)?.name, &world.dialect().name);
-    if dialect != here {
+    let here = &world.dialect().name;
+    // Whoever hands over a language file has followed its `extends`, which may name another file.
+    if !super::is_language_file(source)
+        && let dialect = &file.find_dialect(source)?.name
+        && dialect != here
+    {
         let error = Error::syntax(format!("this file extends `{dialect}`, but the session's dialect is `{here}`"));
         return Err(error.at(file.dialect.span(source)).hint(format!("`:dialect {dialect}` selects it")));
     }
@@ -99,8 +111,9 @@ fn are_namesakes(first: &Rule, second: &Rule) -> bool {
     first.conclusion.kind == second.conclusion.kind && first.written.key == second.written.key
 }
 
-/// One rule for each that is written, whatever its modes. Two may share a name only if they never hold together.
-fn compile_all(module: &RuleModule, syntax: &Syntax) -> Result<Vec<Rule>> {
+/// One rule for each that is written, whatever its modes. Two may share a name only if they never hold together,
+/// or replace two that share it.
+fn compile_all(module: &RuleModule, syntax: &Syntax, earlier: &[Rule]) -> Result<Vec<Rule>> {
     let mut rules: Vec<Rule> = Vec::new();
     for written in &module.file.rules {
         let (name, place) = (&written.name.value, module.span(&written.name));
@@ -115,7 +128,8 @@ fn compile_all(module: &RuleModule, syntax: &Syntax) -> Result<Vec<Rule>> {
         }
         // A user's file lists only operators that the dialect has, so there is a first rule.
         let rule = compile(module, written, None, syntax)?.swap_remove(0);
-        let mut before = module.file.rules.iter().zip(&rules);
+        let is_shared = earlier.iter().filter(|old| are_namesakes(old, &rule)).count() > 1;
+        let mut before = module.file.rules.iter().zip(&rules).filter(|_| !is_shared);
         if let Some((first, _)) = before.find(|(written, other)| are_namesakes(other, &rule) && hold_together(written))
         {
             let error = Error::syntax(format!("two rules of {} are called `{name}`", rule.conclusion.kind));

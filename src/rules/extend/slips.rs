@@ -26,6 +26,11 @@ pub fn slips(
         let all = missing_rules(module, constructor.name, forms, rules).into_iter().chain(hides);
         found.extend(all.map(|slip| (&declaration.form, format!("`{}` {slip}", constructor.name))));
     }
+    for (form, written) in forms.iter().zip(&module.file.values).filter(|(_, written)| written.operators.is_empty()) {
+        let parts: Vec<Symbol> = occurrences(form).into_iter().map(|(name, _)| name).collect();
+        let repeated = parts.iter().enumerate().find(|(at, name)| parts[..*at].contains(name));
+        found.extend(repeated.map(|(_, name)| (&written.form, format!("`{name}` comes twice in `{}`, so it is a value only if those parts are equal; write `{name}1` and `{name}2`", written.form.value))));
+    }
     for (rule, written) in rules.iter().zip(&module.file.rules) {
         let all = match rule.conclusion.kind {
             JudgmentKind::TermType => in_typing(rule),
@@ -56,7 +61,7 @@ fn missing_rules(module: &RuleModule, name: Symbol, forms: &[Term], rules: &[Rul
         let lacking = Additions::EVALUATIONS.into_iter().filter(|kind| is_given(*kind) && !has(*kind));
         slips.extend(lacking.map(|kind| format!("has no rule of {kind}, though other constructors do")));
     } else if !forms.iter().flat_map(Term::nodes).any(|node| head(node) == Some(name)) {
-        slips.push("is not among the `values`, and no rule evaluates it".to_owned());
+        slips.push("is not among the values, and no rule evaluates it".to_owned());
     }
     slips
 }

@@ -1,9 +1,14 @@
 //! Reads the declarations of a rule file: `List(A)`, `A × B`, `nil`, `M :: N`, `foldr(M, N, h.r.O)`.
 
+use std::rc::Rc;
+
 use super::Declaration;
+use super::literal::Literal;
 use super::module::{Phrase, RuleModule};
 use crate::base::error::{Error, Result};
 use crate::notation::dialect::Construct;
+use crate::notation::mixfix::{Filler, Mixfix};
+use crate::notation::shape::Excerpt;
 use crate::notation::{
     BRACKETED_TYPE, Constructor, Fixity, Lexeme, Place, Syntax, Token, TypeConstructor, built_in_type,
 };
@@ -25,17 +30,64 @@ struct Outline<'p> {
 /// Adds the file's types and terms to a notation.
 pub fn declare(module: &RuleModule, syntax: &mut Syntax, globals: &Globals) -> Result<()> {
     for declaration in &module.file.types {
-        let phrase = module.phrase(&declaration.form)?;
-        let added = phrase.placed(type_constructor(&phrase, declaration, syntax))?;
+        let (plain, form) = notations(module, declaration, true);
+        let phrase = module.phrase(&plain)?;
+        let added = match (phrase.placed(type_constructor(&phrase, declaration, syntax)), form) {
+            (Ok(added), Some(form)) if added.arity == form.fillers().count() => added,
+            (_, Some(form)) => {
+                let added = TypeConstructor { name: form.name, arity: form.fillers().count(), infix: false };
+                phrase.placed(check_new(&form, syntax))?;
+                syntax.forms.push(Rc::new(form));
+                added
+            }
+            (added, None) => added?,
+        };
         if globals.has_own_type(added.name) {
             return Err(phrase.fault("", Error::syntax(format!("there is already an abstract type `{}`", added.name))));
         }
         syntax.types.push(added);
     }
     for declaration in &module.file.terms {
-        let phrase = module.phrase(&declaration.form)?;
-        let added = phrase.placed(constructor(&phrase, declaration, syntax))?;
+        let (plain, form) = notations(module, declaration, false);
+        let phrase = module.phrase(&plain)?;
+        let added = match (phrase.placed(constructor(&phrase, declaration, syntax)), form) {
+            (Ok(added), Some(form)) if added.places == form.constructor().places && !form.has_labels() => added,
+            (_, Some(form)) => {
+                let added = form.constructor();
+                phrase.placed(check_new(&form, syntax))?;
+                // Where a term and a type look alike, the term is found first.
+                syntax.forms.insert(syntax.forms.partition_point(|form| !form.is_type), Rc::new(form));
+                added
+            }
+            (added, None) => added?,
+        };
         syntax.constructors.push(added);
+    }
+    Ok(())
+}
+
+/// The declaration as a call or an operator would be written, and as a production if it may be one.
+fn notations(module: &RuleModule, declaration: &Declaration, is_type: bool) -> (Literal, Option<Mixfix>) {
+    let (written, fixity) = (
+        &declaration.form,
+        declaration.precedence.map(|precedence| Fixity { precedence, associates: declaration.associates }),
+    );
+    let Some(form) = &declaration.mixfix else {
+        let is_type_letter = |word: &str| matches!(word.chars().collect::<Vec<_>>()[..], ['α'..='ω']);
+        let text = Excerpt { text: written.value.clone(), span: module.span(written) };
+        let has_subscript =
+            text.atoms(&is_type_letter).first().is_some_and(|first| first.is_glued && first.text.ends_with('_'));
+        let form = Mixfix::read(&text, &|word| is_type_letter(word).then_some(Filler::Type), is_type).ok();
+        return (written.clone(), form.filter(|form| has_subscript && form.parts.len() == 2));
+    };
+    let mut holes = form.parts.iter().filter(|part| part.filler.is_some());
+    let plain = form.written(|_, _| holes.next().map_or_else(String::new, |hole| hole.atom.text.clone()));
+    (written.reworded(plain), Some(Mixfix { fixity, ..Mixfix::clone(form) }))
+}
+
+fn check_new(form: &Mixfix, syntax: &Syntax) -> Result<()> {
+    if syntax.forms.iter().any(|known| known.name == form.name && known.is_type == form.is_type) {
+        return Err(Error::syntax("there is already a production with these words and signs"));
     }
     Ok(())
 }

@@ -8,21 +8,33 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use crate::base::source::{Source, Span};
+use crate::notation::shape::Excerpt;
 
 #[derive(Clone)]
 pub struct Literal {
     pub value: String,
     /// The address and length of the literal, quotes included. `ron` does not give them for every string.
     literal: Option<(usize, usize)>,
+    /// Its place, if it is a part of a language file and so has no quotes.
+    bare: Option<Span>,
+}
+
+impl From<&Excerpt> for Literal {
+    fn from(excerpt: &Excerpt) -> Literal {
+        Literal { value: excerpt.text.clone(), literal: None, bare: Some(excerpt.span) }
+    }
 }
 
 impl Literal {
     /// Other words, whose faults are shown at this literal.
     pub fn reworded(&self, value: String) -> Literal {
-        Literal { value, literal: self.literal }
+        Literal { value, ..*self }
     }
 
     pub fn span(&self, file: &Source) -> Span {
+        if let Some(span) = self.bare {
+            return span;
+        }
         let given = self.literal.map(|(address, length)| (address - file.text.as_ptr() as usize, length));
         let (start, length) = given.unwrap_or_else(|| {
             let written = format!("\"{}\"", self.value.replace('\\', "\\\\"));
@@ -34,10 +46,11 @@ impl Literal {
     /// The place in the file of a range of `value`; the whole literal if escapes make the two differ.
     pub fn span_of(&self, file: &Source, range: Range<usize>) -> Span {
         let whole = self.span(file);
-        if file.slice(whole).strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) != Some(&self.value) {
+        let (written, quote) = (file.slice(whole), usize::from(self.bare.is_none()));
+        if written.get(quote..written.len().saturating_sub(quote)) != Some(&self.value) {
             return whole;
         }
-        Span { start: whole.start + 1 + range.start as u32, end: whole.start + 1 + range.end as u32 }
+        Span { start: whole.start + (quote + range.start) as u32, end: whole.start + (quote + range.end) as u32 }
     }
 
     /// `\t.t` is meant as an abstraction, but `ron` reads it as a tab.
@@ -45,7 +58,7 @@ impl Literal {
         let escapes = [("\t.", 't'), ("\n.", 'n'), ("\r.", 'r'), ("\t:", 't'), ("\n:", 'n'), ("\r:", 'r')];
         match escapes.iter().find(|(read, _)| value.contains(read)) {
             Some((_, name)) => Err(E::custom(format!("`\\{name}` is an escape; write `λ{name}` or `\\\\{name}`"))),
-            None => Ok(Literal { value, literal }),
+            None => Ok(Literal { value, literal, bare: None }),
         }
     }
 }
@@ -56,7 +69,7 @@ impl<'de> Deserialize<'de> for Literal {
         let written = raw.get_ron();
         let literal = Some((written.as_ptr() as usize, written.len()));
         match written.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-            Some(plain) if !plain.contains('\\') => Ok(Literal { value: plain.to_owned(), literal }),
+            Some(plain) if !plain.contains('\\') => Ok(Literal { value: plain.to_owned(), literal, bare: None }),
             _ => {
                 let value = raw.into_rust().map_err(|_| Error::custom("expected a string in double quotes"))?;
                 Literal::unescaped(value, literal)
@@ -90,7 +103,12 @@ impl<'de, T: Deserialize<'de> + From<Literal>> Visitor<'de> for ItemVisitor<T> {
     }
 
     fn visit_borrowed_str<E: Error>(self, value: &'de str) -> Result<T, E> {
-        Ok(Literal { value: value.to_owned(), literal: Some((value.as_ptr() as usize - 1, value.len() + 2)) }.into())
+        Ok(Literal {
+            value: value.to_owned(),
+            literal: Some((value.as_ptr() as usize - 1, value.len() + 2)),
+            bare: None,
+        }
+        .into())
     }
 
     fn visit_str<E: Error>(self, value: &str) -> Result<T, E> {

@@ -1,6 +1,7 @@
-//! The format of a rule file, as `ron` reads it. `spec/extending.md` describes it for users.
+//! What a file adds to a built-in dialect. `ron` reads a RON file into this form, and a language file is lowered to it.
 
 pub mod constructors;
+pub mod language;
 pub mod literal;
 pub mod module;
 
@@ -15,6 +16,7 @@ use crate::base::source::Source;
 use crate::base::wording::{did_you_mean, quoted, series};
 use crate::notation::Associates;
 use crate::notation::dialect::Dialect;
+use crate::notation::mixfix::Mixfix;
 
 const VERSION: u32 = 1;
 
@@ -46,6 +48,9 @@ pub struct Declaration {
     pub precedence: Option<u8>,
     #[serde(default)]
     pub associates: Associates,
+    /// Its production, if a language file declares it.
+    #[serde(skip)]
+    pub mixfix: Option<Rc<Mixfix>>,
 }
 
 #[derive(Deserialize)]
@@ -59,6 +64,9 @@ pub struct TermForm {
     #[serde(default)]
     pub operators: Vec<Literal>,
     pub message: Option<String>,
+    /// Whether a metavariable that comes twice stands for two parts, as in a production, or for two equal ones.
+    #[serde(skip)]
+    pub has_independent_parts: bool,
 }
 
 #[derive(Deserialize)]
@@ -85,13 +93,20 @@ pub struct WrittenRule {
 
 impl From<Literal> for Declaration {
     fn from(form: Literal) -> Declaration {
-        Declaration { form, precedence: None, associates: Associates::default() }
+        Declaration { form, precedence: None, associates: Associates::default(), mixfix: None }
     }
 }
 
 impl From<Literal> for TermForm {
     fn from(form: Literal) -> TermForm {
-        TermForm { form, only: Vec::new(), unless: Vec::new(), operators: Vec::new(), message: None }
+        TermForm {
+            form,
+            only: Vec::new(),
+            unless: Vec::new(),
+            operators: Vec::new(),
+            message: None,
+            has_independent_parts: false,
+        }
     }
 }
 
@@ -107,6 +122,31 @@ pub enum Mode {
     Poly,
     SystemF,
     PredZero,
+}
+
+impl Mode {
+    /// As a language file writes them.
+    pub const WORDS: [(&str, Mode); 8] = [
+        ("name", Mode::Name),
+        ("value", Mode::Value),
+        ("unrestricted", Mode::Unrestricted),
+        ("simple", Mode::Simple),
+        ("hm", Mode::Hm),
+        ("poly", Mode::Poly),
+        ("systemf", Mode::SystemF),
+        ("pred-zero", Mode::PredZero),
+    ];
+
+    /// ` [name, not hm]`, or nothing.
+    pub fn in_brackets(only: &[Mode], unless: &[Mode]) -> String {
+        let word = |mode: &Mode| Mode::WORDS[*mode as usize].0;
+        let all: Vec<String> = only
+            .iter()
+            .map(|mode| word(mode).to_owned())
+            .chain(unless.iter().map(|mode| format!("not {}", word(mode))))
+            .collect();
+        if all.is_empty() { String::new() } else { format!(" [{}]", all.join(", ")) }
+    }
 }
 
 /// The modes in force.
@@ -138,6 +178,9 @@ impl Modes {
 
 impl RuleFile {
     pub fn read(source: &Rc<Source>) -> Result<RuleFile> {
+        if language::is_language_file(source) {
+            return language::LanguageFile::read(source)?.lowered();
+        }
         #[derive(Deserialize)]
         struct Versioned {
             version: u32,

@@ -21,7 +21,7 @@ pub struct RuleModule {
     /// Whether a user added it.
     pub is_added: bool,
     /// Whether a user has declared `⊕`, so that it stands for nothing but itself.
-    has_own_any_operator: bool,
+    pub has_own_any_operator: bool,
 }
 
 /// One string of a file, cut into tokens.
@@ -41,7 +41,7 @@ impl RuleModule {
     pub fn embedded(name: &str) -> Result<RuleModule> {
         let text = RULES.get(name).ok_or_else(|| Error::syntax(format!("there is no rule file `{name}`")))?;
         let source = Sources::default().add(name, None, text)?;
-        let file = RuleFile::read(&source)?;
+        let file = super::language::LanguageFile::read(&source)?.lowered()?;
         let syntax = Syntax::new(file.find_dialect(&source)?);
         Ok(RuleModule::new(file, source, syntax, false))
     }
@@ -132,7 +132,7 @@ impl Phrase<'_> {
             self.tokens.windows(2).filter(|pair| pair[1].kind == Lexeme::LeftParen && pair[0].touches(&pair[1]));
         let Some(call) = calls.find(|pair| is_undeclared(self.word(&pair[0]))) else { return Ok(()) };
         let error = Error::new(Code::Scope, format!("unknown constructor `{}`", self.word(&call[0])));
-        self.placed(Err(error.at(call[0].span).hint("a constructor is declared under `terms`, a type under `types`")))
+        self.placed(Err(error.at(call[0].span).hint("declare it under `syntax`, or in RON under `terms` or `types`")))
     }
 
     /// `⊕` must be either a user's constructor or short for the `listed` operators.

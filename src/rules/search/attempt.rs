@@ -4,6 +4,7 @@
 
 use std::rc::Rc;
 
+use super::agenda::Fork;
 use super::bindings::Bindings;
 use super::matching::Matcher;
 use super::solver::Solver;
@@ -17,14 +18,19 @@ use crate::term::{Term, context};
 pub struct Attempt<'s> {
     pub rule: &'s Rc<Rule>,
     bindings: Bindings,
-    stage: u32,
+    pub(super) stage: u32,
     /// Which member of its family the stage has come to.
-    member: u32,
-    /// Whether the rule's guards are left out.
-    is_unguarded: bool,
+    pub(super) member: u32,
+    /// In a language file's rule: a bit for each stage that has run, and whether the present one has begun.
+    pub(super) done: u64,
+    pub(super) is_midway: bool,
+    /// Whether its premises are written down, and not searched for. Then it has no guards, and chooses no names.
+    pub(super) is_checking: bool,
 }
 
-pub enum Need {
+pub enum Need<'s> {
+    /// A condition can hold in each of these ways; [`Attempt::take`] goes one.
+    Choice(Vec<Fork<'s>>),
     /// Its output goes to [`Attempt::supply`].
     Premise(Judgment),
     /// The rule applies, with this output.
@@ -48,13 +54,20 @@ impl<'s> Attempt<'s> {
         solver: &mut Solver,
         position: &mut usize,
     ) -> Option<Attempt<'s>> {
-        let mut attempt =
-            Attempt { rule, bindings: Bindings::new(rule.slots.len()), stage: 0, member: 0, is_unguarded: false };
+        let mut attempt = Attempt {
+            rule,
+            bindings: Bindings::new(rule.slots.len()),
+            stage: 0,
+            member: 0,
+            done: 0,
+            is_midway: false,
+            is_checking: false,
+        };
         let (shape, mut matcher) = (&rule.conclusion, attempt.matcher(solver, goal));
         matcher.position = *position;
         let fits = matcher.matches(&shape.subject, &goal.subject);
         *position = std::mem::take(&mut matcher.position);
-        let expected = shape.output.as_ref().zip(goal.output.as_ref()).filter(|_| rule.takes_type);
+        let expected = shape.output.as_ref().zip(goal.output.as_ref()).filter(|_| rule.takes_output);
         (fits
             && matcher.matches(&shape.context, &goal.context)
             && expected.is_none_or(|(pattern, wanted)| matcher.matches(pattern, wanted)))
@@ -62,8 +75,8 @@ impl<'s> Attempt<'s> {
     }
 
     /// The rule as the semantics has it, without what steers the search.
-    pub fn unguarded(self) -> Attempt<'s> {
-        Attempt { is_unguarded: true, ..self }
+    pub fn for_checking(self) -> Attempt<'s> {
+        Attempt { is_checking: true, ..self }
     }
 
     #[inline]
@@ -78,24 +91,40 @@ impl<'s> Attempt<'s> {
     }
 
     /// Runs the conditions up to the next premise, or to the end.
-    pub fn next(&mut self, goal: &Judgment, solver: &mut Solver) -> Result<Need> {
+    pub fn next(&mut self, goal: &Judgment, solver: &mut Solver) -> Result<Need<'s>> {
+        if self.rule.drawn.is_some() {
+            return self.next_on_agenda(goal, solver);
+        }
         while let Some(stage) = self.stage() {
             let times = stage.each.map_or(Some(1), |family| self.bindings.length(family)).unwrap_or(0);
-            if self.member as usize >= times || (stage.is_guard && self.is_unguarded) {
+            if self.member as usize >= times || (stage.is_guard && self.is_checking) {
                 (self.stage, self.member) = (self.stage + 1, 0);
                 continue;
             }
-            let mut matcher = self.matcher(solver, goal);
+            let (consults_types, mut matcher) = (self.rule.consults_types, self.matcher(solver, goal));
             match &stage.action {
+                Action::Premise { shape, .. } if consults_types && shape.kind == JudgmentKind::TermType => {
+                    let typing =
+                        premise(&mut matcher, shape, false).map(|typing| solver.holds_aside(typing)).transpose()?;
+                    if typing != Some(true) {
+                        return Ok(Need::Unmet);
+                    }
+                    self.member += 1;
+                }
                 Action::Premise { shape, closes_off } => {
                     return Ok(premise(&mut matcher, shape, *closes_off).map_or(Need::Unmet, Need::Premise));
                 }
                 Action::Condition(condition) if matcher.holds(condition)? => self.member += 1,
-                Action::Condition(_) => return Ok(Need::Unmet),
+                Action::Condition(_) | Action::Constraint(_) => return Ok(Need::Unmet),
             }
         }
         let Some(pattern) = &self.rule.conclusion.output else { return Ok(Need::Done(None)) };
-        let (is_matched, mut matcher) = (self.rule.takes_type, self.matcher(solver, goal));
+        if self.rule.consults_types {
+            let output =
+                self.matcher(solver, goal).build(pattern).map(|output| solver.store.export(&output)).transpose()?;
+            return Ok(output.map_or(Need::Unmet, |output| Need::Done(Some(output))));
+        }
+        let (is_matched, mut matcher) = (self.rule.takes_output, self.matcher(solver, goal));
         Ok(match &goal.output {
             Some(wanted) if is_matched => Need::Done(Some(wanted.clone())),
             Some(wanted) if goal.kind == JudgmentKind::TermType => {
@@ -131,17 +160,27 @@ impl<'s> Attempt<'s> {
     /// Whether the premise that was asked for is the last, and its output is the conclusion's.
     #[inline]
     pub fn is_at_tail(&self) -> bool {
-        let [Stage { action: Action::Premise { shape, .. }, each: None, .. }] =
-            &self.rule.stages[self.stage as usize..]
-        else {
+        let Some(Stage { action: Action::Premise { shape, .. }, each: None, timing, .. }) = self.stage() else {
             return false;
         };
+        let before = if self.rule.drawn.is_some() { self.done.count_ones() } else { self.stage };
         match (&shape.output, &self.rule.conclusion.output) {
-            (Some(Pattern::Meta(given, Sort::Value | Sort::Term | Sort::Session)), Some(Pattern::Meta(passed, _))) => {
-                given == passed && self.bindings.get(*given, 0).is_none()
-            }
+            _ if before as usize + 1 != self.rule.stages.len() || timing.over.is_some() => false,
+            (
+                Some(Pattern::Meta(
+                    given,
+                    Sort::Value | Sort::Term | Sort::Session | Sort::Of { is_checked: false, .. },
+                )),
+                Some(Pattern::Meta(passed, _)),
+            ) => given == passed && self.bindings.get(*given, 0).is_none(),
             _ => false,
         }
+    }
+
+    /// What the premise that was asked for should have given.
+    pub fn wanted_output(&mut self, goal: &Judgment, solver: &mut Solver) -> Option<Term> {
+        let Action::Premise { shape, .. } = &self.stage()?.action else { return None };
+        self.matcher(solver, goal).build(shape.output.as_ref()?).map(|output| solver.unknowns.resolve(&output))
     }
 
     /// For a reduction rule that waits for its premise: its left side with `part` in the place that reduces.

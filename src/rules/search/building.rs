@@ -1,5 +1,7 @@
 //! Builds the term that a pattern stands for, from the values of its metavariables.
 
+use smallvec::SmallVec;
+
 use super::matching::Matcher;
 use crate::rules::compile::pattern::{Family, Function, Part, Pattern, Slot, Sort};
 use crate::term::{Children, Op, Style, Symbol, Term, context};
@@ -16,8 +18,14 @@ impl Matcher<'_, '_> {
                     self.bindings.set(*slot, self.member, unknown.clone());
                     unknown
                 }
+                None if matches!(sort, Sort::Of { .. }) => {
+                    let unknown = self.solver.unknowns.fresh();
+                    self.declared_metavariable(*slot, sort.tested(), &unknown).then_some(unknown)?
+                }
                 None => return None,
             },
+            Pattern::Scope { name, usual, body, .. } => Term::bind(self.binder_name(name, *usual)?, self.build(body)?),
+            Pattern::At(index, inner) => self.at(index, |matcher| matcher.build(inner))?,
             Pattern::Node { op, parts, twin } => {
                 let children = self.build_parts(parts)?;
                 match twin.and_then(|twin| self.bindings.get(twin, self.member)) {
@@ -43,9 +51,13 @@ impl Matcher<'_, '_> {
                     .rev()
                     .try_fold(Term::new(Op::Seq, contents), |inner, binder| Some(binder?.with_child(0, inner)))?
             }
-            Pattern::Subst { body, name, value } => {
-                let (name, value) = (self.name(*name), self.build(value)?);
-                self.build(body)?.substitute(name, &value)
+            Pattern::Subst { .. } => {
+                let (mut inner, mut values, mut goes_on) = (pattern, SmallVec::<[(Symbol, Term); 2]>::new(), true);
+                while goes_on && let Pattern::Subst { body, name, value, is_joint } = inner {
+                    values.push((self.name(*name), self.build(value)?));
+                    (inner, goes_on) = (body, *is_joint);
+                }
+                self.build(inner)?.substitute_all(&values)
             }
             Pattern::Context { base, entries } => {
                 let base =

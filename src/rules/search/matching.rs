@@ -24,9 +24,16 @@ pub struct Matcher<'a, 's> {
 impl Matcher<'_, '_> {
     pub fn matches(&mut self, pattern: &Pattern, term: &Term) -> bool {
         match pattern {
+            Pattern::Meta(slot, sort @ Sort::Of { .. }) => self.declared_metavariable(*slot, sort.tested(), term),
             Pattern::Meta(slot, sort) => self.metavariable(*slot, *sort, term),
+            Pattern::Scope { .. } if matches!(term.op(), Op::Unknown(_)) => self.matches_unknown(pattern, term),
+            Pattern::Scope { name, avoids, body, .. } => self.scope(name, *avoids, body, term),
+            Pattern::At(index, inner) => self.at(index, |matcher| Some(matcher.matches(inner, term))) == Some(true),
             Pattern::Node { op, parts, twin } => {
                 if op != term.op() {
+                    if let Op::Unknown(_) = term.op() {
+                        return self.matches_unknown(pattern, term);
+                    }
                     return *op == Op::Succ
                         && predecessor(term).is_some_and(|number| self.matches(&parts[0].pattern, &number));
                 }

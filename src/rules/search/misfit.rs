@@ -7,6 +7,7 @@ use super::solver::Solver;
 use crate::base::limits::Budget;
 use crate::base::settings::Settings;
 use crate::rules::World;
+use crate::rules::compile::constraint::{Constraint, Demand};
 use crate::rules::compile::pattern::{Pattern, Sort};
 use crate::rules::compile::rule::{Action, Rule, Stage};
 use crate::rules::judgment::Judgment;
@@ -54,6 +55,11 @@ impl<'s> Solver<'s> {
             Pattern::Meta(_, Sort::Value) if !self.is_value(term) => "a value",
             Pattern::Meta(_, Sort::Numeral) if !matches!(term.op(), Op::Num(_)) => "a numeral",
             Pattern::Meta(_, Sort::Boolean) if term.as_boolean().is_none() => "a boolean",
+            Pattern::Meta(_, Sort::Of { sort, is_checked: true })
+                if !self.language().grammar.has((*sort).into(), term) =>
+            {
+                Symbol::new(&self.language().grammar.describe((*sort).into())).as_str()
+            }
             _ => return true,
         };
         parts.push(Misfit::Part(term.clone(), lack));
@@ -64,15 +70,27 @@ impl<'s> Solver<'s> {
 impl Attempt<'_> {
     /// The metavariables of the condition that it has come to, each with its value if it has one.
     pub fn values_in_condition(&mut self, goal: &Judgment, solver: &mut Solver) -> Vec<(Symbol, Term)> {
-        let Some(Action::Condition(condition)) = self.stage().map(|stage| &stage.action) else { return Vec::new() };
-        let (names, matcher) = (&self.rule.slots, self.matcher(solver, goal));
+        let places = match self.stage().map(|stage| &stage.action) {
+            Some(Action::Condition(condition)) => &condition.places,
+            Some(Action::Constraint(Constraint { demand: Demand::Relation(_, places), .. })) => places,
+            _ => return Vec::new(),
+        };
+        // A constraint that has run has moved on to the next member.
+        let (names, member) = (&self.rule.slots, self.member.saturating_sub(self.is_midway.into()) as usize);
+        let matcher = self.matcher(solver, goal);
         let mut values: Vec<(Symbol, Term)> = Vec::new();
-        for slot in condition.places.iter().flat_map(Pattern::slots) {
+        for slot in places.iter().flat_map(Pattern::slots) {
             let name = names[slot.index as usize];
-            if let Some(value) = matcher.bindings.get(slot, matcher.member)
+            if let Some(value) = matcher.bindings.get(slot, member)
+                && !name.as_str().starts_with('#')
                 && values.iter().all(|(known, _)| *known != name)
             {
-                values.push((name, value.as_binder().map_or_else(|| value.clone(), |(name, _)| Term::var(name))));
+                values.push((
+                    name,
+                    value
+                        .as_binder()
+                        .map_or_else(|| matcher.solver.unknowns.resolve(value), |(name, _)| Term::var(name)),
+                ));
             }
         }
         values
@@ -81,6 +99,6 @@ impl Attempt<'_> {
 
 impl Stage {
     pub fn is_condition(&self) -> bool {
-        matches!(self.action, Action::Condition(_))
+        matches!(self.action, Action::Condition(_)) || self.constraint().is_some_and(|constraint| !constraint.is_form)
     }
 }

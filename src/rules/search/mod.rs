@@ -2,75 +2,51 @@
 //!
 //! Rules that ask for the same premise share its solution, so `if` does not evaluate its condition twice.
 //! When no tree is wanted, a last premise takes its conclusion's place, and loops run in constant space.
+//! A premise that may have another answer is kept, and asked again if a later one fails.
 
+pub mod agenda;
 pub mod attempt;
 mod bindings;
 mod building;
 mod conditions;
+mod fairness;
+mod frame;
 mod matching;
 pub mod misfit;
+mod plugging;
 mod progress;
+mod queries;
+mod relations;
 pub mod solver;
 pub mod stepper;
 mod stuck;
 mod tree;
+mod unifying;
+mod waiting;
 
 use std::rc::Rc;
 
-use smallvec::SmallVec;
-
 use self::attempt::{Attempt, Need};
+use self::fairness::{BLIND_STEPS, Deepening, is_blind, shrinks};
+use self::frame::{Choice, Frame, Open, Others, Setback, Solved};
 use self::progress::Progress;
 use self::solver::Solver;
+use self::stuck::Culprit;
 use self::tree::{Premises, Tree};
-use super::Derivation;
 use super::compile::rule::Rule;
 use super::judgment::{Judgment, JudgmentKind};
 use crate::base::error::{Code, Error, Result};
 use crate::base::wording::grouped;
-use crate::notation::Formula;
-use crate::notation::document::{Partial, Status};
+use crate::notation::document::Status;
 use crate::term::Term;
-use crate::term::store::Snapshot;
+
+/// How many of the goals on the way to a premise are compared with it.
+const NEAREST_GOALS: usize = 64;
+/// A frame of a language remembers at most this many premises.
+const MOST_SOLVED: usize = 16;
 
 /// Is told of each goal as it is entered and left.
 type Follower<'a> = &'a mut dyn FnMut(&Judgment, Progress) -> Result<()>;
-
-struct Frame<'s> {
-    goal: Judgment,
-    /// The rules not yet tried.
-    candidates: &'s [Rc<Rule>],
-    attempt: Option<Attempt<'s>>,
-    /// Every premise solved for this goal. The first `inherited` were asked for by rules that were given up.
-    solved: SmallVec<[Solved; 2]>,
-    inherited: usize,
-    /// The nodes of the attempt's premises so far.
-    premises: Premises,
-    /// The first attempt that a premise let down.
-    setback: Option<Box<Setback<'s>>>,
-    snapshot: Option<Snapshot>,
-}
-
-struct Setback<'s> {
-    rule: &'s Rc<Rule>,
-    premises: Premises,
-    culprit: Rc<Culprit>,
-}
-
-#[derive(Clone)]
-struct Solved {
-    judgment: Judgment,
-    node: u32,
-    failure: Option<Rc<Culprit>>,
-}
-
-/// The goal that no rule applies to.
-pub struct Culprit {
-    pub goal: Judgment,
-    /// Its subject, with the parts that were evaluated replaced by their values.
-    pub reached: Term,
-    node: u32,
-}
 
 struct Search<'a, 's> {
     solver: &'a mut Solver<'s>,
@@ -79,123 +55,220 @@ struct Search<'a, 's> {
     follower: Option<Follower<'a>>,
     /// Whether there is a trace or a follower.
     reports: bool,
+    /// Whether a user wrote any of the rules, so that a goal may have several answers.
+    backtracks: bool,
+    /// The goals of this round.
     entered: usize,
     /// An unfinished goal, with the height of the stack under it. Meeting it again proves a loop.
     sentinel: Option<(Judgment, usize)>,
-}
-
-impl Solver<'_> {
-    /// The output of a goal. No tree is kept.
-    pub fn solve(&mut self, goal: Judgment) -> Result<Option<Term>> {
-        let solved = Search::new(self, None).run(goal)?;
-        solved.failure.map_or(Ok(solved.judgment.output), |culprit| Err(self.blame(&culprit)))
-    }
-
-    /// Whether a goal can be proved, and with what output.
-    pub fn try_solve(&mut self, goal: Judgment) -> Result<Option<Judgment>> {
-        let solved = Search::new(self, None).run(goal)?;
-        Ok(solved.failure.is_none().then_some(solved.judgment))
-    }
-
-    /// Searches for the sake of `follower`, whether or not the goal can be proved.
-    pub fn follow(&mut self, goal: Judgment, follower: Follower) -> Result<()> {
-        Search { follower: Some(follower), reports: true, ..Search::new(self, None) }.run(goal).map(drop)
-    }
-
-    fn failure(&self, error: &Error) -> Status {
-        Status::Failed(Formula::sentence(&error.message, &self.world.syntax).into())
-    }
-
-    /// The derivation of a goal, as far as it goes.
-    pub fn derive(&mut self, goal: Judgment) -> Result<Partial<Derivation>> {
-        let mut search = Search::new(self, Some(Tree::default()));
-        let outcome = search.run(goal);
-        if let Err(error) = &outcome {
-            search.unwind(error);
-        }
-        let mut tree = search.tree.take().unwrap_or_default();
-        let culprit = outcome.as_ref().ok().and_then(|solved| solved.failure.clone());
-        let error = outcome.err().or_else(|| culprit.as_ref().map(|culprit| self.blame(culprit)));
-        if let (Some(culprit), Some(error)) = (culprit, &error) {
-            tree.set_status(culprit.node, self.failure(error));
-        }
-        Ok(Partial { shown: tree.into_derivation(&mut self.store)?, error })
-    }
+    deepening: Deepening,
+    /// The frame that gave the last answer, if it may have another.
+    root: Option<Box<Frame<'s>>>,
+    /// A condition that an answer left undecided.
+    undecided: Option<Rc<str>>,
 }
 
 impl<'a, 's> Search<'a, 's> {
     fn new(solver: &'a mut Solver<'s>, tree: Option<Tree>) -> Self {
-        let reports = solver.world.settings.trace;
-        Search { solver, stack: Vec::new(), tree, follower: None, reports, entered: 0, sentinel: None }
+        let (reports, backtracks) = (solver.world.settings.trace, solver.world.rules.is_extended());
+        let (stack, follower, sentinel, deepening, root, undecided) = Default::default();
+        Search { solver, stack, tree, follower, reports, backtracks, entered: 0, sentinel, deepening, root, undecided }
     }
 
+    /// Hands each answer to `wanted` until that says yes. If none is, this gives the last failure, if there was one.
+    fn run_until(
+        &mut self,
+        goal: &Judgment,
+        wanted: &mut dyn FnMut(&mut Self, &Solved) -> Result<bool>,
+    ) -> Result<Solved> {
+        let start = self.solver.mark();
+        self.enter(goal.clone(), 0, false)?;
+        loop {
+            let mut solved = self.drive()?;
+            // A tail call may have put another goal in its place.
+            solved.judgment = Judgment { output: solved.judgment.output, ..goal.clone() };
+            let undecided = self.solver.undecided().filter(|_| solved.failure.is_none());
+            if solved.failure.is_none() && undecided.is_none() && wanted(self, &solved)? {
+                return Ok(solved);
+            }
+            self.undecided = self.undecided.take().or(undecided);
+            if let Some(root) = self.root.take() {
+                self.stack.push(*root);
+            } else if self.deepening.deepen(std::mem::take(&mut self.entered)) {
+                self.solver.undo(start.clone());
+                self.tree = self.tree.take().map(|_| Tree::default());
+                self.enter(goal.clone(), 0, false)?;
+            } else if let Some(condition) = &self.undecided {
+                let error = Error::limit(format!(
+                    "the search cannot tell whether `{condition}` holds, because too much in it is unknown"
+                ));
+                return Err(error.hint("give more of the judgment in place of a `?`"));
+            } else {
+                return Ok(solved);
+            }
+        }
+    }
+
+    /// The first answer.
     fn run(&mut self, goal: Judgment) -> Result<Solved> {
-        let keeps_frames = self.tree.is_some() || self.reports;
-        self.enter(goal)?;
+        self.run_until(&goal, &mut |_, _| Ok(true))
+    }
+
+    /// Runs until the lowest frame has an answer or none.
+    fn drive(&mut self) -> Result<Solved> {
+        let (keeps_frames, explains) = (self.tree.is_some() || self.reports, self.tree.is_some());
         loop {
             let frame = self.stack.last_mut().expect("the search ends with its last frame");
             if frame.attempt.is_none() {
-                frame.try_next_rule(self.solver);
-            }
-            let need = frame.attempt.as_mut().map(|attempt| attempt.next(&frame.goal, self.solver)).transpose()?;
-            let solved = match need {
-                Some(Need::Premise(premise)) => {
-                    if let Some(shared) = frame.recall(&premise) {
-                        frame.receive(&shared, self.solver);
+                match frame.open.as_mut().and_then(|open| open.choices.pop()) {
+                    Some(choice) => {
+                        self.go_back(choice)?;
                         continue;
                     }
-                    if !keeps_frames && frame.attempt.as_ref().is_some_and(Attempt::is_at_tail) {
-                        self.stack.pop();
-                    } else {
-                        // Noted now, because a tail call may put another goal in this one's place.
-                        frame.solved.push(Solved { judgment: premise.clone(), node: 0, failure: None });
+                    None => frame.try_next_rule(self.solver),
+                }
+            }
+            let need = frame.attempt.as_mut().map(|attempt| attempt.next(&frame.goal, self.solver)).transpose()?;
+            let (solved, more) = match need {
+                Some(Need::Premise(premise)) => {
+                    match frame.recall(&premise) {
+                        Some(shared) => frame.receive(&shared, self.solver, explains),
+                        None => self.ask(premise, keeps_frames)?,
                     }
-                    self.enter(premise)?;
                     continue;
                 }
-                Some(Need::Unmet) => {
+                Some(Need::Choice(mut forks)) => {
+                    forks.reverse();
+                    frame.keep(Others::Forks(forks, self.solver.mark()));
                     frame.give_up();
                     continue;
                 }
-                Some(Need::Done(output)) => self.conclude(output)?,
-                None => self.fail()?,
+                Some(Need::Unmet) => {
+                    if explains && frame.open.is_some() {
+                        frame.note_unmet(self.solver);
+                    }
+                    frame.give_up();
+                    continue;
+                }
+                Some(Need::Done(output)) => match self.conclude(output)? {
+                    Some(concluded) => concluded,
+                    None => continue,
+                },
+                None => match self.fail()? {
+                    Some(failed) => (failed, None),
+                    None => continue,
+                },
             };
             self.sentinel.take_if(|(_, height)| *height >= self.stack.len());
-            let Some(frame) = self.stack.last_mut() else { return Ok(solved) };
-            frame.receive(&solved, self.solver);
-            if let Some(asked) = frame.solved.last_mut() {
+            let Some(frame) = self.stack.last_mut() else {
+                self.root = more;
+                return Ok(solved);
+            };
+            // An unknown in an answer or its derivation does not outlive the attempt that asked.
+            let lasts =
+                more.is_none() && frame.open.as_ref().is_none_or(|open| !self.solver.has_new_unknowns(&open.start));
+            let is_noted = std::mem::take(&mut frame.is_noting) && (lasts || frame.solved.pop().is_none());
+            more.into_iter().for_each(|more| frame.keep(Others::Answers(more)));
+            frame.receive(&solved, self.solver, explains);
+            if let Some(asked) = frame.solved.last_mut().filter(|_| is_noted) {
                 (asked.judgment.output, asked.node, asked.failure) =
                     (solved.judgment.output, solved.node, solved.failure);
             }
         }
     }
 
-    fn enter(&mut self, goal: Judgment) -> Result<()> {
+    fn go_back(&mut self, Choice { attempt, premises, others }: Choice<'s>) -> Result<()> {
+        let frame = self.stack.last_mut().expect("a choice is a frame's");
+        (frame.attempt, frame.premises) = (Some(attempt), premises);
+        match others {
+            Others::Answers(premise) => self.stack.push(*premise),
+            Others::Forks(mut forks, mark) => {
+                self.solver.undo(mark.clone());
+                let fork = forks.pop().expect("a choice has a way left");
+                if !forks.is_empty() {
+                    frame.keep(Others::Forks(forks, mark));
+                }
+                if !frame.attempt.as_mut().is_some_and(|attempt| attempt.take(&fork, &frame.goal, self.solver)) {
+                    frame.give_up();
+                }
+            }
+        }
+        self.solver.budget.spend(1)
+    }
+
+    #[inline]
+    fn ask(&mut self, premise: Judgment, keeps_frames: bool) -> Result<()> {
+        let (frame, below) = self.stack.split_last_mut().expect("a frame has asked");
+        let (mut depth, mut is_contested, mut may_leave) = (0, false, !keeps_frames);
+        if let Some(open) = &frame.open {
+            (depth, is_contested, may_leave) =
+                (open.depth, open.is_contested || self.deepening.was_cut, may_leave && !open.has_answered);
+            let has_alternative = frame.has_alternative(Some(&premise), self.solver)?;
+            is_contested |= has_alternative;
+            may_leave &= !has_alternative
+                && (premise.kind.declared().is_none() || frame.candidates.is_empty() && frame.goal.output.is_none());
+            let recurs = (premise.kind.declared().is_some() || premise.kind == frame.goal.kind)
+                && !shrinks(&premise, &frame.goal);
+            let is_itself = |other: &Frame| other.goal.asks_the_same(&premise) && other.goal.output == premise.output;
+            // A derivation that has its own conclusion inside it has a shorter one.
+            let repeats = recurs
+                && self.solver.is_whole(&premise)
+                && below.iter().chain([&*frame]).rev().take(NEAREST_GOALS).any(is_itself);
+            depth += usize::from(recurs && is_contested);
+            if is_contested && premise.kind.declared().is_some() && is_blind(&premise) && !is_blind(&frame.goal) {
+                (depth, self.deepening.longest_step) = (depth + BLIND_STEPS, BLIND_STEPS);
+            }
+            if repeats || depth > self.deepening.limit {
+                self.deepening.was_cut |= !repeats;
+                frame.give_up();
+                return self.solver.budget.spend(1);
+            }
+        }
+        if may_leave && frame.attempt.as_ref().is_some_and(Attempt::is_at_tail) && premise.output.is_none() {
+            self.stack.pop();
+        } else if premise.kind.declared().is_none()
+            || premise.output.is_none() && is_ground(&premise) && frame.solved.len() < MOST_SOLVED
+        {
+            // Noted now, because a tail call may put another goal in this one's place.
+            frame.solved.push(Solved { judgment: premise.clone(), node: 0, failure: None });
+            frame.is_noting = true;
+        }
+        self.enter(premise, depth, is_contested)
+    }
+
+    fn enter(&mut self, goal: Judgment, depth: usize, is_contested: bool) -> Result<()> {
         let (height, span) = (self.stack.len(), goal.subject.span());
         self.report(&goal, Progress::Entered)?;
         self.entered += 1;
-        let repeats = goal.kind != JudgmentKind::TermType
-            && self.sentinel.as_ref().is_some_and(|(earlier, _)| earlier.asks_the_same(&goal));
+        let is_ground = goal.kind != JudgmentKind::TermType && is_ground(&goal);
+        let repeats = is_ground
+            && !is_contested
+            && goal.output.is_none()
+            && self
+                .sentinel
+                .as_ref()
+                .is_some_and(|(earlier, _)| earlier.asks_the_same(&goal) && earlier.output.is_none());
         if self.sentinel.is_none() || self.entered.is_power_of_two() {
             self.sentinel = Some((goal.clone(), height));
         }
-        let candidates = self.solver.candidates(&goal);
-        let (solved, premises) = Default::default();
-        self.stack.push(Frame {
-            goal,
-            candidates,
-            attempt: None,
-            solved,
-            inherited: 0,
-            premises,
-            setback: None,
-            snapshot: None,
+        let open = self.backtracks.then(|| {
+            self.deepening.note(&goal, false, self.solver);
+            let (start, (choices, answers)) = (self.solver.mark(), Default::default());
+            Box::new(Open {
+                start,
+                choices,
+                answers,
+                has_answered: false,
+                is_ground,
+                has_rival: false,
+                depth,
+                is_contested,
+            })
         });
+        let candidates = self.solver.candidates(&goal);
+        self.stack.push(Frame::new(goal, candidates, open));
         if repeats {
-            let subject = self.solver.world.printer().for_judgments().brief(&self.stack[height].goal.subject);
-            return Err(
-                Error::new(Code::Loop, format!("this never ends: the value of `{subject}` needs itself")).at(span)
-            );
+            return Err(Error::new(Code::Loop, self.solver.endless(&self.stack[height].goal)).at(span));
         }
         let most = self.solver.world.settings.nodes;
         if self.tree.is_some() && self.entered > most {
@@ -204,44 +277,98 @@ impl<'a, 's> Search<'a, 's> {
                 grouped(most)
             )));
         }
-        let bytes = height * size_of::<Frame>() + self.tree.as_ref().map_or(0, Tree::bytes) + self.solver.store.bytes();
+        let frames = height * (size_of::<Frame>() + if self.backtracks { size_of::<Open>() } else { 0 });
+        let bytes = frames + self.tree.as_ref().map_or(0, Tree::bytes) + self.solver.bytes() + self.deepening.bytes();
         self.solver.store.check_size()?;
         self.solver.budget.tick(bytes)
     }
 
     fn record(&mut self, rule: Option<&Rc<Rule>>, judgment: &Judgment, status: Status, premises: Premises) -> u32 {
         // With no tree, the number only has to tell a goal's premises apart.
-        self.tree.as_mut().map_or(self.entered as u32, |tree| tree.add(rule, judgment.clone(), status, premises))
+        self.tree
+            .as_mut()
+            .map_or(self.entered as u32, |tree| tree.add(rule, self.solver.resolved(judgment), status, premises))
     }
 
-    fn conclude(&mut self, output: Option<Term>) -> Result<Solved> {
-        let Frame { goal, attempt, premises, .. } = self.stack.pop().expect("a frame has just concluded");
-        let (judgment, rule) = (Judgment { output, ..goal }, attempt.map(|attempt| attempt.rule));
+    /// The answer, with its frame if that may have another. `None` if the frame has given this answer before.
+    #[inline]
+    fn conclude(&mut self, output: Option<Term>) -> Result<Option<(Solved, Option<Box<Frame<'s>>>)>> {
+        let frame = self.stack.last_mut().expect("a frame has just concluded");
+        let (judgment, rule) =
+            (Judgment { output, ..frame.goal.clone() }, frame.attempt.as_ref().map(|attempt| attempt.rule));
+        let mut is_open = false;
+        if self.backtracks {
+            self.deepening.note(&judgment, true, self.solver);
+            let is_settled = self.solver.is_whole(&frame.goal) && self.solver.waiting.is_none();
+            is_open = !is_settled && frame.has_alternative(None, self.solver)?;
+            let open = frame.open.as_mut().expect("every frame of this search is open");
+            let is_comparable = (is_open || open.has_answered)
+                && judgment.kind != JudgmentKind::TermType
+                && self.solver.waiting.is_none();
+            open.has_answered = true;
+            if is_comparable && !open.answers.insert(self.solver.key(&judgment)) {
+                frame.give_up();
+                return Ok(None);
+            }
+        }
+        let premises = std::mem::take(&mut frame.premises);
+        let more = self.stack.pop().filter(|_| is_open).map(|mut frame| {
+            frame.give_up();
+            Box::new(frame)
+        });
         if let Some(rule) = rule {
             self.report(&judgment, Progress::Concluded(rule.name))?;
         }
-        Ok(Solved { node: self.record(rule, &judgment, Status::Proved, premises), judgment, failure: None })
+        Ok(Some((
+            Solved { node: self.record(rule, &judgment, Status::Proved, premises), judgment, failure: None },
+            more,
+        )))
     }
 
-    fn fail(&mut self) -> Result<Solved> {
-        let Frame { goal, solved, setback, .. } = self.stack.pop().expect("a frame has just failed");
-        self.report(&goal, Progress::Failed)?;
-        if let Some(Setback { rule, premises, culprit }) = setback.map(|setback| *setback) {
-            return Ok(Solved {
-                node: self.record(Some(rule), &goal, Status::Unfinished, premises),
-                judgment: goal,
-                failure: Some(culprit),
-            });
+    /// `None` if the frame has only run out of answers, which is no news to the one below it.
+    fn fail(&mut self) -> Result<Option<Solved>> {
+        let Frame { goal, solved, setback, open, .. } = self.stack.pop().expect("a frame has just failed");
+        if let Some(below) = self.stack.last_mut().filter(|_| open.as_ref().is_some_and(|open| open.has_answered)) {
+            below.give_up();
+            self.sentinel.take_if(|(_, height)| *height >= self.stack.len());
+            return Ok(None);
         }
-        let node = self.record(None, &goal, Status::Unfinished, solved.iter().map(|premise| premise.node).collect());
-        let value_of = |part: &Term| {
-            let premise = solved
-                .iter()
-                .find(|premise| premise.judgment.subject.is(part) && premise.judgment.kind != JudgmentKind::TermType);
-            premise.and_then(|premise| premise.judgment.output.clone()).unwrap_or_else(|| part.clone())
+        self.report(&goal, Progress::Failed)?;
+        let (node, culprit) = match setback.map(|setback| *setback) {
+            Some(Setback { rule, premises, cause, .. }) => {
+                let node = self.record(Some(rule), &goal, Status::Unfinished, premises);
+                match cause {
+                    Ok(culprit) if rule.drawn.is_none() => {
+                        return Ok(Some(Solved { node, judgment: goal, failure: Some(culprit) }));
+                    }
+                    Ok(culprit) => (node, Culprit { depth: culprit.depth + 1, ..Culprit::clone(&culprit) }),
+                    Err(reason) => (
+                        node,
+                        Culprit {
+                            reason: Some((rule.name, reason)),
+                            depth: 1,
+                            ..Culprit::of(self.solver.resolved(&goal), node)
+                        },
+                    ),
+                }
+            }
+            None if goal.kind.declared().is_some() => {
+                let node = self.record(None, &goal, Status::Unfinished, Premises::new());
+                (node, Culprit::of(self.solver.resolved(&goal), node))
+            }
+            None => {
+                let node =
+                    self.record(None, &goal, Status::Unfinished, solved.iter().map(|premise| premise.node).collect());
+                let value_of = |part: &Term| {
+                    let premise = solved.iter().find(|premise| {
+                        premise.judgment.subject.is(part) && premise.judgment.kind != JudgmentKind::TermType
+                    });
+                    premise.and_then(|premise| premise.judgment.output.clone()).unwrap_or_else(|| part.clone())
+                };
+                (node, Culprit { reached: goal.subject.map_children(value_of), ..Culprit::of(goal.clone(), node) })
+            }
         };
-        let culprit = Culprit { reached: goal.subject.map_children(value_of), goal: goal.clone(), node };
-        Ok(Solved { judgment: goal, node, failure: Some(Rc::new(culprit)) })
+        Ok(Some(Solved { judgment: goal, node, failure: Some(Rc::new(culprit)) }))
     }
 
     /// Makes a node of each frame that an error cut short.
@@ -260,62 +387,14 @@ impl<'a, 's> Search<'a, 's> {
             return Ok(());
         } else if let Some(follower) = &mut self.follower {
             return follower(judgment, progress);
-        } else if let Ok(judgment) = judgment.clone().exported(&mut self.solver.store) {
+        } else if let Ok(judgment) = self.solver.written_out(judgment) {
             progress.trace(&judgment, self.stack.len(), self.solver.world);
         }
         Ok(())
     }
 }
 
-impl<'s> Frame<'s> {
-    /// Begins the next rule whose conclusion fits, if there is one.
-    fn try_next_rule(&mut self, solver: &mut Solver) {
-        while let Some(rule) = self.candidates.split_off_first() {
-            if self.goal.kind == JudgmentKind::TermType {
-                self.snapshot.take().into_iter().for_each(|snapshot| solver.store.roll_back(snapshot));
-                self.snapshot = Some(solver.store.snapshot());
-            }
-            self.attempt = Attempt::begin(rule, &self.goal, solver);
-            if self.attempt.is_some() {
-                return;
-            }
-        }
-        // The goal at fault is shown with the type that was asked of it.
-        self.snapshot
-            .take()
-            .filter(|_| self.setback.is_none())
-            .into_iter()
-            .for_each(|snapshot| solver.store.roll_back(snapshot));
-    }
-
-    fn give_up(&mut self) {
-        (self.attempt, self.inherited) = (None, self.solved.len());
-        self.premises.clear();
-    }
-
-    /// An earlier rule's solution of this premise, unless it is in use already or was undone.
-    fn recall(&self, premise: &Judgment) -> Option<Solved> {
-        let mut earlier =
-            self.solved[..self.inherited].iter().filter(|solved| solved.judgment.kind != JudgmentKind::TermType);
-        earlier.find(|solved| solved.judgment.asks_the_same(premise) && !self.premises.contains(&solved.node)).cloned()
-    }
-
-    fn receive(&mut self, solved: &Solved, solver: &mut Solver) {
-        let Some(attempt) = &mut self.attempt else { return };
-        if solved.failure.is_some() || attempt.stage().is_some_and(|stage| !stage.is_guard) {
-            self.premises.push(solved.node);
-        }
-        if let Some(culprit) = &solved.failure {
-            self.setback.get_or_insert_with(|| {
-                Box::new(Setback { rule: attempt.rule, premises: self.premises.clone(), culprit: culprit.clone() })
-            });
-            // The dialects' typing rules do not overlap, and trying another would undo what is to be shown.
-            if solved.judgment.kind == JudgmentKind::TermType && !solver.world.rules.is_extended() {
-                self.candidates = &[];
-            }
-        } else if attempt.supply(solved.judgment.output.as_ref(), &self.goal, solver) {
-            return;
-        }
-        self.give_up();
-    }
+#[inline]
+fn is_ground(judgment: &Judgment) -> bool {
+    judgment.subject.is_ground() && judgment.context.is_ground() && judgment.output.as_ref().is_none_or(Term::is_ground)
 }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::bindings::Bindings;
 use super::matching::Matcher;
+use super::waiting::WaitingList;
 use crate::base::limits::{Budget, deep};
 use crate::rules::book::{CompiledForm, RuleSystem};
 use crate::rules::compile::index::Index;
@@ -12,13 +13,20 @@ use crate::rules::judgment::{Judgment, JudgmentKind};
 use crate::rules::read::Modes;
 use crate::rules::{World, unifier};
 use crate::term::store::TypeStore;
-use crate::term::{Term, context};
+use crate::term::unknowns::Unknowns;
+use crate::term::{Op, Term, context};
 
 pub struct Solver<'s> {
     pub world: &'s World,
     pub store: TypeStore,
     pub budget: &'s mut Budget,
     pub system: &'s RuleSystem,
+    pub unknowns: Unknowns,
+    pub(super) waiting: WaitingList,
+    /// The names that only the result of the goal has. A rule that needs a new name tries these first.
+    pub(in crate::rules) offered: Vec<Term>,
+    /// How many searches wait for this one.
+    pub(super) nesting: usize,
     no_context: Term,
 }
 
@@ -39,16 +47,36 @@ const FUEL_OF_ADDED_RULES: u64 = 1_000_000;
 
 impl<'s> Solver<'s> {
     pub fn new(world: &'s World, budget: &'s mut Budget) -> Solver<'s> {
-        if world.rules.is_extended() {
+        if world.rules.is_extended() && !world.settings.is_unmetered {
             budget.or_fuel(FUEL_OF_ADDED_RULES);
         }
         let system = world.rules.system(Modes::of(world.dialect(), &world.settings));
-        Solver { world, store: unifier(world), budget, system, no_context: context::empty() }
+        Solver {
+            world,
+            store: unifier(world),
+            budget,
+            system,
+            unknowns: Unknowns::default(),
+            waiting: None,
+            offered: Vec::new(),
+            nesting: 0,
+            no_context: context::empty(),
+        }
     }
 
     /// The rules of a judgment, in the order in which they are tried.
     pub fn rules(&self, kind: JudgmentKind) -> &'s [Rc<Rule>] {
-        &self.system.rules(self.world, kind).all
+        &self.index(kind).all
+    }
+
+    #[inline]
+    fn index(&self, kind: JudgmentKind) -> &'s Index<Rc<Rule>> {
+        kind.declared().map_or_else(|| self.system.rules(self.world, kind), |own| &self.language().rules[own])
+    }
+
+    /// What the unknowns take.
+    pub fn bytes(&self) -> usize {
+        self.store.bytes() + self.unknowns.bytes()
     }
 
     /// The reduction rules with no strategy.
@@ -59,11 +87,17 @@ impl<'s> Solver<'s> {
     /// The rules that may apply to a goal.
     #[inline]
     pub fn candidates(&self, goal: &Judgment) -> &'s [Rc<Rule>] {
-        self.system.rules(self.world, goal.kind).candidates(goal.subject.op())
+        match goal.subject.op() {
+            Op::Unknown(_) => self.rules(goal.kind),
+            op => self.index(goal.kind).candidates(op),
+        }
     }
 
     #[inline]
     pub fn is_value(&mut self, term: &Term) -> bool {
+        if let Some(language) = &self.world.rules.language {
+            return language.is_finished(term) == Some(true);
+        }
         if self.knows(term, Fact::Value) || self.knows(term, Fact::NoValue) {
             return self.knows(term, Fact::Value);
         }

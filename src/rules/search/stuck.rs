@@ -2,24 +2,102 @@
 
 use std::rc::Rc;
 
-use super::Culprit;
 use super::attempt::{Attempt, Need};
 use super::solver::Solver;
 use crate::base::error::{Code, Error, Result};
 use crate::base::wording::{quoted, series};
+use crate::notation::Formula;
 use crate::rules::Rule;
 use crate::rules::compile::rule::Action;
 use crate::rules::judgment::{Judgment, JudgmentKind};
 use crate::rules::listing::lettered;
-use crate::term::{Op, Term};
+use crate::term::{Op, Symbol, Term};
+
+/// The goal at which the best attempt failed.
+#[derive(Clone)]
+pub struct Culprit {
+    pub goal: Judgment,
+    /// Its subject, with the values that were found for its parts.
+    pub reached: Term,
+    pub node: u32,
+    /// How many rules of a language lead down to it.
+    pub depth: usize,
+    /// Why the rule that fitted it best went no further, if any fitted.
+    pub reason: Option<(Symbol, Reason)>,
+}
+
+#[derive(Clone)]
+pub enum Reason {
+    /// A condition, with the values of its metavariables.
+    Unmet {
+        text: String,
+        values: Vec<(Symbol, Term)>,
+    },
+    Unwanted {
+        wanted: Judgment,
+        found: Judgment,
+    },
+}
+
+impl Culprit {
+    pub fn of(goal: Judgment, node: u32) -> Culprit {
+        Culprit { reached: goal.subject.clone(), goal, node, depth: 0, reason: None }
+    }
+}
 
 impl Solver<'_> {
+    /// The message for a goal that is its own premise.
+    pub(super) fn endless(&self, goal: &Judgment) -> String {
+        let mut printer = self.world.printer().for_judgments();
+        match goal.kind.declared() {
+            Some(_) => format!("this never ends: `{}` is needed to derive itself", self.brief(goal)),
+            None => format!("this never ends: the value of `{}` needs itself", printer.brief(&goal.subject)),
+        }
+    }
+
+    fn brief(&self, judgment: &Judgment) -> Formula {
+        judgment.print(self.world, &mut self.world.printer().cut_after(80)).shortened(160)
+    }
+
+    fn underivable(&mut self, Culprit { goal, reason, .. }: &Culprit) -> Error {
+        let may_differ = reason.is_none()
+            && goal.output.is_some()
+            && goal.subject.is_ground()
+            && goal.context.is_ground()
+            && self.language().layout(goal.kind).is_directed;
+        let other = may_differ.then(|| self.aside(Judgment { output: None, ..goal.clone() }).ok()).flatten().flatten();
+        let (message, place) = match reason {
+            None if let Some(other) = &other => {
+                (format!("the rules give `{}`, not `{}`", self.brief(other), self.brief(goal)), goal)
+            }
+            None => (format!("no rule applies to `{}`", self.brief(goal)), goal),
+            Some((rule, Reason::Unwanted { wanted, found })) if wanted.output == found.output => {
+                (format!("the rules give `{}`, but {rule} needs a result of another sort", self.brief(found)), found)
+            }
+            Some((rule, Reason::Unwanted { wanted, found })) => {
+                (format!("{rule} needs `{}`, but the rules give `{}`", self.brief(wanted), self.brief(found)), found)
+            }
+            Some((rule, Reason::Unmet { text, values })) => {
+                let value =
+                    |(name, value): &(Symbol, Term)| format!("{name} is `{}`", self.world.printer().brief(value));
+                let values = if values.is_empty() {
+                    "here".to_owned()
+                } else {
+                    format!("where {}", series(values.iter().map(value), "and"))
+                };
+                (format!("{rule} needs `{text}`, which does not hold {values}"), goal)
+            }
+        };
+        Error::new(Code::Stuck, message).at(place.subject.span())
+    }
+
     pub fn blame(&mut self, culprit: &Culprit) -> Error {
         let goal = &culprit.goal;
         match goal.kind {
             JudgmentKind::TermEval | JudgmentKind::Interpret | JudgmentKind::Step => {
                 self.stuck(&culprit.reached).at(goal.subject.span())
             }
+            JudgmentKind::Declared(_) => self.underivable(culprit),
             JudgmentKind::TermType => self.ill_typed(goal).unwrap_or_else(|error| error),
             JudgmentKind::Type | JudgmentKind::SessType | JudgmentKind::SessEval => {
                 let (code, subject) =

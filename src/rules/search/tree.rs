@@ -9,7 +9,6 @@ use crate::notation::document::Status;
 use crate::rules::compile::rule::Rule;
 use crate::rules::judgment::Judgment;
 use crate::rules::{Derivation, DerivationNode};
-use crate::term::store::TypeStore;
 
 pub type Premises = SmallVec<[u32; 4]>;
 
@@ -34,14 +33,23 @@ impl Tree {
         self.nodes.len() * size_of::<(DerivationNode, Premises)>()
     }
 
-    /// The derivation that ends in the last node, with the types that `store` holds written out.
-    pub fn into_derivation(mut self, store: &mut TypeStore) -> Result<Derivation> {
+    /// The rule of a node, that of its first premise of the same judgment, and so on up.
+    pub fn rules_along(&self, node: u32) -> Vec<Rc<Rule>> {
+        let at = |node: &u32| self.nodes[*node as usize].as_ref();
+        let branch = std::iter::successors(at(&node), |(own, premises)| {
+            premises.iter().filter_map(at).find(|(premise, _)| premise.judgment.kind == own.judgment.kind)
+        });
+        branch.filter_map(|(node, _)| node.rule.clone()).collect()
+    }
+
+    /// The derivation that ends in the last node. `finish` writes the unknowns of each judgment out.
+    pub fn into_derivation(mut self, mut finish: impl FnMut(Judgment) -> Result<Judgment>) -> Result<Derivation> {
         let (mut nodes, mut pending) =
             (Vec::new(), Vec::from_iter(self.nodes.len().checked_sub(1).map(|root| (root, 0))));
         while let Some((index, depth)) = pending.pop() {
             let Some((node, premises)) = self.nodes[index].take() else { continue };
             pending.extend(premises.iter().rev().map(|premise| (*premise as usize, depth + 1)));
-            nodes.push(DerivationNode { depth, judgment: node.judgment.exported(store)?, ..node });
+            nodes.push(DerivationNode { depth, judgment: finish(node.judgment)?, ..node });
         }
         Ok(Derivation { nodes })
     }

@@ -40,6 +40,7 @@ pub struct TypeStore {
     naming: export::Naming,
 }
 
+#[derive(Clone, Copy)]
 pub struct Snapshot {
     trail: usize,
     nodes: usize,

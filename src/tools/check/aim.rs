@@ -10,6 +10,7 @@ use crate::base::limits::Budget;
 use crate::rules::{Judgment, JudgmentKind, Solver, World};
 use crate::term::Term;
 use crate::term::store::TypeStore;
+use crate::term::unknowns::Unknowns;
 
 /// What a derivation or a sequence sets out to show. `None` stands for `?`.
 pub enum Aim {
@@ -42,6 +43,23 @@ impl Aim {
         let shown = |term: &Term| world.printer().for_judgments().brief(term);
         let fault = |message: String| Err(Error::new(Code::Derivation, message));
         match (self, own) {
+            (Aim::Judgment(asked), Aim::Judgment(given)) if let Some(language) = &world.rules.language => {
+                let unknowns = &mut Unknowns::default();
+                let [mine, theirs] =
+                    [asked, given].map(|own| language.judgment(&unknowns.adopt(&language.layout(own.kind).join(own))));
+                let (mine, theirs) = mine.zip(theirs).filter(|(mine, theirs)| mine.kind == theirs.kind)?;
+                let is_meant =
+                    unknowns.unify(&mine.context, &theirs.context) && unknowns.unify(&mine.subject, &theirs.subject);
+                let is_reached =
+                    mine.output.zip(theirs.output).is_none_or(|(mine, theirs)| unknowns.unify(&mine, &theirs));
+                is_meant.then(|| {
+                    if is_reached {
+                        Ok(())
+                    } else {
+                        fault(format!("the task asks for `{}`", asked.print(world, &mut world.printer())))
+                    }
+                })
+            }
             (Aim::Judgment(asked), Aim::Judgment(given)) => {
                 let store = &mut TypeStore::default();
                 same_inputs(store, asked, given).then(|| match &asked.output {

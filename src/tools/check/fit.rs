@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::compare::{same_context, same_output};
+use super::declared;
 use super::resolve::Claim;
 use crate::base::error::Result;
 use crate::base::limits::deep;
@@ -20,8 +21,8 @@ pub struct Premise<'a> {
 }
 
 pub enum Fit {
-    /// With this output.
-    Holds(Option<Term>),
+    /// With this output, and if these obligations are met.
+    Holds(Option<Term>, Vec<Judgment>),
     /// All is well up to a hole.
     Open,
     Fails(Box<Failure>),
@@ -44,6 +45,8 @@ pub enum Snag {
     /// With the values of its metavariables.
     Condition {
         number: usize,
+        /// In a language file it may be an operation within a judgment.
+        text: Option<String>,
         values: Vec<(Symbol, Term)>,
     },
     /// What the rule concludes instead, if that is known.
@@ -70,18 +73,25 @@ struct Progress<'s> {
     attempt: Attempt<'s>,
     found: Vec<usize>,
     is_used: Vec<bool>,
+    /// The obligations that no premise states.
+    unwritten: Vec<Judgment>,
 }
 
 impl<'s> Fitting<'_, 's> {
     pub fn rule(&mut self, rule: &'s Rc<Rule>) -> Result<Fit> {
         let (mut position, mut best, mut retries) = (0, None, MOST_RETRIES);
         loop {
-            let snapshot = self.solver.store.snapshot();
-            let attempt = Attempt::begin_at(rule, self.goal, self.solver, &mut position).map(Attempt::unguarded);
-            let start = |attempt| Progress { attempt, found: Vec::new(), is_used: vec![false; self.premises.len()] };
+            let mark = self.solver.mark();
+            let attempt = Attempt::begin_at(rule, self.goal, self.solver, &mut position).map(Attempt::for_checking);
+            let start = |attempt| Progress {
+                attempt,
+                unwritten: Vec::new(),
+                found: Vec::new(),
+                is_used: vec![false; self.premises.len()],
+            };
             let fit = attempt.map(start).map(|progress| self.go_on(progress, &mut retries)).transpose()?;
             self.solver.store.check_size()?;
-            self.solver.store.roll_back(snapshot);
+            self.solver.undo(mark);
             match fit {
                 Some(Fit::Fails(failure)) => best = Some(further(best, failure)),
                 Some(fit) => return Ok(fit),
@@ -107,10 +117,27 @@ impl<'s> Fitting<'_, 's> {
                     Err(snag) => break snag,
                 },
                 Need::Unmet => break self.unmet(&mut progress.attempt)?,
+                Need::Choice(forks) => {
+                    for fork in forks {
+                        let (mark, mut other) = (self.solver.mark(), progress.clone());
+                        let fit = other
+                            .attempt
+                            .take(&fork, self.goal, self.solver)
+                            .then(|| deep(|| self.go_on(other, retries)))
+                            .transpose()?;
+                        self.solver.undo(mark);
+                        match fit {
+                            Some(Fit::Fails(failure)) => best = Some(further(best, failure)),
+                            Some(fit) => return Ok(fit),
+                            None => {}
+                        }
+                    }
+                    break Snag::Conclusion(Misfit::Subject);
+                }
             };
             let (choices, mut near) = (self.about(&wanted, &progress.is_used), None);
             for (tried, index) in choices.iter().copied().enumerate() {
-                let (snapshot, is_last) = (self.solver.store.snapshot(), tried + 1 == choices.len() || *retries == 0);
+                let (mark, is_last) = (self.solver.mark(), tried + 1 == choices.len() || *retries == 0);
                 let mut other = (!is_last).then(|| progress.clone());
                 match self.take(other.as_mut().unwrap_or(&mut progress), &wanted, index) {
                     Err(difference) => {
@@ -124,7 +151,7 @@ impl<'s> Fitting<'_, 's> {
                         Some(fit) => return Ok(fit),
                     },
                 }
-                self.solver.store.roll_back(snapshot);
+                self.solver.undo(mark);
                 if is_last {
                     break;
                 }
@@ -132,21 +159,36 @@ impl<'s> Fitting<'_, 's> {
             if self.may_be_a_hole(&wanted, &progress.is_used) {
                 return Ok(Fit::Open);
             }
+            // An obligation need not be written down.
+            if near.is_none()
+                && self.solver.world.rules.language.as_ref().is_some_and(|own| own.is_unchecked(wanted.kind))
+                && progress.attempt.supply(None, self.goal, self.solver)
+            {
+                progress.unwritten.push(wanted);
+                continue;
+            }
             let number = progress.attempt.stage().map_or(0, |stage| stage.written);
-            let wanted = if self.explains { wanted.exported(&mut self.solver.store)? } else { wanted };
+            let mut wanted = wanted;
+            if self.explains {
+                let asked = wanted.kind.declared().and_then(|_| progress.attempt.wanted_output(self.goal, self.solver));
+                wanted = self.solver.written_out(&Judgment { output: wanted.output.or(asked), ..wanted })?;
+            }
             break Snag::Premise { number, wanted, near };
         };
         Ok(Fit::Fails(further(best, Box::new(Failure { found: progress.found, snag }))))
     }
 
     /// The unused premises about the wanted term. Of several that say the same, one will do.
-    fn about(&self, wanted: &Judgment, is_used: &[bool]) -> Vec<usize> {
+    fn about(&mut self, wanted: &Judgment, is_used: &[bool]) -> Vec<usize> {
         let mut choices: Vec<(usize, &Judgment)> = Vec::new();
-        for (index, premise) in self.premises.iter().enumerate().filter(|(index, _)| !is_used[*index]) {
+        let in_turn = if self.solver.world.rules.is_strict() { 1 } else { usize::MAX };
+        for (index, premise) in self.premises.iter().enumerate().filter(|(index, _)| !is_used[*index]).take(in_turn) {
             if let Claim::Whole(given) = premise.claim
                 && given.kind == wanted.kind
-                && given.subject == wanted.subject
-                && choices.iter().all(|(_, other)| other.output != given.output || other.context != given.context)
+                && declared::could_unify(self.solver, &given.subject, &wanted.subject)
+                && choices.iter().all(|(_, other)| {
+                    other.output != given.output || other.context != given.context || other.subject != given.subject
+                })
             {
                 choices.push((index, given));
             }
@@ -156,10 +198,15 @@ impl<'s> Fitting<'_, 's> {
 
     fn take(&mut self, progress: &mut Progress, wanted: &Judgment, index: usize) -> Result<(), Difference> {
         let Claim::Whole(given) = self.premises[index].claim else { return Err(Difference::Output) };
-        if !same_context(&mut self.solver.store, wanted, given) {
+        let is_declared = wanted.kind.declared().is_some();
+        if !if is_declared {
+            declared::unify_inputs(self.solver, wanted, given)
+        } else {
+            same_context(&mut self.solver.store, wanted, given)
+        } {
             return Err(Difference::Context);
         }
-        if !(same_output(&mut self.solver.store, wanted, given)
+        if !((is_declared || same_output(&mut self.solver.store, wanted, given))
             && progress.attempt.supply(given.output.as_ref(), self.goal, self.solver))
         {
             return Err(Difference::Output);
@@ -170,15 +217,27 @@ impl<'s> Fitting<'_, 's> {
     }
 
     fn may_be_a_hole(&self, wanted: &Judgment, is_used: &[bool]) -> bool {
-        self.premises.iter().zip(is_used).any(|(premise, is_used)| match premise.claim {
+        let in_turn = if self.solver.world.rules.is_strict() {
+            is_used.iter().filter(|is_used| **is_used).count() + 1
+        } else {
+            usize::MAX
+        };
+        self.premises.iter().zip(is_used).take(in_turn).any(|(premise, is_used)| match premise.claim {
             Claim::Hole => !is_used,
-            Claim::Question(asked) => asked.kind == wanted.kind && asked.subject == wanted.subject,
+            Claim::Question(asked) => {
+                asked.kind == wanted.kind
+                    && (asked.subject == wanted.subject || !asked.subject.is_ground() || !wanted.subject.is_ground())
+            }
             Claim::Whole(_) => false,
         })
     }
 
     fn conclude(&mut self, progress: &Progress, output: Option<Term>) -> Result<Result<Fit, Snag>> {
-        if self.goal.kind != JudgmentKind::TermType && output != self.goal.output {
+        if let Some(text) = self.solver.undecided() {
+            return Ok(Err(Snag::Condition { number: 0, text: Some(text.to_string()), values: Vec::new() }));
+        }
+        if !progress.attempt.rule.takes_output && self.goal.kind != JudgmentKind::TermType && output != self.goal.output
+        {
             return Ok(Err(Snag::Output(output)));
         }
         let is_surplus =
@@ -186,7 +245,8 @@ impl<'s> Fitting<'_, 's> {
         if let Some(index) = (0..self.premises.len()).find(is_surplus) {
             return Ok(Err(Snag::Surplus(index)));
         }
-        Ok(Ok(Fit::Holds(output.map(|output| self.written_out(output)).transpose()?)))
+        let unwritten = progress.unwritten.iter().map(|own| self.solver.written_out(own)).collect::<Result<_>>()?;
+        Ok(Ok(Fit::Holds(output.map(|output| self.written_out(output)).transpose()?, unwritten)))
     }
 
     fn unmet(&mut self, attempt: &mut Attempt) -> Result<Snag> {
@@ -197,11 +257,15 @@ impl<'s> Fitting<'_, 's> {
         }
         let values = attempt.values_in_condition(self.goal, self.solver).into_iter();
         let values = values.map(|(name, value)| Ok((name, self.written_out(value)?))).collect::<Result<_>>()?;
-        Ok(Snag::Condition { number: stage.written, values })
+        Ok(Snag::Condition { number: stage.written, text: stage.constraint().map(|own| own.text.clone()), values })
     }
 
     fn written_out(&mut self, term: Term) -> Result<Term> {
-        if self.explains { self.solver.store.export(&term) } else { Ok(term) }
+        if self.explains && self.goal.kind.declared().is_none() {
+            self.solver.store.export(&term)
+        } else {
+            Ok(self.solver.unknowns.resolve(&term))
+        }
     }
 }
 

@@ -11,6 +11,7 @@
 mod aim;
 mod calls;
 mod compare;
+mod declared;
 mod exercise;
 mod explain;
 mod fit;
@@ -26,6 +27,7 @@ pub use exercise::make_exercise;
 pub use read::{Item, Work, items, saved};
 pub use report::{Checked, Fault, Finding, Standing};
 use report::{Judged, Verdict};
+pub use resolve::{Claim, claim};
 
 use crate::base::error::Code;
 use crate::base::limits::Budget;
@@ -58,4 +60,9 @@ pub fn suggest_dialect(judged: &mut Judged) {
             .hints
             .push(format!("this is read in the `{own}` dialect; a first line such as `:dialect pcf` chooses another"));
     }
+}
+
+/// The note for a judgment that a derivation takes on trust.
+pub fn obligation(judgment: &str) -> String {
+    format!("this obligation was not checked: `{judgment}`")
 }

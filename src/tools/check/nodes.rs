@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::compare::renamings;
+use super::declared;
 use super::fit::{Fit, Fitting, Premise};
 use super::read::{Entry, RuleName, Work, is_side_condition};
 use super::report::{Judged, Part, Verdict};
@@ -15,6 +16,7 @@ use crate::base::limits::Budget;
 use crate::base::settings::Detail;
 use crate::base::wording::grouped;
 use crate::rules::{Judgment, JudgmentKind, Rule, Solver, World};
+use crate::term::Op;
 
 /// A conclusion with what was written above it.
 #[derive(Clone, Copy)]
@@ -30,7 +32,11 @@ type Namesakes = FxHashMap<(JudgmentKind, String), Vec<bool>>;
 pub fn check(world: &World, work: &Work, budget: &mut Budget) -> Judged {
     let is_remark = |(at, entry): &(usize, &Entry)| {
         let is_leaf = work.entries.get(at + 1).is_none_or(|next| next.depth <= entry.depth);
-        *at > 0 && is_leaf && entry.rule.is_none() && is_side_condition(&work.source, &entry.tokens)
+        world.rules.language.is_none()
+            && *at > 0
+            && is_leaf
+            && entry.rule.is_none()
+            && is_side_condition(&work.source, &entry.tokens)
     };
     let entries: Vec<&Entry> =
         work.entries.iter().enumerate().filter(|entry| !is_remark(entry)).map(|(_, entry)| entry).collect();
@@ -42,6 +48,7 @@ pub fn check(world: &World, work: &Work, budget: &mut Budget) -> Judged {
         name: entry.rule.as_ref().map_or_else(String::new, |name| name.text.clone()),
         rule: None,
         verdict: Verdict::Sound,
+        obligations: Vec::new(),
     };
     let mut parts: Vec<Part> = entries.iter().map(part).collect();
     if let Err(error) = judge_all(world, work, &entries, &mut parts, budget) {
@@ -59,8 +66,14 @@ fn judge_all(world: &World, work: &Work, entries: &[&Entry], parts: &mut [Part],
             grouped(most)
         )));
     }
+    let conditions = if world.rules.language.is_some() {
+        stated_conditions(world, work, parts, budget)
+    } else {
+        vec![false; parts.len()]
+    };
     let (mut waiting, mut namesakes) = (Vec::<(&Entry, Claim)>::new(), Namesakes::default());
-    for (entry, part) in entries.iter().zip(parts).rev() {
+    for ((entry, part), _) in entries.iter().zip(parts).zip(conditions).rev().filter(|(_, is_condition)| !is_condition)
+    {
         budget.poll()?;
         let above: Vec<_> = std::iter::from_fn(|| waiting.pop_if(|(later, _)| later.depth > entry.depth)).collect();
         let premises: Vec<Premise> = above.iter().map(|(entry, claim)| Premise { claim, place: entry.place }).collect();
@@ -81,6 +94,25 @@ fn judge_all(world: &World, work: &Work, entries: &[&Entry], parts: &mut [Part],
     Ok(())
 }
 
+/// Judges the leaves that have no rule and are conditions, and says which they are.
+fn stated_conditions(world: &World, work: &Work, parts: &mut [Part], budget: &mut Budget) -> Vec<bool> {
+    let (solver, mut branch) = (&mut Solver::new(world, budget), Vec::<&Entry>::new());
+    let judge = |(at, (entry, part)): (usize, (_, &mut Part))| {
+        let entry: &Entry = entry;
+        branch.truncate(entry.depth);
+        let is_bare = entry.rule.is_none() && work.entries.get(at + 1).is_none_or(|next| next.depth <= entry.depth);
+        let read = |entry: &Entry| claim(world, &work.source, &entry.tokens, false).ok();
+        let conclusion = branch.last().filter(|_| is_bare && read(entry).is_none()).map(|below| read(below));
+        let stated = conclusion.and_then(|conclusion| {
+            let conclusion = if let Some(Claim::Whole(judgment)) = &conclusion { Some(judgment) } else { None };
+            declared::condition(solver, &work.source, &entry.tokens, conclusion)
+        });
+        branch.push(entry);
+        stated.map(|holds| part.verdict = holds.map_or_else(Verdict::Fault, |()| Verdict::Sound)).is_some()
+    };
+    work.entries.iter().zip(parts).enumerate().map(judge).collect()
+}
+
 fn judge(
     world: &World,
     node: WrittenNode<'_>,
@@ -92,14 +124,37 @@ fn judge(
     let all = rules(solver, kind, world.settings.strong);
     let named: Vec<&Rc<Rule>> = match &node.entry.rule {
         Some(name) => {
-            let answers = || all.clone().map(|rule| rule.answers_to(&name.text)).collect();
+            let answers = || {
+                all.clone()
+                    .map(|rule| {
+                        if world.rules.is_strict() {
+                            rule.name.as_str() == name.text
+                        } else {
+                            rule.answers_to(&name.text)
+                        }
+                    })
+                    .collect()
+            };
             let answers = namesakes.entry((kind, name.text.clone())).or_insert_with(answers);
             all.clone().zip(answers).filter(|(_, answers)| **answers).map(|(rule, _)| rule).collect()
         }
         None => all.collect(),
     };
     match fitting(solver, node, &named)? {
-        Some((rule, is_sure)) if is_sure || node.entry.rule.is_some() => {
+        Some((rule, unwritten)) if unwritten.is_some() || node.entry.rule.is_some() => {
+            part.obligations.extend(rule.is_obligation().then(|| part.text.clone()));
+            for goal in unwritten.into_iter().flatten() {
+                let goal =
+                    solver.goal_of(&solver.language().layout(goal.kind).join(&goal).rewrite(&mut |node| {
+                        matches!(node.op(), Op::Unknown(_)).then(|| node.with_op(Op::Unknown(0)))
+                    }));
+                part.obligations.extend(
+                    goal.map(|goal| solver.derive(goal))
+                        .transpose()?
+                        .iter()
+                        .flat_map(|derived| derived.shown.obligations(world)),
+                );
+            }
             (part.name, part.rule) = (rule.name.to_string(), Some(rule.clone()));
         }
         Some(_) => {}
@@ -137,17 +192,17 @@ pub fn rules<'s>(
     solver.rules(kind).iter().chain(unrestricted)
 }
 
-/// The first of the rules that fits, and whether it does so whatever fills the holes.
-pub fn fitting<'s>(
-    solver: &mut Solver<'s>,
-    node: WrittenNode,
-    rules: &[&'s Rc<Rule>],
-) -> Result<Option<(&'s Rc<Rule>, bool)>> {
+/// A rule that fits, with the obligations that it leaves unwritten; `None` if that depends on what fills the holes.
+type Fitted<'s> = (&'s Rc<Rule>, Option<Vec<Judgment>>);
+
+/// The first of the rules that fits.
+pub fn fitting<'s>(solver: &mut Solver<'s>, node: WrittenNode, rules: &[&'s Rc<Rule>]) -> Result<Option<Fitted<'s>>> {
     let mut first = |goal: &Judgment| {
         for rule in rules {
             match (Fitting { solver, goal, premises: node.premises, explains: false }).rule(rule)? {
                 Fit::Fails(_) => {}
-                fit => return Ok(Some((*rule, matches!(fit, Fit::Holds(_))))),
+                Fit::Open => return Ok(Some((*rule, None))),
+                Fit::Holds(_, unwritten) => return Ok(Some((*rule, Some(unwritten)))),
             }
         }
         Ok(None)
@@ -160,6 +215,7 @@ pub fn fitting<'s>(
 
 impl WrittenNode<'_> {
     pub fn renamings(&self) -> Vec<Judgment> {
+        let renamings = if self.conclusion.kind.declared().is_some() { declared::renamings } else { renamings };
         renamings(self.conclusion, &self.premises.iter().filter_map(Premise::judgment).collect::<Vec<_>>())
     }
 }

@@ -18,6 +18,9 @@ const LARGEST: usize = 10 * SHOWN_NODES;
 /// A step costs as much as its redex is deep, so a search whose redexes lie deeper than this makes fewer steps.
 const USUAL_DEPTH: usize = 10;
 
+/// Of the steps that one term of a language file takes, only so many are looked at.
+const MOST_STEPS: usize = 1_000;
+
 pub struct Reducts<'s> {
     pub solver: Solver<'s>,
     /// Whether any redex may be chosen.
@@ -28,10 +31,10 @@ pub struct Reducts<'s> {
     recursive: FxHashMap<Term, Term>,
 }
 
-pub struct Step<'s> {
+pub struct Step {
     pub result: Term,
     /// Outermost first, down to the one that contracts the redex.
-    pub rules: Vec<&'s Rc<Rule>>,
+    pub rules: Vec<Rc<Rule>>,
     pub unfolds: bool,
 }
 
@@ -45,15 +48,20 @@ pub enum Reach {
 
 impl<'s> Reducts<'s> {
     pub fn new(solver: Solver<'s>, is_strong: bool) -> Self {
+        let is_strong = is_strong || solver.world.rules.language.is_some();
         Reducts { solver, is_strong, definitions: FxHashMap::default(), recursive: FxHashMap::default() }
     }
 
     /// The first step that is `wanted`. The strategy's own comes first.
-    pub fn find(
-        &mut self,
-        term: &Term,
-        mut wanted: impl FnMut(&mut Self, &Step<'s>) -> bool,
-    ) -> Result<Option<Step<'s>>> {
+    pub fn find(&mut self, term: &Term, mut wanted: impl FnMut(&mut Self, &Step) -> bool) -> Result<Option<Step>> {
+        if self.solver.world.rules.language.is_some() {
+            let mut steps = Vec::new();
+            self.solver.each_step(term, true, &mut |_, reduct| {
+                steps.push(Step { result: reduct.term, rules: reduct.rules, unfolds: false });
+                Ok(steps.len() < MOST_STEPS)
+            })?;
+            return Ok(steps.into_iter().find(|step| wanted(self, step)));
+        }
         let relations: &[Relation] =
             if self.is_strong { &[Relation::Strong, Relation::Unrestricted] } else { &[Relation::Weak] };
         for relation in relations {
@@ -63,7 +71,7 @@ impl<'s> Reducts<'s> {
                 let mut judgments = stepper.judgments(&contraction, &mut self.solver)?;
                 let unfolds = judgments.last().is_some_and(|redex| matches!(redex.subject.op(), Op::Const(_)));
                 let result = judgments.swap_remove(0).output.expect("a step has a result");
-                let step = Step { result, rules: stepper.path().chain([contraction.rule]).collect(), unfolds };
+                let step = Step { result, rules: stepper.path().chain([contraction.rule]).cloned().collect(), unfolds };
                 if wanted(self, &step) {
                     return Ok(Some(step));
                 }
@@ -76,7 +84,7 @@ impl<'s> Reducts<'s> {
         Ok(None)
     }
 
-    pub fn first(&mut self, term: &Term) -> Result<Option<Step<'s>>> {
+    pub fn first(&mut self, term: &Term) -> Result<Option<Step>> {
         self.find(term, |_, _| true)
     }
 
@@ -100,8 +108,9 @@ impl<'s> Reducts<'s> {
     }
 
     /// A step from one term to the other whose rules are `accepted`, where constants are unfolded as needed.
-    pub fn between(&mut self, from: &Term, to: &Term, accepted: impl Fn(&Step) -> bool) -> Result<Option<Step<'s>>> {
-        let exact = self.find(from, |_, step| step.result == *to && accepted(step))?;
+    pub fn between(&mut self, from: &Term, to: &Term, accepted: impl Fn(&Step) -> bool) -> Result<Option<Step>> {
+        let exact =
+            self.find(from, |reducts, step| reducts.in_order(&step.result) == reducts.in_order(to) && accepted(step))?;
         if exact.is_some() || !has_constants(from) && !has_constants(to) {
             return Ok(exact);
         }
@@ -164,7 +173,13 @@ impl<'s> Reducts<'s> {
             match stop {
                 Some(step) if self.plain(&step.result) == target => return Ok(Reach::Found(steps + 1)),
                 // Normal forms are unique, so no other path leads to a different one.
-                Some(_) if matches!(by_strategy, Reach::Never(Some(_))) && self.first(&target)?.is_none() => break,
+                Some(_)
+                    if self.solver.world.rules.language.is_none()
+                        && matches!(by_strategy, Reach::Never(Some(_)))
+                        && self.first(&target)?.is_none() =>
+                {
+                    break;
+                }
                 Some(_) => return Ok(Reach::GaveUp),
                 None => {}
             }
@@ -174,8 +189,13 @@ impl<'s> Reducts<'s> {
 
     /// One spelling for all the terms that differ in their constants only. It goes by the constants met so far.
     fn plain(&mut self, term: &Term) -> Term {
-        let term = self.unfolded(term);
+        let term = self.unfolded(&self.in_order(term));
         if self.recursive.is_empty() { term } else { term.rewrite(&mut |node| self.recursive.get(node).cloned()) }
+    }
+
+    /// With the entries of each unordered context in one order.
+    fn in_order(&self, term: &Term) -> Term {
+        if self.solver.world.rules.language.is_some() { self.solver.unknowns.canonical(term) } else { term.clone() }
     }
 
     /// The term with every constant written out, but for the recursive ones.

@@ -31,6 +31,8 @@ pub struct Checked {
     pub standing: Standing,
     /// In the order of their lines.
     pub faults: Vec<Fault>,
+    /// The judgments that it takes on trust.
+    pub obligations: Vec<String>,
     pub document: Option<Document>,
 }
 
@@ -39,6 +41,8 @@ pub struct Checked {
 #[serde(rename_all = "lowercase")]
 pub enum Standing {
     Correct,
+    /// It is correct if its obligations are met, which nothing has checked.
+    Conditional,
     /// It has holes, and nothing else is amiss.
     Incomplete,
     Wrong,
@@ -69,6 +73,7 @@ pub(super) struct Part {
     pub name: String,
     pub rule: Option<Rc<Rule>>,
     pub verdict: Verdict,
+    pub obligations: Vec<String>,
 }
 
 pub(super) enum Verdict {
@@ -101,7 +106,10 @@ impl Checked {
         let mut faults: Vec<Fault> = judged.parts.iter().filter_map(fault).collect();
         faults.sort_by_key(|fault| (fault.diagnostic.line(), fault.diagnostic.column()));
         let standing = faults.iter().map(|fault| if fault.hole { Standing::Incomplete } else { Standing::Wrong }).max();
+        let obligations: Vec<String> = judged.parts.iter().flat_map(|part| part.obligations.clone()).collect();
+        let standing = standing.or((!obligations.is_empty()).then_some(Standing::Conditional));
         Checked {
+            obligations,
             line: file.line(first.place),
             title: shortened(&title, WIDEST_TITLE),
             standing: standing.unwrap_or(Standing::Correct),
@@ -117,6 +125,7 @@ impl Checked {
             line,
             title: "its layout cannot be read".to_owned(),
             standing: Standing::Wrong,
+            obligations: Vec::new(),
             faults,
             document: None,
         }
@@ -169,6 +178,7 @@ impl fmt::Display for Standing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Standing::Correct => "correct",
+            Standing::Conditional => "conditional",
             Standing::Incomplete => "incomplete",
             Standing::Wrong => "wrong",
             Standing::Missing => "missing",

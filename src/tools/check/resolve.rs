@@ -1,6 +1,8 @@
 //! From the tokens of a node to its judgment.
 
+use super::read::has;
 use super::read::has_hole;
+
 use crate::base::error::{Code, Error, Result};
 use crate::base::settings::TypeSystem;
 use crate::base::source::{Source, Span};
@@ -18,6 +20,12 @@ pub enum Claim {
 }
 
 pub fn claim(world: &World, source: &Source, tokens: &[Token], is_root: bool) -> Result<Claim> {
+    if let Some(language) = &world.rules.language {
+        let is_blank = |token: &Token| token.kind == Lexeme::Ellipsis || matches!(source.slice(token.span), "?" | "⋮");
+        return super::declared::claim(world, language, source, tokens).or_else(|error| {
+            if tokens.iter().all(is_blank) || has(tokens, Lexeme::Ellipsis) { Ok(Claim::Hole) } else { Err(error) }
+        });
+    }
     let parser = parser(world, source, ParseMode::Judgment);
     let whole = || resolved(world, Judgment::read(&parser, tokens)?, is_root).map(Claim::Whole);
     if !has_hole(source, tokens) {

@@ -50,6 +50,9 @@ pub fn lines(world: &World, work: &Work) -> Option<Vec<Line>> {
     if has(&only.tokens, Lexeme::Turnstile) || !only.tokens.iter().any(|token| is_arrow(source, token)) {
         return None;
     }
+    if world.rules.language.is_some() && super::claim(world, source, &only.tokens, true).is_ok() {
+        return None;
+    }
     Some(split(world, source, only)).filter(|lines| lines.len() > 2 || lines.iter().any(|line| line.is_many))
 }
 
@@ -99,6 +102,7 @@ fn term(world: &World, source: &Source, tokens: &[Token]) -> Result<Option<Term>
     }
     let read = |mode| parser(world, source, mode).term(tokens);
     match read(ParseMode::Program).or_else(|error| read(ParseMode::Judgment).map_err(|_| error)) {
+        Ok(written) if !written.is_ground() => Ok(None),
         Ok(written) => Ok(Some(erased(world, world.scope().for_judgments().term(&written)?))),
         Err(_) if has_hole(source, tokens) => Ok(None),
         Err(error) => Err(error),
@@ -127,7 +131,7 @@ pub fn check(world: &World, lines: Vec<Line>, demand: Demand, budget: &mut Budge
             }
         };
         let Line { term, is_many, text, place, .. } = line;
-        parts.push(Part { depth: 0, is_many, text, place, name, rule: None, verdict });
+        parts.push(Part { depth: 0, is_many, text, place, name, rule: None, verdict, obligations: Vec::new() });
         before = term.ok().flatten();
         // Out of time, each later line would only say so again.
         if let Err(error) = reducts.solver.budget.poll() {
@@ -146,7 +150,7 @@ fn one_step(reducts: &mut Reducts, from: &Term, to: &Term, rule: Option<&RuleNam
     let world = reducts.solver.world;
     if let Some((rule, step)) = rule.zip(reducts.between(from, to, |_| true)?) {
         let error = Error::new(Code::Derivation, format!("this step is by {}, not by {}", names(&step), rule.text));
-        let contracting = step.rules[step.rules.len() - 1];
+        let contracting = &step.rules[step.rules.len() - 1];
         let ways = format!("name the rule that rewrites the redex, {}, or all of them in this order", contracting.name);
         return Err(error.hint(rule_in_words(world, &step)).hints((step.rules.len() > 1).then_some(ways)));
     }
@@ -188,7 +192,7 @@ fn one_step(reducts: &mut Reducts, from: &Term, to: &Term, rule: Option<&RuleNam
 fn many_steps(reducts: &mut Reducts, from: &Term, to: &Term) -> Result<()> {
     let world = reducts.solver.world;
     let (most, start, end) = (world.settings.shown.saturating_mul(SEARCH_FACTOR), shown(world, from), shown(world, to));
-    if world.settings.detail == Detail::Calls {
+    if world.settings.detail == Detail::Calls && world.rules.language.is_none() {
         let ration = &mut reducts.solver.budget.without_fuel();
         ration.or_fuel(world.settings.nodes as u64);
         for from in calls::readings(world, from) {
@@ -224,7 +228,7 @@ fn elsewhere(reducts: &mut Reducts, is_right: impl Fn(&mut Reducts) -> Result<bo
 /// A step goes by the rule that contracts its redex, or by all its rules, from either end.
 fn is_named(step: &Step, written: &str) -> bool {
     let names: Vec<&str> = written.split([',', ';', '(', ')']).map(str::trim).filter(|name| !name.is_empty()).collect();
-    let answers = |(rule, name): (&&Rc<Rule>, &&str)| rule.answers_to(name);
+    let answers = |(rule, name): (&Rc<Rule>, &&str)| rule.answers_to(name);
     match &names[..] {
         [only] => step.rules.last().is_some_and(|rule| rule.answers_to(only)),
         _ if names.len() != step.rules.len() => false,
@@ -237,7 +241,7 @@ fn names(step: &Step) -> String {
 }
 
 fn rule_in_words(world: &World, step: &Step) -> String {
-    let rule = step.rules[step.rules.len() - 1];
+    let rule = &step.rules[step.rules.len() - 1];
     let text = rule_text(world, rule);
     let conditions = series(text.conditions.iter().map(quoted), "and");
     format!("{} says: `{}`{}{conditions}", rule.name, text.conclusion, if conditions.is_empty() { "" } else { ", if " })

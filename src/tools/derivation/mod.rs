@@ -12,8 +12,10 @@ use crate::base::error::{Code, Result};
 use crate::base::limits::Budget;
 use crate::base::settings::{Engine, TypeSystem};
 use crate::notation::document::Partial;
+use crate::notation::grammar::RoleKind;
 use crate::rules::{Derivation, Judgment, JudgmentKind, Solver, World};
 use crate::term::Term;
+use crate::tools::judgments::derive_by_role;
 use crate::types::{self, TypingGoal, dispatch};
 
 /// The judgment by which the term's evaluation is derived.
@@ -24,6 +26,9 @@ pub fn evaluation_judgment(world: &World, term: &Term) -> JudgmentKind {
 
 /// `:derive eval`. The term need not have a type.
 pub fn of_evaluation(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<Derivation>> {
+    if world.rules.language.is_some() {
+        return derive_by_role(world, RoleKind::Evaluates, term, budget);
+    }
     let kind = evaluation_judgment(world, term);
     if kind == JudgmentKind::Step {
         return crate::tools::reduction::first_step(world, term, budget);
@@ -33,6 +38,9 @@ pub fn of_evaluation(world: &World, term: &Term, budget: &mut Budget) -> Result<
 
 /// `:derive type`
 pub fn of_typing(world: &World, goal: &TypingGoal, budget: &mut Budget) -> Result<Partial<Derivation>> {
+    if world.rules.language.is_some() {
+        return derive_by_role(world, RoleKind::Types, &goal.term, budget);
+    }
     dispatch::check_system(world, &goal.term)?;
     let is_inferred = !dispatch::needs_rules(world, &goal.term);
     let renamed = is_inferred.then(|| types::derivable(world, goal, budget));

@@ -34,7 +34,7 @@ pub fn derive(world: &World, goal: &TypingGoal, budget: &mut Budget) -> Result<P
 
 fn rule_for<'s>(goal: &Judgment, premises: &[&Judgment], solver: &mut Solver<'s>) -> Result<&'s Rc<Rule>> {
     for rule in solver.candidates(goal) {
-        let Some(mut attempt) = Attempt::begin(rule, goal, solver).map(Attempt::unguarded) else { continue };
+        let Some(mut attempt) = Attempt::begin(rule, goal, solver).map(Attempt::for_checking) else { continue };
         let mut premises = premises.iter();
         loop {
             match (attempt.next(goal, solver)?, premises.next()) {

@@ -246,7 +246,7 @@ impl Search<'_, '_> {
                     attempt.supply(output.as_ref(), goal, solver).then_some(())?;
                 }
                 Need::Done(_) => return Some(()),
-                Need::Unmet => return None,
+                Need::Unmet | Need::Choice(_) => return None,
             }
         }
     }

@@ -8,6 +8,7 @@
 
 mod coverage;
 mod generate;
+mod language;
 mod properties;
 mod report;
 mod shrink;
@@ -53,6 +54,9 @@ struct Record {
 
 /// `budget` has the clock and the interrupt; each term gets fuel of its own.
 pub fn test(world: &World, plan: Plan, budget: &mut Budget) -> Result<Report> {
+    if world.rules.language.is_some() {
+        return language::test(world, plan, budget);
+    }
     dispatch::check_searchable(world)?;
     let (mut generator, mut coverage) = (Generator::new(world, plan.seed), Coverage::new(world));
     let mut records = Property::ALL.map(|property| Record { property, is_tested: false, faults: Vec::new() });
@@ -89,16 +93,17 @@ pub fn test(world: &World, plan: Plan, budget: &mut Budget) -> Result<Report> {
         return Err(Error::new(Code::Type, "the typing rules gave no closed term a type, so there is nothing to test"));
     }
     let findings = records.into_iter().map(|record| record.finding(world)).collect::<Result<_>>()?;
-    Ok(Report { terms, findings, never_fired: coverage.never_fired() })
+    let never_fired = coverage.never_fired().into_iter().map(|(kind, name)| (kind.to_string(), name)).collect();
+    Ok(Report { terms, findings, never_fired })
 }
 
 impl Record {
-    fn finding(self, world: &World) -> Result<(Property, Finding)> {
+    fn finding(self, world: &World) -> Result<(String, Finding)> {
         let finding = match self.faults.into_iter().min_by_key(|(term, _)| shrink::measure(term)) {
             Some((term, fault)) => Finding::Fails(Counterexample::new(world, &term, fault)?),
             None if self.is_tested => Finding::Holds,
-            None => Finding::Untested,
+            None => Finding::Untested("it needs both big and small steps"),
         };
-        Ok((self.property, finding))
+        Ok((self.property.name(), finding))
     }
 }

@@ -144,8 +144,8 @@ fn stuck(trial: &Trial) -> Option<Fault> {
 fn remedy(trial: &Trial, big_step: Option<JudgmentKind>) -> Option<String> {
     let is_unfinished = |part: &&Term| is_whole(part) && !with_solver(trial.world, |solver| solver.is_value(part));
     big_step.is_none().then(|| match trial.term.children().iter().find(is_unfinished) {
-        Some(part) => format!("{} is not a value yet; is a `congruence` missing?", shown(trial, part)),
-        None => "add a rule for it, or list its form under `values` or `errors`".to_owned(),
+        Some(part) => format!("{} is not a value yet; is a congruence rule missing?", shown(trial, part)),
+        None => "add a rule for it, or list its form among the values or the errors".to_owned(),
     })
 }
 

@@ -1,6 +1,6 @@
 //! What a test found, with its terms printed.
 
-use super::properties::{Evidence, Fault, Property};
+use super::properties::{Evidence, Fault};
 use super::shrink::nodes;
 use super::trial::Trial;
 use crate::base::error::Result;
@@ -8,7 +8,7 @@ use crate::base::limits::{Allowance, Budget, Watch};
 use crate::base::wording::{counted, series};
 use crate::notation::document::Document;
 use crate::notation::{Formula, Syntax};
-use crate::rules::{Derivation, JudgmentKind, World};
+use crate::rules::{Derivation, World};
 use crate::term::Term;
 use crate::tools::{derivation, reduction};
 
@@ -18,15 +18,16 @@ const STEPS_SHOWN: u64 = 30;
 pub struct Report {
     /// How many well-typed terms were generated.
     pub terms: usize,
-    pub findings: Vec<(Property, Finding)>,
-    pub never_fired: Vec<(JudgmentKind, String)>,
+    pub findings: Vec<(String, Finding)>,
+    /// Each with its judgment.
+    pub never_fired: Vec<(String, String)>,
 }
 
 pub enum Finding {
     Holds,
     Fails(Counterexample),
-    /// Of agreement, where there is only one kind of step.
-    Untested,
+    /// For this reason.
+    Untested(&'static str),
 }
 
 pub struct Counterexample {
@@ -49,16 +50,16 @@ impl Report {
         for (property, finding) in &self.findings {
             let verdict = match finding {
                 Finding::Holds => "holds".to_owned(),
-                Finding::Untested => "not tested: it needs both big and small steps".to_owned(),
+                Finding::Untested(reason) => format!("not tested: {reason}"),
                 Finding::Fails(example) => {
                     let hints: String = example.hints.iter().map(|hint| format!("\n  hint: {hint}")).collect();
-                    let complaint = format!("{} fails: {}{hints}", property.name(), example.message);
+                    let complaint = format!("{property} fails: {}{hints}", example.message);
                     details.push(Document::Text(Formula::sentence(&complaint, syntax)));
                     details.extend(example.evidence.iter().cloned());
                     format!("fails on a term of {}", counted(example.nodes, "node"))
                 }
             };
-            lines.push(format!("  {:<14}{verdict}", property.name()));
+            lines.push(format!("  {property:<12}  {verdict}"));
         }
         let unused = self.never_fired.iter().map(|(kind, name)| format!("{name} ({kind})"));
         lines.push(match self.never_fired[..] {

@@ -165,7 +165,7 @@ fn derive_by(mut attempt: Attempt, goal: &Judgment, solver: &mut Solver) -> Opti
                 nodes.insert(0, proved(0, attempt.rule, Judgment { output, ..goal.clone() }));
                 return Some(Derivation { nodes });
             }
-            Need::Unmet => return None,
+            Need::Unmet | Need::Choice(_) => return None,
         }
     }
 }

@@ -67,7 +67,7 @@ fn styled(op: Op, children: impl IntoIterator<Item = Term>, span: Span, style: S
 fn is_nesting(rule: Rule) -> bool {
     use Rule::*;
     matches!(rule, abstraction | conditional | let_in | local | letrec | fixed_point | fixed_function | method)
-        || matches!(rule, prefix_form | substituted | quantified | type_abstraction | matching | with_where)
+        || matches!(rule, prefix_form | substituted | quantified | type_abstraction | matching | with_where | mixfix)
 }
 
 impl<'a> Builder<'a> {

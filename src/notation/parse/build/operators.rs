@@ -6,18 +6,20 @@ use crate::base::error::{Error, Result};
 use crate::base::source::Span;
 use crate::base::wording::quoted;
 use crate::notation::dialect::Construct;
+use crate::notation::parse::forms::Phrase;
 use crate::notation::{Associates, Fixity, construct_of, level};
 use crate::term::{Binary, Op, Symbol, Term};
 
-enum Operator {
+enum Operator<'a> {
+    Added(&'a Phrase),
     Own(Op),
     /// The function that `::` or `++` stands for.
     Library(Term),
 }
 
 /// An operator that waits for its right operand.
-struct Pending {
-    op: Operator,
+struct Pending<'a> {
+    op: Operator<'a>,
     level: u8,
     /// Its left operand, unless it is a prefix operator.
     left: Option<Term>,
@@ -27,7 +29,7 @@ struct Pending {
 impl Builder<'_> {
     pub(super) fn operators(&self, pair: &Pair) -> Result<Term> {
         self.check_length(&parts(pair, &[Rule::application]))?;
-        self.check_length(&parts(pair, &[Rule::NOT, Rule::NEGATION]))?;
+        self.check_length(&parts(pair, &[Rule::NOT, Rule::NEGATION, Rule::TIGHT_FORM]))?;
         let mut pending: Vec<Pending> = Vec::new();
         // The operand just read, with its brackets in its span.
         let mut operand: Option<(Term, Span)> = None;
@@ -38,6 +40,11 @@ impl Builder<'_> {
                 (Rule::NOT, _) => {
                     self.need(Construct::Logic, "`¬`", span)?;
                     pending.push(Pending { op: Operator::Own(Op::Not), level: level::NOT, left: None, start: span });
+                }
+                (Rule::TIGHT_FORM, _) => {
+                    let added = self.added(&item)?;
+                    let level = added.form.fixity.map_or(level::OPEN, Fixity::level);
+                    pending.push(Pending { op: Operator::Added(added), level, left: None, start: span });
                 }
                 (_, None) => {
                     self.need(Construct::Integers, "negation", span)?;
@@ -51,6 +58,13 @@ impl Builder<'_> {
                 (_, Some(mut left)) => {
                     let (op, fixity) = match lists::function_of(self.terminal(&item).kind, span) {
                         Some(function) => (Operator::Library(function), Fixity::OF_LISTS),
+                        None if item.as_rule() == Rule::INFIX_FORM => {
+                            let added = self.added(&item)?;
+                            (
+                                Operator::Added(added),
+                                added.form.fixity.expect("an infix production is given a precedence"),
+                            )
+                        }
                         None => self.infix(&item).map(|(op, fixity)| (Operator::Own(op), fixity))?,
                     };
                     let binds_first = |earlier: &mut Pending| {
@@ -139,9 +153,9 @@ impl Builder<'_> {
 
 fn complete(operator: Pending, (right, end): (Term, Span)) -> (Term, Span) {
     let span = operator.start.to(end);
-    let operands: Vec<Term> = operator.left.into_iter().chain([right]).collect();
     match operator.op {
-        Operator::Own(op) => (sugared(op, operands, span), span),
-        Operator::Library(function) => (lists::infix(function, operands[0].clone(), operands[1].clone(), span), span),
+        Operator::Own(op) => (sugared(op, operator.left.into_iter().chain([right]), span), span),
+        Operator::Added(added) => (added.term(operator.left, Some(right), span), span),
+        Operator::Library(function) => (lists::infix(function, operator.left.expect("it is infix"), right, span), span),
     }
 }

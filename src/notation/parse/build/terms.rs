@@ -3,14 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::patterns;
-use super::{Builder, NAME, Pair, Rule, find, part, parts, plain, sugared};
+use super::{Builder, NAME, Pair, Rule, find, part, parts, plain, styled, sugared};
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
 use crate::base::wording::counted;
 use crate::notation::ParseMode;
 use crate::notation::dialect::Construct;
 use crate::notation::parse::complaints::first_hint;
-use crate::term::{Op, Symbol, Term, number};
+use crate::notation::parse::forms::Phrase;
+use crate::term::{Op, Style, Symbol, Term, number};
 
 const ITEM: &[Rule] = &[Rule::term, Rule::ELLIPSIS];
 
@@ -21,6 +22,8 @@ impl Builder<'_> {
             Rule::NAME | Rule::U => Ok(plain(Op::Var(self.symbol(pair)), [], span)),
             Rule::LITERAL => Ok(sugared(self.op(pair), [], span)),
             Rule::STRING => self.string(pair),
+            Rule::FORM => Ok(self.added(pair)?.term(None, None, span)),
+            Rule::mixfix => Ok(self.added(pair)?.term(None, Some(self.build(&part(pair, &[Rule::term]))?), span)),
             Rule::numeral | Rule::late_numeral => self.numeral(pair),
             Rule::application | Rule::selection => {
                 let children: Vec<Pair> = pair.clone().into_inner().collect();
@@ -30,8 +33,7 @@ impl Builder<'_> {
             }
             Rule::substituted => {
                 let body = pair.clone().into_inner().next_back().expect("a substitution is followed by its term");
-                let (body, value) = (self.build(&body)?, self.build(&part(pair, &[Rule::term]))?);
-                Ok(plain(Op::Subst, [body, self.named(pair, Op::Var), value], span))
+                self.substitution(self.build(&body)?, pair, span)
             }
             Rule::conditional => Ok(sugared(self.op(pair), self.build_all(&parts(pair, &[Rule::term]))?, span)),
             Rule::brackets => self.brackets(pair),
@@ -68,7 +70,7 @@ impl Builder<'_> {
     /// `term` with what follows it: an argument, a selection or a substitution.
     fn suffix(&self, term: Term, next: &Pair, start: Span) -> Result<Term> {
         let (place, span) = (self.span(next), start.to(self.span(next)));
-        let inner = || self.build(&part(next, &[Rule::term]));
+
         match next.as_rule() {
             Rule::select => self.select(term, next, span),
             Rule::invoke => {
@@ -81,12 +83,28 @@ impl Builder<'_> {
                 let op = if is_method(&content) { Op::Override } else { Op::Update };
                 Ok(plain(op, [term, self.named(next, Op::Label), content], span))
             }
-            Rule::substitution => Ok(plain(Op::Subst, [term, self.named(next, Op::Var), inner()?], span)),
+            Rule::substitution => self.substitution(term, next, span),
+            Rule::SUFFIX_FORM => Ok(self.added(next)?.term(Some(term), None, span)),
             Rule::type_argument => {
                 Ok(plain(Op::TypeApp, [term, self.annotation(&part(next, &[Rule::type_term]))?], span))
             }
             _ => Ok(plain(Op::App, [term, self.build(next)?], span)),
         }
+    }
+
+    /// The added production that a phrase starts with, where a term is wanted.
+    pub(super) fn added(&self, pair: &Pair) -> Result<&Phrase> {
+        let (place, phrase) = (self.terminal(pair).span, self.parser.phrase(self.terminal(pair).span));
+        if phrase.form.is_type { Err(Error::syntax("expected a term, found a type").at(place)) } else { Ok(phrase) }
+    }
+
+    fn substitution(&self, body: Term, pair: &Pair, span: Span) -> Result<Term> {
+        let replacements = parts(pair, &[Rule::replacement, Rule::assignment]);
+        self.check_length(&replacements)?;
+        replacements.iter().enumerate().try_fold(body, |body, (at, own)| {
+            let children = [body, self.named(own, Op::Var), self.build(&part(own, &[Rule::term]))?];
+            Ok(styled(Op::Subst, children, span, if at == 0 { Style::Plain } else { Style::Continued }))
+        })
     }
 
     fn select(&self, term: Term, select: &Pair, span: Span) -> Result<Term> {

@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::base::source::Span;
 use crate::notation::dialect::Construct;
 use crate::notation::parse::classify::is_type_variable;
-use crate::notation::{BRACKETED_TYPE, ParseMode};
+use crate::notation::{BRACKETED_TYPE, ParseMode, Parser, tokenize};
 use crate::term::{Op, RowKind, Symbol, Term};
 
 const ITEM: &[Rule] = &[Rule::type_term, Rule::ELLIPSIS];
@@ -60,14 +60,22 @@ impl Builder<'_> {
             Rule::type_selection => {
                 let brackets = [Rule::L_PAREN, Rule::L_SQUARE, Rule::L_TYPE_ARGUMENT];
                 let atom = pair.clone().into_inner().find(|child| !brackets.contains(&child.as_rule()));
-                let mut atom = self.build(&atom.expect("a type has an atom"))?;
+                let atom = atom.expect("a type has an atom");
+                let mut atom =
+                    if atom.as_rule() == Rule::FORM { self.added_type(&atom, None)? } else { self.build(&atom)? };
                 if find(pair, &brackets[1..]).is_some() {
                     atom = self.in_square_brackets(atom, span)?;
                 }
-                parts(pair, &[Rule::type_substitution]).iter().try_fold(atom, |body, substitution| {
-                    let value = self.build(&part(substitution, &[Rule::type_term]))?;
-                    Ok(plain(Op::Subst, [body, self.named(substitution, Op::Var), value], span))
-                })
+                parts(pair, &[Rule::type_substitution, Rule::SUFFIX_FORM]).iter().try_fold(
+                    atom,
+                    |body, substitution| {
+                        if substitution.as_rule() == Rule::SUFFIX_FORM {
+                            return self.added_type(substitution, Some(body));
+                        }
+                        let value = self.build(&part(substitution, &[Rule::type_term]))?;
+                        Ok(plain(Op::Subst, [body, self.named(substitution, Op::Var), value], span))
+                    },
+                )
             }
             Rule::NUMBER if self.text(pair) == "1" => {
                 self.need(Construct::Unit, "the type `1`", span).map(|()| plain(Op::UnitType, [], span))
@@ -97,6 +105,17 @@ impl Builder<'_> {
                 Ok(plain(Op::Field, [label, self.build(&part(pair, &[Rule::type_term]))?], span))
             }
             _ => Err(Error::syntax(format!("expected a type, found `{}`", self.text(pair))).at(span)),
+        }
+    }
+
+    /// A term and a type may have one notation, and the term's is found first.
+    fn added_type(&self, pair: &Pair, left: Option<Term>) -> Result<Term> {
+        let (place, source) = (self.span(pair), self.parser.source);
+        match (self.parser.phrase(place), left) {
+            (phrase, left) if phrase.form.is_type => Ok(phrase.term(left, None, place)),
+            (_, None) => Parser { has_only_types: true, phrases: None, ..*self.parser }
+                .type_term(&tokenize(source, source.range(place))),
+            _ => Err(Error::syntax("this follows a term, not a type").at(place)),
         }
     }
 

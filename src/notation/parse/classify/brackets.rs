@@ -3,6 +3,7 @@
 use super::{Classifier, Level, Terminal, punctuation};
 use crate::base::source::Span;
 use crate::notation::dialect::Construct;
+use crate::notation::parse::forms::ends_closure;
 use crate::notation::{Lexeme, ParseMode, Place, Token, is_context_name};
 use crate::term::{Binary, Op};
 
@@ -61,7 +62,9 @@ impl Classifier<'_> {
         let is_section = self.kind(at + 1) == Some(Lexeme::RightParen);
         let is_spaced_as_bracket =
             self.touches_next(at) && !is_section && !(self.after_operand() && self.touches_next(at - 1));
-        let may_be_closure = self.parser.mode == ParseMode::Judgment && is_spaced_as_bracket && at < self.last_greater;
+        let has_closures = self.parser.mode == ParseMode::Judgment
+            || self.parser.mode == ParseMode::Rule && ends_closure(&self.tokens[at..]);
+        let may_be_closure = has_closures && is_spaced_as_bracket && at < self.last_greater;
         let is_tuple = || !self.after_operand() || self.starts_tuple_argument(at, is_spaced_as_bracket);
         if may_be_closure || (self.has(Construct::Tuples) && is_tuple()) {
             self.enter(self.angle(at), span);

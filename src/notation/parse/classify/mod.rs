@@ -41,7 +41,7 @@ impl Terminal {
     }
 
     pub fn ends_operand(&self) -> bool {
-        matches!(self.kind, "name" | "U" | "number" | "literal" | "string") || self.closes()
+        matches!(self.kind, "name" | "U" | "number" | "literal" | "string" | "form" | "suffix-form") || self.closes()
     }
 }
 
@@ -153,7 +153,7 @@ impl<'a> Classifier<'a> {
     fn starts_operand(&self, at: usize) -> bool {
         self.tokens.get(at).is_some_and(|token| match token.kind {
             Lexeme::Word => !matches!(self.text(at), "then" | "else" | "in" | "and" | "or" | "rem"),
-            kind => token.opens() || matches!(kind, Lexeme::Number | Lexeme::Lambda | Lexeme::Quoted),
+            kind => token.opens() || matches!(kind, Lexeme::Number | Lexeme::Lambda | Lexeme::Quoted | Lexeme::Form),
         })
     }
 
@@ -183,6 +183,7 @@ impl<'a> Classifier<'a> {
             L::And => operator("operator", Binary::And),
             L::Or => operator("operator", Binary::Or),
             L::Word => self.word(at),
+            L::Form => self.push(self.parser.phrase(span).terminal(), span, None),
             L::Minus => self.minus(at, span),
             L::Slash
                 if self.text(at + 1) == "\\"
@@ -225,7 +226,9 @@ impl<'a> Classifier<'a> {
         if syntax.constructors.is_empty() && syntax.types.is_empty() {
             return None;
         }
-        let is_sign = |at: &usize| self.kind(*at).is_some_and(|kind| !matches!(kind, Lexeme::Word | Lexeme::Number));
+        let is_sign = |at: &usize| {
+            self.kind(*at).is_some_and(|kind| !matches!(kind, Lexeme::Word | Lexeme::Number | Lexeme::Form))
+        };
         let run = (at..at + 4).take_while(|last| is_sign(last) && (*last == at || self.touches_next(last - 1))).count();
         let (length, span) = (1..=run).rev().find_map(|length| {
             let span = self.tokens[at].span.to(self.tokens[at + length - 1].span);
@@ -274,10 +277,26 @@ impl<'a> Classifier<'a> {
         self.push(kind, span, Some(Op::Binary(Binary::Sub)));
     }
 
+    /// Whether a comma stands at `at`, in brackets that end as `[a/x, b/y]` does.
+    fn starts_next_replacement(&self, at: usize) -> bool {
+        let mut depth = 0;
+        let mut later = self.tokens.iter().skip(at).take_while(|token| {
+            depth += i64::from(token.opens()) - i64::from(token.closes());
+            depth >= 0
+        });
+        later.next().is_some_and(|first| first.kind == Lexeme::Comma) && {
+            let end = at + 1 + later.count();
+            (self.kind(end - 2), self.kind(end)) == (Some(Lexeme::Slash), Some(Lexeme::RightSquare))
+        }
+    }
+
     /// In a rule or an exercise, `[u/x]` is a substitution.
     fn slash(&mut self, at: usize) {
         let (span, opener) = (self.tokens[at].span, self.level.opener);
         let ends_square = self.kind(at + 1) == Some(Lexeme::Word) && self.kind(at + 2) == Some(Lexeme::RightSquare);
+        if self.parser.mode.reads_substitutions() && self.starts_next_replacement(at + 2) {
+            return self.push("for", span, None);
+        }
         if !(self.parser.mode.reads_substitutions() && ends_square && !self.outer.is_empty()) {
             return self.push("operator", span, Some(Op::Binary(Binary::Div)));
         }

@@ -47,7 +47,7 @@ impl<'a> Classifier<'a> {
             }
             "lambda" if self.starts_abstraction(at) => self.push("λ", span, None),
             "obj" if self.starts_row(at + 1) => self.push("obj", span, None),
-            "mu" if is_dot(2)
+            "mu" if (is_dot(2) || mode == ParseMode::Rule && self.kind(at + 2) == Some(Lexeme::Colon))
                 && self.is_before_name(at)
                 && (is_type_variable(self.text(at + 1)) || mode.reads_judgments()) =>
             {

@@ -17,7 +17,8 @@ use crate::rules::{Judgment, JudgmentKind, Misfit, Rule, Solver, World};
 pub fn fault<'s>(solver: &mut Solver<'s>, node: WrittenNode, named: &[&'s Rc<Rule>]) -> Result<Error> {
     let (world, kind, name) = (solver.world, node.conclusion.kind, node.entry.rule.as_ref());
     let all: Vec<&Rc<Rule>> = rules(solver, kind, world.settings.strong).collect();
-    let fits = if name.is_some() { fitting(solver, node, &all)?.filter(|(_, is_sure)| *is_sure) } else { None };
+    let fits =
+        if name.is_some() { fitting(solver, node, &all)?.filter(|(_, unwritten)| unwritten.is_some()) } else { None };
     let fits = fits.map(|(rule, _)| format!("the rule that fits is {}", rule.name));
     let (meant, setting) =
         (nearest(solver, node, named)?, if fits.is_none() { elsewhere(solver, node)? } else { None });
@@ -77,14 +78,28 @@ fn failure<'s>(solver: &mut Solver<'s>, node: WrittenNode, rule: &'s Rc<Rule>) -
         written.clone().exported(&mut solver.store)?;
     }
     let Fit::Fails(failure) = (Fitting { solver, goal, premises, explains: true }).rule(rule)? else { return Ok(None) };
-    if goal.kind != JudgmentKind::TermType || !failure.has_form() {
+    if goal.kind.declared().is_some() && goal.output.is_some() && solver.language().layout(goal.kind).is_directed {
+        // With its result left open, the rule says what it gives, or what else is amiss.
+        let open = &Judgment { output: None, ..goal.clone() };
+        return Ok(Some(match (Fitting { solver, goal: open, premises, explains: true }).rule(rule)? {
+            Fit::Holds(concluded, _) => {
+                Box::new(Failure { found: (0..premises.len()).collect(), snag: Snag::Output(concluded) })
+            }
+            Fit::Fails(other)
+                if matches!(failure.snag, Snag::Conclusion(_)) && !matches!(other.snag, Snag::Conclusion(_)) =>
+            {
+                other
+            }
+            _ => failure,
+        }));
+    } else if goal.kind != JudgmentKind::TermType || !failure.has_form() {
         return Ok(Some(failure));
     }
     // With its type left open, the rule says what type it concludes, or what else is amiss.
     let goal = &Judgment { output: Some(solver.store.fresh()), ..goal.clone() };
     let is_of_type = matches!(failure.snag, Snag::Conclusion(Misfit::Type));
     Ok(Some(match (Fitting { solver, goal, premises, explains: true }).rule(rule)? {
-        Fit::Holds(concluded) => {
+        Fit::Holds(concluded, _) => {
             Box::new(Failure { found: (0..premises.len()).collect(), snag: Snag::Output(concluded) })
         }
         Fit::Fails(other) if is_of_type && !matches!(other.snag, Snag::Conclusion(_)) => other,
@@ -99,7 +114,7 @@ fn elsewhere(solver: &mut Solver, node: WrittenNode) -> Result<Option<String>> {
         let solver = &mut Solver::under(world, &settings, solver.budget);
         let is_named = |rule: &&Rc<Rule>| node.entry.rule.as_ref().is_none_or(|name| rule.answers_to(&name.text));
         let named: Vec<&Rc<Rule>> = rules(solver, kind, settings.strong).filter(is_named).collect();
-        if let Some((_, true)) = fitting(solver, node, &named)? {
+        if let Some((_, Some(_))) = fitting(solver, node, &named)? {
             return Ok(Some(remark));
         }
     }
@@ -109,7 +124,9 @@ fn elsewhere(solver: &mut Solver, node: WrittenNode) -> Result<Option<String>> {
 /// The settings that people mix up with the present ones, each with what to say if it would make a step right.
 pub fn other_settings(world: &World, kind: JudgmentKind) -> Vec<(Settings, String)> {
     let (now, mut others) = (&world.settings, Vec::new());
-    if kind == JudgmentKind::TermType {
+    if world.rules.language.is_some() {
+        return others;
+    } else if kind == JudgmentKind::TermType {
         let systems = [(TypeSystem::Simple, "simple"), (TypeSystem::Hm, "hm"), (TypeSystem::Poly, "poly")];
         let remark = |name| format!("this would be right under `:types {name}`");
         return systems.map(|(types, name)| (Settings { types, ..now.clone() }, remark(name))).into();

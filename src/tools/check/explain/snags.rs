@@ -32,7 +32,7 @@ impl<'a> Telling<'a> {
         let error = match &failure.snag {
             Snag::Conclusion(misfit) => self.conclusion(misfit),
             Snag::Premise { number, wanted, near } => self.premise(failure, *number, wanted, *near),
-            Snag::Condition { number, values } => self.condition(*number, values),
+            Snag::Condition { number, text, values } => self.condition(*number, text.as_deref(), values),
             Snag::Output(expected) => self.output(expected.as_ref()),
             Snag::Surplus(index) => {
                 let needed = match failure.found.len() {
@@ -55,6 +55,9 @@ impl<'a> Telling<'a> {
         let form = quoted(lettered(self.world, self.rule, &written.subject, &goal.subject));
         let subject = self.quoted(&goal.subject);
         match misfit {
+            Misfit::Subject if goal.kind.declared().is_some() => {
+                self.says(format!("concludes `{}`, and this does not have that form", self.text.conclusion))
+            }
             Misfit::Subject if written.subject.name().is_some() => self.says(format!("does not apply to {subject}")),
             Misfit::Subject => self.says(format!("applies to {form}, and {subject} does not have that form")),
             Misfit::Part(part, kind) if part.is(&goal.subject) => {
@@ -62,6 +65,9 @@ impl<'a> Telling<'a> {
             }
             Misfit::Part(part, kind) => {
                 self.says(format!("applies to {form}, and {} is not {kind}", self.quoted(part)))
+            }
+            Misfit::Context | Misfit::Type if goal.kind.declared().is_some() => {
+                self.says(format!("concludes `{}`, and this does not have that form", self.text.conclusion))
             }
             Misfit::Context => match goal.subject.name().map(|name| context::lookup(&goal.context, name)) {
                 Some(None) => {
@@ -109,12 +115,22 @@ impl<'a> Telling<'a> {
         };
         let premise = &self.node.premises[index];
         let Some(given) = premise.judgment() else { return self.says(needs) };
+        let is_misplaced = self.world.rules.is_strict() && index != failure.found.len() && near.is_none();
         let remark = match (near, &given.output) {
+            _ if is_misplaced => {
+                format!("this is premise {}, and the rule has it as number {}", index + 1, failure.found.len() + 1)
+            }
+            (Some((_, Difference::Context)), _) if !matches!(wanted.context.op(), Op::Context | Op::Entries(_)) => {
+                "this differs".to_owned()
+            }
             (Some((_, Difference::Context)), _) => self.difference(&wanted.context, &given.context),
             (Some(_), Some(output)) if given.kind == JudgmentKind::TermType => {
                 format!("this has the type {}", self.quoted(output))
             }
             (Some(_), Some(output)) => format!("this gives {}", self.quoted(output)),
+            _ if given.kind != wanted.kind && given.kind.declared().is_some() => {
+                "this is another kind of judgment".to_owned()
+            }
             _ if given.kind != wanted.kind => format!("this is a judgment of {}, not of {}", given.kind, wanted.kind),
             _ => "this is about another term".to_owned(),
         };
@@ -159,14 +175,14 @@ impl<'a> Telling<'a> {
         }
     }
 
-    fn condition(&self, number: usize, values: &[(Symbol, Term)]) -> Error {
+    fn condition(&self, number: usize, text: Option<&str>, values: &[(Symbol, Term)]) -> Error {
         let value = |(name, value): &(Symbol, Term)| {
             let name = Term::var(*name);
             let is_empty = *value.op() == Op::Context && value.children().is_empty();
             let value = if is_empty { "empty".to_owned() } else { self.quoted(value) };
             format!("{} is {value}", lettered(self.world, self.rule, &name, &name))
         };
-        let condition = self.text.conditions.get(number).map_or("", |condition| condition);
+        let condition = text.or(self.text.conditions.get(number).map(|condition| &**condition)).unwrap_or_default();
         let values = if values.is_empty() {
             "here".to_owned()
         } else {
@@ -210,7 +226,13 @@ impl<'a> Telling<'a> {
     /// The output of an evaluation is shown as the rule writes it.
     fn wanted(&self, number: usize, wanted: &Judgment) -> String {
         let text = self.judgment(wanted);
-        let form = self.rule.written.premises.get(number).and_then(|premise| premise.output.as_ref());
+        let form = self
+            .rule
+            .written
+            .premises
+            .get(number)
+            .and_then(|premise| premise.output.as_ref())
+            .filter(|_| wanted.output.is_none());
         match (form, text.strip_suffix('?')) {
             (Some(form), Some(inputs)) => format!("{inputs}{}", lettered(self.world, self.rule, form, form)),
             _ => text,

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::cells::bar_length;
 use super::has;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
 use crate::base::source::Source;
+use crate::notation::drawing::{bar_length, is_heading};
 use crate::notation::{Directives, Lexeme, Token, tokenize_messages};
 
+#[derive(Clone)]
 pub struct Line {
     /// Where the line starts, from which columns count.
     pub start: usize,
@@ -51,16 +52,6 @@ pub fn of(source: &Source, directives: Directives, budget: &mut Budget) -> Resul
     let unclosed =
         |at: &usize| Error::syntax("this comment is never closed: expected `-}`").at(source.span(*at, at + 2));
     Ok((lines, open.first().map(unclosed)))
-}
-
-/// `--- Exercise 1 ---` is a comment. Two bars with a name between them would stand further apart.
-fn is_heading(text: &str) -> bool {
-    let title = text.trim_matches('-');
-    text.starts_with("--")
-        && text.ends_with("--")
-        && title.contains(char::is_alphabetic)
-        && !title.contains("  ")
-        && !title.contains('\t')
 }
 
 /// `open` holds where each comment that is still open began.

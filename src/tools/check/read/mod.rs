@@ -1,5 +1,6 @@
 //! Cuts a file into messages, derivations and reduction sequences. It looks at layout and signs, and parses nothing.
 
+mod braces;
 mod cells;
 mod lines;
 mod outline;
@@ -16,13 +17,79 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
 use crate::base::source::{Source, Span};
 use crate::notation::{Directives, Lexeme, Token};
+use crate::notation::{Lexis, tokenize_in};
+use crate::notation::{ParseMode, Parser};
+use crate::rules::World;
 
 pub enum Item {
     /// Settings and definitions, in these bytes of the source.
     Messages(Rc<Source>, Range<usize>),
-    Work(Work),
-    /// A derivation whose layout cannot be made out.
-    Unreadable(Error),
+    Passage(Passage),
+}
+
+/// What stands between two messages. Its layout is read last, since the messages before it choose the notation.
+pub struct Passage(Kind);
+
+enum Kind {
+    Outlines(Rc<Source>, Vec<Line>),
+    Drawing(Rc<Source>, Vec<Line>),
+    Braces(Rc<Source>, Range<usize>),
+    Read(Result<Work>),
+}
+
+/// A text, with the notation that it is written in.
+#[derive(Clone, Copy)]
+struct Page<'a> {
+    source: &'a Source,
+    world: &'a World,
+}
+
+impl Passage {
+    /// An error stands for a derivation whose layout cannot be made out.
+    pub fn works(self, world: &World) -> Vec<Result<Work>> {
+        let lexis = world.syntax.lexis();
+        let cut = |source: &Source, range| tokenize_in(lexis, source, range, |_| None);
+        let again = |source: &Source, mut lines: Vec<Line>| {
+            lines
+                .iter_mut()
+                .filter(|line| lexis.has_dashed_arrows && line.shape == LineKind::Text)
+                .for_each(|line| line.tokens = cut(source, line.range.clone()));
+            lines
+        };
+        match self.0 {
+            Kind::Outlines(source, lines) => {
+                outline::works(&source, &again(&source, lines), Page { source: &source, world })
+            }
+            Kind::Drawing(source, lines) => tree::works(&source, &lines, Page { source: &source, world }),
+            Kind::Braces(source, range) => braces::works(&source, range, Page { source: &source, world }),
+            Kind::Read(Ok(mut work)) if lexis != Lexis::default() => {
+                work.entries
+                    .iter_mut()
+                    .zip(1..)
+                    .for_each(|(entry, line)| entry.tokens = cut(&work.source, work.source.line_range(line)));
+                vec![Ok(work)]
+            }
+            Kind::Read(work) => vec![work],
+        }
+    }
+}
+
+impl From<Result<Work>> for Item {
+    fn from(work: Result<Work>) -> Item {
+        Item::Passage(Passage(Kind::Read(work)))
+    }
+}
+
+impl Page<'_> {
+    fn tokens(self, range: Range<usize>) -> Vec<Token> {
+        tokenize_in(self.world.syntax.lexis(), self.source, range, |_| None)
+    }
+
+    /// Whether the tokens are a whole judgment of a language file. A dialect's are known by their signs.
+    fn is_declared(self, tokens: &[Token]) -> bool {
+        let parser = Parser::new(&self.world.syntax, self.source, ParseMode::Judgment).knowing(&self.world.globals);
+        self.world.syntax.grammar.as_ref().is_some_and(|grammar| parser.statement(grammar, tokens).is_ok())
+    }
 }
 
 /// A derivation or a reduction sequence, as it was written.
@@ -48,13 +115,19 @@ pub struct RuleName {
 
 /// The items of a text file.
 pub fn items(source: &Rc<Source>, directives: Directives, budget: &mut Budget) -> Result<Vec<Item>> {
+    if braces::are_used(&source.text) {
+        return Ok(braces::items(source));
+    }
     let (lines, unclosed) = lines::of(source, directives, budget)?;
     let (mut items, mut outlined, mut at) = (Vec::new(), Vec::new(), 0);
+    let outlines = |lines: &mut Vec<Line>| {
+        (!lines.is_empty()).then(|| Item::Passage(Passage(Kind::Outlines(source.clone(), std::mem::take(lines)))))
+    };
     while let Some(line) = lines.get(at) {
         let length = match line.shape {
             LineKind::Blank => 1,
             LineKind::Message => {
-                items.extend(outline::items(source, &std::mem::take(&mut outlined)));
+                items.extend(outlines(&mut outlined));
                 let length = lines::message_length(source, &lines[at..]);
                 items.push(Item::Messages(source.clone(), line.range.start..lines[at + length - 1].range.end));
                 length
@@ -63,18 +136,18 @@ pub fn items(source: &Rc<Source>, directives: Directives, budget: &mut Budget) -
                 let ends = |line: &Line| matches!(line.shape, LineKind::Blank | LineKind::Message);
                 let paragraph = lines[at..].split(ends).next().unwrap_or_default();
                 if is_drawing(source, paragraph) {
-                    items.extend(outline::items(source, &std::mem::take(&mut outlined)));
-                    items.extend(tree::items(source, paragraph));
+                    items.extend(outlines(&mut outlined));
+                    items.push(Item::Passage(Passage(Kind::Drawing(source.clone(), paragraph.to_vec()))));
                 } else {
-                    outlined.extend(paragraph.iter().filter(|line| line.shape == LineKind::Text));
+                    outlined.extend(paragraph.iter().filter(|line| line.shape == LineKind::Text).cloned());
                 }
                 paragraph.len()
             }
         };
         at += length;
     }
-    items.extend(outline::items(source, &outlined));
-    items.extend(unclosed.map(Item::Unreadable));
+    items.extend(outlines(&mut outlined));
+    items.extend(unclosed.map(|error| Item::from(Err(error))));
     Ok(items)
 }
 
@@ -97,6 +170,16 @@ fn is_drawing(source: &Source, paragraph: &[Line]) -> bool {
 /// `→`, or the `↠` that some write for `→*`.
 pub fn is_arrow(source: &Source, token: &Token) -> bool {
     token.kind == Lexeme::Arrow || source.slice(token.span) == "↠"
+}
+
+/// The tokens that no brackets enclose, each after its place.
+pub fn outermost(tokens: &[Token]) -> impl Iterator<Item = (usize, &Token)> {
+    let mut depth = 0i64;
+    tokens.iter().enumerate().filter(move |(_, token)| {
+        let before = depth;
+        depth += i64::from(token.opens()) - i64::from(token.closes());
+        before.min(depth) <= 0
+    })
 }
 
 pub fn has(tokens: &[Token], kind: Lexeme) -> bool {

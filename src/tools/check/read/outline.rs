@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
+use super::Page;
 use super::lines::Line;
-use super::{Entry, Item, RuleName, TAB_WIDTHS, Work, depends_on_tabs, has, is_arrow, needs_more};
+use super::{Entry, RuleName, TAB_WIDTHS, Work, depends_on_tabs, has, is_arrow, needs_more};
+use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::notation::{Lexeme, Token, span_of};
 
@@ -17,11 +19,11 @@ struct Sentence {
     has_rule: bool,
 }
 
-pub fn items(source: &Rc<Source>, lines: &[&Line]) -> Vec<Item> {
+pub(super) fn works(source: &Rc<Source>, lines: &[Line], page: Page) -> Vec<Result<Work>> {
     let mut sentences: Vec<Sentence> = Vec::new();
     for line in lines {
         match sentences.last_mut() {
-            Some(last) if last.goes_on(source, line) => last.add(source, line),
+            Some(last) if last.goes_on(source, line) && !last.is_whole(page, line) => last.add(source, line),
             _ => sentences.push(Sentence::new(source, line)),
         }
     }
@@ -41,11 +43,11 @@ pub fn items(source: &Rc<Source>, lines: &[&Line]) -> Vec<Item> {
     items
 }
 
-fn item(source: &Rc<Source>, sentences: &mut [Sentence], is_sequence: bool) -> Item {
+fn item(source: &Rc<Source>, sentences: &mut [Sentence], is_sequence: bool) -> Result<Work> {
     let [depths, others] =
         [0, 1].map(|tab| if is_sequence { vec![0; sentences.len()] } else { depths(sentences, tab) });
     if let Some(at) = depths.iter().zip(&others).position(|(one, other)| one != other) {
-        return Item::Unreadable(depends_on_tabs(span_of(&sentences[at].tokens)));
+        return Err(depends_on_tabs(span_of(&sentences[at].tokens)));
     }
     let entry = |(sentence, depth): (&mut Sentence, usize)| {
         let mut tokens = std::mem::take(&mut sentence.tokens);
@@ -54,7 +56,7 @@ fn item(source: &Rc<Source>, sentences: &mut [Sentence], is_sequence: bool) -> I
         Entry { depth, place: span_of(&tokens), tokens, rule }
     };
     let entries = sentences.iter_mut().zip(depths).map(entry).collect();
-    Item::Work(Work { source: source.clone(), is_sequence, entries })
+    Ok(Work { source: source.clone(), is_sequence, entries })
 }
 
 /// A line is a premise of the nearest line before it that is indented less.
@@ -97,6 +99,11 @@ impl Sentence {
             line.tokens.iter().map(|token| i64::from(token.opens()) - i64::from(token.closes())).sum::<i64>();
         self.has_turnstile |= has(&line.tokens, Lexeme::Turnstile);
         self.has_rule = by(source, &self.tokens[from..]).is_some();
+    }
+
+    /// A language's judgment may end in any sign.
+    fn is_whole(&self, page: Page, next: &Line) -> bool {
+        page.source.slice(next.tokens[0].span) != "by" && page.is_declared(&self.tokens)
     }
 
     fn goes_on(&self, source: &Source, line: &Line) -> bool {

@@ -5,9 +5,10 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::Page;
 use super::cells::{Cell, Row, row};
 use super::lines::{Line, LineKind};
-use super::{Entry, Item, TAB_WIDTHS, Work, depends_on_tabs};
+use super::{Entry, TAB_WIDTHS, Work, depends_on_tabs};
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::notation::Lexeme;
@@ -15,9 +16,9 @@ use crate::notation::Lexeme;
 /// A judgment may reach this many columns past its own bar and over a neighbour's.
 const OVERHANG: usize = 2;
 
-pub fn items(source: &Rc<Source>, lines: &[Line]) -> Vec<Item> {
+pub(super) fn works(source: &Rc<Source>, lines: &[Line], page: Page) -> Vec<Result<Work>> {
     let has_tabs = lines.iter().any(|line| source.text[line.range.clone()].contains('\t'));
-    let mut readings = TAB_WIDTHS.iter().map(|tab| trees(source, lines, *tab));
+    let mut readings = TAB_WIDTHS.iter().map(|tab| trees(page, lines, *tab));
     let (usual, other) = (readings.next(), has_tabs.then(|| readings.next()).flatten());
     let trees = match (usual.expect("there is a usual width"), other) {
         (Ok(trees), Some(Ok(others))) => {
@@ -28,8 +29,8 @@ pub fn items(source: &Rc<Source>, lines: &[Line]) -> Vec<Item> {
         (Err(error), Some(Err(_))) => Err(error.hint("this drawing has tabs; spaces would show where things stand")),
         (Err(_), Some(trees)) | (trees, _) => trees,
     };
-    let work = |entries| Item::Work(Work { source: source.clone(), is_sequence: false, entries });
-    trees.map_or_else(|error| vec![Item::Unreadable(error)], |trees| trees.into_iter().map(work).collect())
+    let work = |entries| Ok(Work { source: source.clone(), is_sequence: false, entries });
+    trees.map_or_else(|error| vec![Err(error)], |trees| trees.into_iter().map(work).collect())
 }
 
 /// A judgment, with the premises above its bar.
@@ -39,11 +40,11 @@ struct DrawnNode {
 }
 
 /// Several trees may stand side by side.
-fn trees(source: &Source, lines: &[Line], tab: usize) -> Result<Vec<Vec<Entry>>> {
+fn trees(page: Page, lines: &[Line], tab: usize) -> Result<Vec<Vec<Entry>>> {
     let lines: Vec<&Line> = lines.iter().filter(|line| line.shape != LineKind::Comment).collect();
     // A row of dashes over the topmost bars only sets the drawing apart.
     let ruled = lines.iter().take_while(|line| line.shape == LineKind::Bar).count().saturating_sub(1);
-    let rows = lines[ruled..].iter().map(|line| row(source, line, tab)).collect::<Result<Vec<Row>>>()?;
+    let rows = lines[ruled..].iter().map(|line| row(page, line, tab)).collect::<Result<Vec<Row>>>()?;
     let (mut nodes, mut roots) = (Vec::<DrawnNode>::new(), Vec::new());
     // The premises of each bar of the row before, and of this row.
     let (mut above, mut here): (Vec<Vec<usize>>, Vec<Vec<usize>>) = (Vec::new(), vec![Vec::new(); rows[0].bars.len()]);
@@ -120,7 +121,11 @@ fn conclusions(bars: &[Cell], judgments: &[Cell]) -> Result<Vec<Option<usize>>> 
 }
 
 fn refuse_run_together(cell: &Cell) -> Result<()> {
-    match cell.tokens.iter().filter(|token| token.kind == Lexeme::Turnstile).nth(1) {
+    match super::outermost(&cell.tokens)
+        .filter(|(_, token)| token.kind == Lexeme::Turnstile)
+        .map(|(_, token)| token)
+        .nth(1)
+    {
         Some(second) => Err(Error::syntax("two judgments run together here, and it is not clear where the first ends")
             .label(second.span, "this belongs to the second")
             .hint("put three spaces between them")),
