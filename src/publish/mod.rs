@@ -9,6 +9,7 @@ pub mod ron;
 mod tests;
 mod text;
 mod view;
+mod spreadsheet;
 mod wrap;
 
 use crate::base::error::{Error, Result};
@@ -33,7 +34,8 @@ pub struct RenderOptions {
 pub fn render(documents: &[Document], options: &RenderOptions) -> Result<String> {
     let documents = flattened(documents);
     match options.format {
-        Some(Format::Ron) => ron::render(&documents),
+        Some(Format::Csv) => spreadsheet::render(&documents),
+Some(Format::Ron) => ron::render(&documents),
         Some(Format::Latex) => latex::fragment(&documents, options),
         Some(Format::LatexDocument) => latex::whole(&documents, options),
         Some(Format::Html) => html::render(&documents, options),

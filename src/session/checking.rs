@@ -11,7 +11,7 @@ use crate::base::source::{Diagnostic, Source};
 use crate::notation::dialect::Dialect;
 use crate::notation::{Message, MessageReader};
 use crate::publish::ron;
-use crate::tools::check::{self, Checked, Demand, Finding, Item, judge, suggest_dialect};
+use crate::tools::check::{self, Checked, Demand, Finding, Found, Item, judge, suggest_dialect};
 
 /// Checks a file. With `shows`, each derivation comes with a document that has its faults in place.
 pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<Finding> {
@@ -19,7 +19,7 @@ pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<
         Ok(items) => items,
         Err(error) => return vec![Finding::Problem(session.diagnostic(&error))],
     };
-    let (mut findings, mut preamble) = (Vec::new(), Vec::new());
+    let (mut findings, mut preamble, mut skipped) = (Vec::new(), Vec::new(), Vec::new());
     let mut may_lack_dialect =
         session.world().dialect().name == Dialect::standard().name && !source.text.contains(":dialect");
     for item in items {
@@ -29,10 +29,7 @@ pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<
                 findings.extend(run_messages(session, &text, range).into_iter().map(Finding::Problem));
             }
             Item::Passage(passage) => {
-                for work in passage.works(session.world()) {
-                    let work = match work {
-                        Ok(work) => work,
-                        Err(error) => {
+                for found in passage.read(session.world()) { let work = match found { Found::Work(work) => work, Found::Skipped(own) => { skipped.push(own); continue; } Found::Context { .. } => continue, Found::Unreadable(error) => {
                             findings.push(Finding::Checked(Checked::unreadable(&session.files.sources, &error)));
                             continue;
                         }
@@ -57,19 +54,24 @@ pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<
             break;
         }
     }
-    if findings.is_empty() {
-        findings.push(Finding::Problem(session.diagnostic(&nothing_to_check(source))));
-    }
-    findings
+    let (notes, has_problem) = (check::skipping(source, &skipped), !findings.is_empty());
+match findings.iter_mut().rfind(|finding| matches!(finding, Finding::Checked(_))) {
+ Some(Finding::Checked(last)) => last.remarks.extend(notes),
+ _ if has_problem => {}
+ _ => {
+  let told = notes.iter().rev().take(3).map(|note| format!("line {}: {}", note.line, note.message));
+  findings.push(Finding::Problem(session.diagnostic(&told.fold(nothing_to_check(source), Error::hint))));
+ }
 }
+findings }
 
 /// A finding as the library gives it.
 pub(super) fn reply_for(finding: Finding) -> Reply {
     match finding {
         Finding::Problem(problem) => Reply::of(problem.line().max(1), String::new(), vec![problem]),
-        Finding::Checked(Checked { line, standing, faults, obligations, .. }) => {
+        Finding::Checked(Checked { line, standing, faults, obligations, remarks, .. }) => {
             Reply::of(line, standing.to_string(), faults.into_iter().map(|fault| fault.diagnostic).collect())
-                .noting(obligations.iter().map(|own| check::obligation(own)))
+                .noting(obligations.iter().map(|own| check::obligation(own)).chain(remarks.iter().map(|own| format!("line {}: {}", own.line, own.message))))
         }
     }
 }

@@ -19,7 +19,7 @@ pub fn format_of(path: &Path) -> Option<Format> {
         "html" | "htm" => Some(Format::Html),
         "ron" => Some(Format::Ron),
         "dot" | "gv" => Some(Format::Dot),
-        "svg" => Some(Format::Svg),
+        "svg" => Some(Format::Svg), "csv" => Some(Format::Csv),
         _ => None,
     }
 }

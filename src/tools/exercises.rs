@@ -32,7 +32,7 @@ pub fn brackets(world: &World, query: &Query) -> Result<String> {
 }
 
 /// The term with its substitutions made, innermost first.
-fn carried_out(term: &Term) -> Result<Term> {
+pub(super) fn carried_out(term: &Term) -> Result<Term> {
     /// A row of substitutions can double a term at each one.
     const MOST_NODES: usize = 1_000_000;
     if *term.op() != Op::Subst {

@@ -50,6 +50,19 @@ pub struct Source {
 }
 
 impl Source {
+/// Text that stands for a part of a file. No session holds it, so an error cannot show a place in it.
+pub fn copy(text: String) -> Source {
+ let offset = (u32::MAX - 1).saturating_sub(text.len() as u32);
+ Source { name: String::new(), path: None, line_starts: line_starts(&text), text, first_line: 1, offset }
+}
+
+pub fn has_extension(&self, extensions: &[&str]) -> bool {
+ self.name.rsplit_once('.').is_some_and(|(_, own)| extensions.iter().any(|known| known.eq_ignore_ascii_case(own)))
+}
+
+pub fn is_markdown(&self) -> bool { self.has_extension(&["md", "markdown"]) }
+
+
     /// The span of a range of bytes of `text`.
     pub fn span(&self, start: usize, end: usize) -> Span {
         Span { start: self.offset + start as u32, end: self.offset + end as u32 }
@@ -104,7 +117,7 @@ impl Sources {
         if u32::try_from(offset as usize + text.len() + 1).is_err() {
             return Err(Error::limit("this session has read 4 GiB of text; start a new one"));
         }
-        let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
+        let line_starts = line_starts(&text);
         let source = Rc::new(Source { name: printable(name), path, text, first_line, offset, line_starts });
         self.sources.push(source.clone());
         Ok(source)
@@ -120,3 +133,5 @@ impl Sources {
         Some(&self.sources[index]).filter(|source| source.contains(span))
     }
 }
+
+fn line_starts(text: &str) -> Vec<u32> { std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect() }

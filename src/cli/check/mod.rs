@@ -1,6 +1,7 @@
 //! `abstype check`.
 
 mod grading;
+mod records;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
@@ -19,13 +20,13 @@ use crate::base::wording::counted;
 use crate::notation::to_ascii;
 use crate::session::{checking, export};
 use crate::tools::check::obligation;
-use crate::tools::check::{Checked, Fault, Finding, Standing};
+use crate::tools::check::{Checked, Fault, Finding, Remark, Standing};
 
 const MOST_PRINTED: usize = 50;
 
 const FORMS: &str = "\
 A derivation is an outline, with each premise indented under its conclusion, a tree with bars of dashes,
-or `JUDGMENT by RULE { PREMISE; PREMISE }`.
+or `JUDGMENT by RULE { PREMISE; PREMISE }`. A Markdown, LaTeX or Typst file is read as it is.
 A reduction sequence is a term followed by lines that start with `->` or `->*`. `?` is a hole.
 
   :dialect lambda-bn
@@ -40,12 +41,18 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = FORMS)]
 pub struct Arguments {
-    /// Files, each checked on its own, or folders to search for `*.deriv` and `*.ron`; `-` is standard input
+    /// Files, each checked on its own, or folders to search for `*.deriv` and `*.ron`; `-` is standard input. With `--against`, also a zip
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::AnyPath)]
     places: Vec<PathBuf>,
     /// Grade the files: this task gives the settings, the definitions and the conclusions to derive
     #[arg(long, value_name = "TASK", value_hint = ValueHint::FilePath)]
     against: Option<PathBuf>,
+/// With `--against`: write a page of feedback for each student into this folder
+#[arg(long, value_name = "FOLDER", requires = "against", value_hint = ValueHint::DirPath)]
+feedback: Option<PathBuf>,
+/// With `--against`: take all the files for one student's, and write Gradescope's `results.json` here
+#[arg(long, value_name = "FILE", requires = "against", value_hint = ValueHint::FilePath)]
+gradescope: Option<PathBuf>,
 }
 
 /// A derivation, or with no `status` a message that failed.
@@ -61,15 +68,14 @@ struct Record<'a> {
     faults: Option<&'a [Fault]>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     obligations: &'a [String],
+#[serde(skip_serializing_if = "<[_]>::is_empty")]
+remarks: &'a [Remark],
 }
 
 pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
-    let files = files(&arguments.places)?;
-    run::refuse_to_overwrite(files.iter().chain(&arguments.against).chain(&options.flags.extensions), options);
-    match &arguments.against {
-        Some(task) => grading::run(task, files, options),
-        None => check_each(&files, options),
-    }
+    let files = match files(&arguments.places) { Err(_) if arguments.against.is_some() => Vec::new(), found => found? };
+run::refuse_to_overwrite(files.iter().chain(&arguments.against).chain(&options.flags.extensions), options);
+match &arguments.against { Some(task) => grading::run(task, arguments, options), None => check_each(&files, options), }
 }
 
 fn files(places: &[PathBuf]) -> Result<Vec<PathBuf>, Box<Diagnostic>> {
@@ -77,17 +83,17 @@ fn files(places: &[PathBuf]) -> Result<Vec<PathBuf>, Box<Diagnostic>> {
     for place in places {
         let mut found = Vec::new();
         test::collect(place, &["deriv", "ron"], &mut found).map_err(unplaced)?;
-        // A folder may also hold the rule files that its derivations use.
-        let is_rule_file = |path: &Path| {
-            path.extension().is_some_and(|extension| extension == "ron")
-                && crate::base::source::read(&ProgramHost, path).is_ok_and(|text| !text.contains("documents"))
-        };
         files.extend(found.into_iter().filter(|path| path == place || !is_rule_file(path)));
     }
     if files.is_empty() {
         return Err(unplaced(Error::new(Code::Scope, "found no `.deriv` or `.ron` file to check")));
     }
     Ok(files)
+}
+
+/// A folder may also hold the rule files that its derivations use.
+fn is_rule_file(path: &Path) -> bool {
+ path.extension().is_some_and(|extension| extension == "ron") && crate::base::source::read(&ProgramHost, path).is_ok_and(|text| !text.contains("documents"))
 }
 
 /// The format that the results are wanted in, if they are wanted as a document.
@@ -116,7 +122,7 @@ fn check_each(files: &[PathBuf], options: &Options) -> Ending {
         for finding in checking::findings(session, &source, format.is_some()) {
             match &finding {
                 _ if options.json => {}
-                Finding::Checked(checked) => checked.faults.iter().for_each(|fault| complaints.add(&fault.diagnostic)),
+                Finding::Checked(checked) => { checked.faults.iter().for_each(|fault| complaints.add(&fault.diagnostic)); checked.remarks.iter().for_each(|remark| note(&source.name, remark)); }
                 Finding::Problem(problem) => complaints.add(problem),
             }
             let line = report(&source.name, &finding, session.world().settings.ascii, options);
@@ -167,13 +173,15 @@ fn report(file: &str, finding: &Finding, ascii: bool, options: &Options) -> Opti
             error,
             status,
             faults,
-            obligations: checked.map_or(&[], |own| &own.obligations),
+            obligations: checked.map_or(&[], |own| &own.obligations), remarks: checked.map_or(&[], |own| &own.remarks),
         }));
     }
     let obligations =
         checked.iter().flat_map(|own| &own.obligations).map(|own| format!("\n  {}", printable(&obligation(own))));
     output.map(|output| format!("{file}:{line}: {output}") + &obligations.collect::<String>())
 }
+
+fn note(file: &str, remark: &Remark) { console::remark(&printable(&format!("note: {file}:{}: {}", remark.line, remark.message))); }
 
 /// Prints the first faults of a file, and counts the rest.
 #[derive(Default)]

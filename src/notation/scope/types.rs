@@ -73,7 +73,7 @@ impl Scope<'_> {
         }
         match (term.op(), built_in_type(name.as_str())) {
             (Op::Var(_), _) if self.declared_types.contains(&name) => Ok((Op::TypeName(name), 0)),
-            (Op::Var(_), _) if !self.in_judgment && self.type_meant_by(name).is_some() => {
+            (Op::Var(_), _) if (!self.in_judgment || self.knows_all_types) && self.type_meant_by(name).is_some() => {
                 Err(self.unknown_type(name, term))
             }
             (Op::Var(_), _) if self.in_header => {
@@ -87,7 +87,7 @@ impl Scope<'_> {
             }
             (Op::Var(_), _) => Ok((Op::Var(name), 0)),
             (_, Some(op)) => Ok((op, 0)),
-            _ if self.in_judgment => Ok((Op::TypeName(name), term.children().len() - 1)),
+            _ if self.in_judgment && (!self.knows_all_types || self.declared_types.contains(&name)) => Ok((Op::TypeName(name), term.children().len() - 1)),
             _ => Err(self.unknown_type(name, &term[0])),
         }
     }

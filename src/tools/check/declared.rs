@@ -1,7 +1,7 @@
 //! What checking needs for the judgments of a language file, whose places have no fixed meaning.
 
 use super::resolve::{Claim, parser};
-use crate::base::error::{Code, Error, Result};
+use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::notation::grammar::SortKind;
 use crate::notation::shape::Excerpt;
@@ -10,10 +10,7 @@ use crate::rules::language::{Language, stated_condition};
 use crate::rules::{Judgment, Solver, World};
 use crate::term::{Op, Order, Symbol, Term};
 
-/// How many ways to rename the binders of one conclusion are tried.
-const MOST_RENAMINGS: usize = 64;
-/// A binder of a rule lies no deeper than this in its conclusion.
-const DEEPEST_BINDER: usize = 4;
+
 
 /// `?1` stands for a fixed but arbitrary term, and `?` for one that is still to be written.
 pub fn claim(world: &World, language: &Language, source: &Source, tokens: &[Token]) -> Result<Claim> {
@@ -33,7 +30,7 @@ pub fn condition(
     source: &Source,
     tokens: &[Token],
     conclusion: Option<&Judgment>,
-) -> Option<Result<()>> {
+) -> Option<Result<bool>> {
     let (world, language) = (solver.world, solver.language());
     let (grammar, whole) =
         (&language.grammar, conclusion.map(|judgment| language.layout(judgment.kind).join(judgment)));
@@ -55,12 +52,7 @@ pub fn condition(
             .map_or(word.to_owned(), |term| format!("({})", world.printer().print(term)));
     }
     let stated = stated_condition(grammar, &Excerpt { text, span: place }).ok()?;
-    Some(match solver.holds_as_stated(&stated) {
-        Ok(true) => Ok(()),
-        Ok(false) => Err(Error::new(Code::Derivation, "this condition does not hold").at(place)),
-        Err(error) => Err(Error::new(error.code, &*error.message).at(place)),
-    })
-}
+    Some(solver.holds_as_stated(&stated)) }
 
 /// For a dialect's terms, which have no unknowns, this is equality.
 pub fn could_unify(solver: &mut Solver, one: &Term, other: &Term) -> bool {
@@ -93,52 +85,3 @@ pub fn unify_inputs(solver: &mut Solver, wanted: &Judgment, given: &Judgment) ->
     solver.unknowns.unify(&wanted.subject, &given.subject) && solver.unknowns.unify(&context, &given.context)
 }
 
-/// The conclusion with its outer binders given names that only its premises have.
-pub fn renamings(conclusion: &Judgment, premises: &[&Judgment]) -> Vec<Judgment> {
-    let places = |judgment: &Judgment| {
-        Term::new(
-            Op::Seq,
-            [judgment.context.clone(), judgment.subject.clone()].into_iter().chain(judgment.output.clone()),
-        )
-    };
-    let whole = places(conclusion);
-    let mut names: Vec<Symbol> = Vec::new();
-    for name in
-        premises.iter().flat_map(|premise| places(premise).free_variables()).filter_map(|variable| variable.name())
-    {
-        names.extend((!whole.free().contains(name) && !names.contains(&name)).then_some(name));
-    }
-    let judgment = |whole: Term| Judgment {
-        kind: conclusion.kind,
-        context: whole[0].clone(),
-        subject: whole[1].clone(),
-        output: whole.children().get(2).cloned(),
-    };
-    spellings(&whole, &names, DEEPEST_BINDER).into_iter().skip(1).map(judgment).collect()
-}
-
-/// The term itself first.
-fn spellings(term: &Term, names: &[Symbol], depth: usize) -> Vec<Term> {
-    let mut all = vec![term.clone()];
-    let inner = if let Some((own, _)) = term.as_binder() {
-        let is_apt = |name: &&Symbol| {
-            **name != own
-                && !term.free().contains(**name)
-                && name.as_str().starts_with(char::is_alphabetic) == own.as_str().starts_with(char::is_alphabetic)
-        };
-        all.extend(names.iter().filter(is_apt).map(|name| term.rename_binder(*name)));
-        // Only a run of binders is followed inside.
-        if term[0].as_binder().is_some() { depth } else { return all }
-    } else if let Some(inner) = depth.checked_sub(1).filter(|_| !names.is_empty()) {
-        inner
-    } else {
-        return all;
-    };
-    for at in 0..term.children().len() {
-        let with = |whole: &Term| {
-            spellings(&whole[at], names, inner).into_iter().map(|part| whole.with_child(at, part)).collect::<Vec<_>>()
-        };
-        all = all.iter().flat_map(with).take(MOST_RENAMINGS).collect();
-    }
-    all
-}

@@ -11,7 +11,10 @@
 mod aim;
 mod calls;
 mod compare;
+mod conditions;
 mod declared;
+mod naming;
+mod lines;
 mod exercise;
 mod explain;
 mod fit;
@@ -21,11 +24,12 @@ mod reducts;
 mod report;
 mod resolve;
 mod sequence;
+mod variants;
 
-pub use aim::Aim;
+pub use aim::{Aim, Solution};
 pub use exercise::make_exercise;
-pub use read::{Item, Work, items, saved};
-pub use report::{Checked, Fault, Finding, Standing};
+pub use read::{Found, Item, Work, items, saved};
+pub use report::{Checked, Fault, Finding, Remark, Standing, skipping};
 use report::{Judged, Verdict};
 pub use resolve::{Claim, claim};
 
@@ -42,10 +46,21 @@ pub enum Demand {
 }
 
 pub fn judge(world: &World, work: &Work, demand: Demand, budget: &mut Budget) -> Judged {
-    match sequence::lines(world, work) {
+    let mut judged = match lines::of(world, work, false) {
         Some(lines) => sequence::check(world, lines, demand, budget),
         None => nodes::check(world, work, budget),
+    };
+    // A lone `a → b` is a judgment if one rule gives it, and otherwise a sequence.
+    if let Some(lines) = (demand == Demand::Any && !judged.is_sequence && judged.has_fault()).then(|| lines::of(world, work, true)).flatten() {
+        judged = sequence::check(world, lines, demand, budget);
     }
+    judged.remarks.extend(work.remarks.iter().cloned());
+    judged
+}
+
+/// As [`judge`], where a task asks for a sequence.
+pub fn judge_steps(world: &World, work: &Work, budget: &mut Budget) -> Option<Judged> {
+    lines::of(world, work, true).map(|lines| sequence::check(world, lines, Demand::EveryStep, budget)).map(|judged| Judged { remarks: [judged.remarks, work.remarks.clone()].concat(), ..judged })
 }
 
 /// A file whose very first line makes no sense was likely written for another dialect.

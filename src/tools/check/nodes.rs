@@ -9,11 +9,12 @@ use super::declared;
 use super::fit::{Fit, Fitting, Premise};
 use super::read::{Entry, RuleName, Work, is_side_condition};
 use super::report::{Judged, Part, Verdict};
-use super::resolve::{Claim, claim};
-use super::{calls, explain};
-use crate::base::error::{Error, Result};
+use super::resolve::{Claim, claim, refuse_impredicative};
+use super::{calls, conditions, explain, naming, variants};
+use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
-use crate::base::settings::Detail;
+use crate::base::settings::{Detail, Settings, Strategy};
+use crate::notation::Lexeme;
 use crate::base::wording::grouped;
 use crate::rules::{Judgment, JudgmentKind, Rule, Solver, World};
 use crate::term::Op;
@@ -27,20 +28,11 @@ pub struct WrittenNode<'a> {
 }
 
 /// Which of the rules in force each name stands for. Comparing names is slow, and a derivation repeats a few.
-type Namesakes = FxHashMap<(JudgmentKind, String), Vec<bool>>;
+/// `None` for a label that is the writer's own.
+type Namesakes = FxHashMap<(JudgmentKind, String), Option<Vec<bool>>>;
 
 pub fn check(world: &World, work: &Work, budget: &mut Budget) -> Judged {
-    let is_remark = |(at, entry): &(usize, &Entry)| {
-        let is_leaf = work.entries.get(at + 1).is_none_or(|next| next.depth <= entry.depth);
-        world.rules.language.is_none()
-            && *at > 0
-            && is_leaf
-            && entry.rule.is_none()
-            && is_side_condition(&work.source, &entry.tokens)
-    };
-    let entries: Vec<&Entry> =
-        work.entries.iter().enumerate().filter(|entry| !is_remark(entry)).map(|(_, entry)| entry).collect();
-    let part = |entry: &&Entry| Part {
+    let part = |entry: &Entry| Part { is_condition: false,
         depth: entry.depth,
         is_many: false,
         text: entry.text(&work.source),
@@ -50,31 +42,23 @@ pub fn check(world: &World, work: &Work, budget: &mut Budget) -> Judged {
         verdict: Verdict::Sound,
         obligations: Vec::new(),
     };
-    let mut parts: Vec<Part> = entries.iter().map(part).collect();
-    if let Err(error) = judge_all(world, work, &entries, &mut parts, budget) {
-        parts[0].verdict = Verdict::Fault(error);
-    }
-    Judged { is_sequence: false, parts }
+    let mut judged = Judged { is_sequence: false, parts: work.entries.iter().map(part).collect(), remarks: Vec::new() };
+if let Err(error) = judge_all(world, work, &mut judged, budget) { judged.parts[0].verdict = Verdict::Fault(error); }
+judged
 }
 
 /// Read backwards, a node comes right after its premises, so only the judgments along one branch are held at a time.
-fn judge_all(world: &World, work: &Work, entries: &[&Entry], parts: &mut [Part], budget: &mut Budget) -> Result<()> {
-    let most = world.settings.nodes;
+fn judge_all(world: &World, work: &Work, judged: &mut Judged, budget: &mut Budget) -> Result<()> { let (entries, most) = (&work.entries, world.settings.nodes);
     if entries.len() > most {
         return Err(Error::limit(format!(
             "the derivation has more than {} nodes; `--nodes` raises the limit",
             grouped(most)
         )));
     }
-    let conditions = if world.rules.language.is_some() {
-        stated_conditions(world, work, parts, budget)
-    } else {
-        vec![false; parts.len()]
-    };
-    let (mut waiting, mut namesakes) = (Vec::<(&Entry, Claim)>::new(), Namesakes::default());
-    for ((entry, part), _) in entries.iter().zip(parts).zip(conditions).rev().filter(|(_, is_condition)| !is_condition)
-    {
-        budget.poll()?;
+    stated_conditions(world, work, judged, budget);
+let (mut waiting, mut namesakes) = (Vec::<(&Entry, Claim)>::new(), Namesakes::default());
+let settings = &settings_of(world, work);
+for (entry, part) in entries.iter().zip(&mut judged.parts).rev().filter(|(_, part)| !part.is_condition) { budget.poll()?;
         let above: Vec<_> = std::iter::from_fn(|| waiting.pop_if(|(later, _)| later.depth > entry.depth)).collect();
         let premises: Vec<Premise> = above.iter().map(|(entry, claim)| Premise { claim, place: entry.place }).collect();
         let claim = claim(world, &work.source, &entry.tokens, entry.depth == 0);
@@ -86,7 +70,9 @@ fn judge_all(world: &World, work: &Work, entries: &[&Entry], parts: &mut [Part],
                 part.verdict = Verdict::Hole("the rule is still to be named");
             }
             Ok(Claim::Whole(conclusion)) => {
-                judge(world, WrittenNode { conclusion, entry, premises: &premises }, part, &mut namesakes, budget)?;
+                let solver = &mut Solver::under(world, settings, budget);
+let remark = judge(solver, WrittenNode { conclusion, entry, premises: &premises }, part, &mut namesakes)?;
+judged.remarks.extend(remark.map(|remark| (entry.place, remark)));
             }
         }
         waiting.push((entry, claim.unwrap_or(Claim::Hole)));
@@ -94,52 +80,59 @@ fn judge_all(world: &World, work: &Work, entries: &[&Entry], parts: &mut [Part],
     Ok(())
 }
 
-/// Judges the leaves that have no rule and are conditions, and says which they are.
-fn stated_conditions(world: &World, work: &Work, parts: &mut [Part], budget: &mut Budget) -> Vec<bool> {
-    let (solver, mut branch) = (&mut Solver::new(world, budget), Vec::<&Entry>::new());
-    let judge = |(at, (entry, part)): (usize, (_, &mut Part))| {
-        let entry: &Entry = entry;
+/// Judges the leaves that have no rule and are conditions.
+fn stated_conditions(world: &World, work: &Work, judged: &mut Judged, budget: &mut Budget) {
+    let (solver, mut branch, source) = (&mut Solver::new(world, budget), Vec::<&Entry>::new(), &work.source);
+    for (at, (entry, part)) in work.entries.iter().zip(&mut judged.parts).enumerate() {
         branch.truncate(entry.depth);
         let is_bare = entry.rule.is_none() && work.entries.get(at + 1).is_none_or(|next| next.depth <= entry.depth);
-        let read = |entry: &Entry| claim(world, &work.source, &entry.tokens, false).ok();
-        let conclusion = branch.last().filter(|_| is_bare && read(entry).is_none()).map(|below| read(below));
-        let stated = conclusion.and_then(|conclusion| {
-            let conclusion = if let Some(Claim::Whole(judgment)) = &conclusion { Some(judgment) } else { None };
-            declared::condition(solver, &work.source, &entry.tokens, conclusion)
-        });
+        let read = |entry: &Entry| claim(world, source, &entry.tokens, false).ok();
+        let is_alike = is_side_condition(source, &entry.tokens);
+        let is_candidate = is_bare && if world.rules.language.is_some() { read(entry).is_none() } else { is_alike };
+        if let Some(below) = branch.last().filter(|_| is_candidate).map(|below| read(below)) {
+            let conclusion = if let Some(Claim::Whole(judgment)) = &below { Some(judgment) } else { None };
+            let truth = match world.rules.language {
+                Some(_) => declared::condition(solver, source, &entry.tokens, conclusion),
+                None => conditions::holds(world, source, &entry.tokens, conclusion).map(Ok),
+            };
+            part.is_condition = truth.is_some() || is_alike && !world.rules.is_strict();
+            match truth {
+                Some(Ok(true)) => {}
+                Some(Ok(false)) => part.verdict = Verdict::Fault(Error::new(Code::Derivation, "this condition does not hold").at(entry.place)),
+                Some(Err(error)) => part.verdict = Verdict::Fault(Error::new(error.code, &*error.message).at(entry.place)),
+                None => judged.remarks.extend(part.is_condition.then(|| (entry.place, format!("the condition `{}` cannot be read, so it is not checked", part.text)))),
+            }
+        }
         branch.push(entry);
-        stated.map(|holds| part.verdict = holds.map_or_else(Verdict::Fault, |()| Verdict::Sound)).is_some()
-    };
-    work.entries.iter().zip(parts).enumerate().map(judge).collect()
+    }
 }
 
-fn judge(
-    world: &World,
-    node: WrittenNode<'_>,
-    part: &mut Part,
-    namesakes: &mut Namesakes,
-    budget: &mut Budget,
-) -> Result<()> {
-    let (solver, kind) = (&mut Solver::new(world, budget), node.conclusion.kind);
-    let all = rules(solver, kind, world.settings.strong);
-    let named: Vec<&Rc<Rule>> = match &node.entry.rule {
-        Some(name) => {
-            let answers = || {
-                all.clone()
-                    .map(|rule| {
-                        if world.rules.is_strict() {
-                            rule.name.as_str() == name.text
-                        } else {
-                            rule.answers_to(&name.text)
-                        }
-                    })
-                    .collect()
-            };
-            let answers = namesakes.entry((kind, name.text.clone())).or_insert_with(answers);
-            all.clone().zip(answers).filter(|(_, answers)| **answers).map(|(rule, _)| rule).collect()
-        }
-        None => all.collect(),
-    };
+/// `⇒E` and `⇒N` in its conclusion choose the strategy.
+pub fn settings_of(world: &World, work: &Work) -> Settings {
+    let chosen = work.entries[0].tokens.windows(2).find_map(|pair| match work.source.slice(pair[1].span) {
+        _ if pair[0].kind != Lexeme::DoubleArrow || !pair[0].touches(&pair[1]) || world.rules.language.is_some() => None,
+        "E" => Some(Strategy::Value),
+        "N" => Some(Strategy::Name),
+        _ => None,
+    });
+    Settings { strategy: chosen.unwrap_or(world.settings.strategy), ..world.settings.clone() }
+}
+
+/// Gives any remark on the node's label.
+fn judge(solver: &mut Solver, written: WrittenNode<'_>, part: &mut Part, namesakes: &mut Namesakes) -> Result<Option<String>> {
+let (world, kind) = (solver.world, written.conclusion.kind);
+let all = rules(solver, kind, world.settings.strong);
+let answers = written.entry.rule.as_ref().and_then(|label| {
+ let answers = || naming::binds(world, label).then(|| all.clone().map(|rule| naming::means(world, rule, &label.text)).collect());
+ namesakes.entry((kind, label.text.clone())).or_insert_with(answers).as_ref()
+});
+let named: Vec<&Rc<Rule>> = all.enumerate().filter(|(at, _)| answers.is_none_or(|answers| answers[*at])).map(|(_, rule)| rule).collect();
+let (own_label, unlabelled) = (written.entry.rule.as_ref().filter(|_| answers.is_none()), Entry { tokens: Vec::new(), rule: None, ..*written.entry });
+let node = if own_label.is_some() { WrittenNode { entry: &unlabelled, ..written } } else { written };
+if let Some(error) = refuse_impredicative(world, node.conclusion, &node.premises.iter().filter_map(Premise::judgment).collect::<Vec<_>>()) {
+ part.verdict = Verdict::Fault(error.at(node.entry.place));
+ return Ok(None);
+}
     match fitting(solver, node, &named)? {
         Some((rule, unwritten)) if unwritten.is_some() || node.entry.rule.is_some() => {
             part.obligations.extend(rule.is_obligation().then(|| part.text.clone()));
@@ -156,6 +149,7 @@ fn judge(
                 );
             }
             (part.name, part.rule) = (rule.name.to_string(), Some(rule.clone()));
+return Ok(own_label.map(|label| naming::remark(label, &part.name)));
         }
         Some(_) => {}
         None => {
@@ -166,8 +160,7 @@ fn judge(
             if let Some(callee) = callee.filter(|_| is_meant && takes_calls) {
                 part.name = callee.to_string();
                 let fault = calls::fault(world, node.conclusion, solver.budget)?;
-                part.verdict = fault.map_or(Verdict::Sound, |error| Verdict::Fault(error.at(node.entry.place)));
-                return Ok(());
+                part.verdict = fault.map_or(Verdict::Sound, |error| Verdict::Fault(error.at(node.entry.place))); return Ok(None);
             }
             part.rule = named.first().filter(|_| written.is_some()).map(|rule| Rc::clone(rule));
             let hint = callee.filter(|_| written.is_some() && named.is_empty()).and_then(|callee| match takes_calls {
@@ -176,10 +169,7 @@ fn judge(
                     is_meant.then(|| "a call is one node only where the file or the task sets `:detail calls`".into())
                 }
             });
-            part.verdict = Verdict::Fault(explain::fault(solver, node, &named)?.hints(hint));
-        }
-    }
-    Ok(())
+            part.verdict = Verdict::Fault(explain::fault(solver, node, &named)?.hints(hint)); } } Ok(None)
 }
 
 /// The rules of a judgment. With `is_strong`, a step may be made by the rules of no strategy too.
@@ -195,28 +185,38 @@ pub fn rules<'s>(
 /// A rule that fits, with the obligations that it leaves unwritten; `None` if that depends on what fills the holes.
 type Fitted<'s> = (&'s Rc<Rule>, Option<Vec<Judgment>>);
 
-/// The first of the rules that fits.
 pub fn fitting<'s>(solver: &mut Solver<'s>, node: WrittenNode, rules: &[&'s Rc<Rule>]) -> Result<Option<Fitted<'s>>> {
-    let mut first = |goal: &Judgment| {
+    let world = solver.world;
+    let mut first = |goal: &Judgment, premises: &[Premise]| {
         for rule in rules {
-            match (Fitting { solver, goal, premises: node.premises, explains: false }).rule(rule)? {
+            match (Fitting { solver, goal, premises, explains: false }).rule(rule)? {
                 Fit::Fails(_) => {}
                 Fit::Open => return Ok(Some((*rule, None))),
                 Fit::Holds(_, unwritten) => return Ok(Some((*rule, Some(unwritten)))),
             }
         }
-        Ok(None)
+        Ok::<_, Error>(None)
     };
-    if let Some(found) = first(node.conclusion)? {
+    if let Some(found) = first(node.conclusion, node.premises)? {
         return Ok(Some(found));
+    } else if let Some(found) = node.renamings().iter().find_map(|goal| first(goal, node.premises).transpose()) {
+        return found.map(Some);
     }
-    node.renamings().iter().find_map(|goal| first(goal).transpose()).transpose()
+    for (goal, claims) in variants::of(world, node) {
+        let premises: Vec<Premise> = node.premises.iter().zip(&claims).map(|(own, claim)| Premise { claim, ..*own }).collect();
+        let node = WrittenNode { conclusion: &goal, premises: &premises, ..node };
+        if let Some(found) = [goal.clone()].iter().chain(&node.renamings()).find_map(|goal| first(goal, &premises).transpose()) {
+            return found.map(Some);
+        }
+    }
+    Ok(None)
 }
 
 impl WrittenNode<'_> {
     pub fn renamings(&self) -> Vec<Judgment> {
-        let renamings = if self.conclusion.kind.declared().is_some() { declared::renamings } else { renamings };
-        renamings(self.conclusion, &self.premises.iter().filter_map(Premise::judgment).collect::<Vec<_>>())
+        let premises: Vec<&Judgment> = self.premises.iter().filter_map(Premise::judgment).collect();
+let likely = if self.conclusion.kind.declared().is_some() { Vec::new() } else { renamings(self.conclusion, &premises) };
+likely.into_iter().chain(variants::renamed(self.conclusion, &premises)).collect()
     }
 }
 

@@ -199,7 +199,7 @@ impl<'s> Reducts<'s> {
     }
 
     /// The term with every constant written out, but for the recursive ones.
-    fn unfolded(&mut self, term: &Term) -> Term {
+    pub fn unfolded(&mut self, term: &Term) -> Term {
         let globals = &self.solver.world.globals;
         if globals.constants().is_empty() {
             return term.clone();

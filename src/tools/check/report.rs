@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
+use super::read::Skipped;
 use crate::base::error::{Code, Error};
 use crate::base::source::{Diagnostic, Source, Sources, Span};
 use crate::base::wording::shortened;
@@ -15,6 +16,7 @@ use crate::rules::{Rule, World, rule_text};
 
 /// The most characters of a conclusion that name its derivation.
 const WIDEST_TITLE: usize = 80;
+const DOUBT: &str = "this is not checked, though it looks like a judgment or a step";
 
 pub enum Finding {
     Checked(Checked),
@@ -33,8 +35,19 @@ pub struct Checked {
     pub faults: Vec<Fault>,
     /// The judgments that it takes on trust.
     pub obligations: Vec<String>,
-    pub document: Option<Document>,
+    pub remarks: Vec<Remark>,
+/// How many nodes or steps it has, and how many are right with no fault between them and its start.
+pub size: usize,
+pub sound: usize,
+pub document: Option<Document>,
 }
+
+/// On something that is no fault.
+#[derive(Clone, PartialEq, Serialize)]
+pub struct Remark { pub line: usize, pub message: String }
+
+impl Remark { /// Whether it is on something that may be work, and was skipped.
+pub fn is_doubt(&self) -> bool { self.message.starts_with(DOUBT) } }
 
 /// From the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -61,12 +74,14 @@ pub struct Fault {
 pub struct Judged {
     pub(super) is_sequence: bool,
     pub(super) parts: Vec<Part>,
+pub(super) remarks: Vec<(Span, String)>,
 }
 
 pub(super) struct Part {
     pub depth: usize,
     /// Whether it is a term that `→*` leads to.
     pub is_many: bool,
+pub is_condition: bool,
     pub text: String,
     pub place: Span,
     /// The rule's name as it was written, or else as it was found.
@@ -97,10 +112,7 @@ impl Checked {
                 Some(Fault { diagnostic: Diagnostic::new(&error, sources), hole: true })
             }
             Verdict::Fault(error) => {
-                let mut error = error.clone();
-                // The text of a RON file's node is read from a copy.
-                error.labels.retain(|(span, _)| file.contains(*span));
-                Some(Fault { diagnostic: Diagnostic::new(&error.at(part.place), sources), hole: false })
+                Some(Fault { diagnostic: Diagnostic::new(&error.clone().within(file).at(part.place), sources), hole: false })
             }
         };
         let mut faults: Vec<Fault> = judged.parts.iter().filter_map(fault).collect();
@@ -108,9 +120,12 @@ impl Checked {
         let standing = faults.iter().map(|fault| if fault.hole { Standing::Incomplete } else { Standing::Wrong }).max();
         let obligations: Vec<String> = judged.parts.iter().flat_map(|part| part.obligations.clone()).collect();
         let standing = standing.or((!obligations.is_empty()).then_some(Standing::Conditional));
-        Checked {
-            obligations,
-            line: file.line(first.place),
+        let mut said = FxHashSet::default();
+let mut remarks: Vec<Remark> = judged.remarks.iter().map(|(place, message)| Remark { line: file.line(*place), message: message.clone() }).collect();
+remarks.sort_by_key(|remark| remark.line);
+remarks.retain(|remark| said.insert(remark.message.clone()));
+let (size, sound) = judged.extent();
+Checked { remarks, size, sound, obligations, line: file.line(first.place),
             title: shortened(&title, WIDEST_TITLE),
             standing: standing.unwrap_or(Standing::Correct),
             faults,
@@ -121,18 +136,50 @@ impl Checked {
     pub fn unreadable(sources: &Sources, error: &Error) -> Checked {
         let diagnostic = Diagnostic::new(error, sources);
         let (line, faults) = (diagnostic.line(), vec![Fault { diagnostic, hole: false }]);
-        Checked {
-            line,
-            title: "its layout cannot be read".to_owned(),
-            standing: Standing::Wrong,
-            obligations: Vec::new(),
-            faults,
-            document: None,
-        }
-    }
+        Checked { line, faults, ..Checked::empty("its layout cannot be read", Standing::Wrong) } }
+
+pub fn empty(title: &str, standing: Standing) -> Checked {
+ let (faults, obligations, remarks, document) = Default::default();
+ Checked { line: 0, title: title.to_owned(), standing, faults, obligations, remarks, size: 0, sound: 0, document }
+}
+}
+
+/// The notes on what was not checked: one for each line that looks like work, and one for all the rest.
+pub fn skipping(file: &Source, skipped: &[Skipped]) -> Vec<Remark> {
+ let (doubtful, plain): (Vec<&Skipped>, Vec<&Skipped>) = skipped.iter().partition(|own| own.may_be_work);
+ let mut runs: Vec<(usize, usize)> = Vec::new();
+ for own in plain {
+  let (first, last) = (file.line(own.place), file.line(Span { start: own.place.end, ..own.place }));
+  match runs.last_mut() {
+   Some((_, end)) if (*end + 1..first).all(|line| file.text[file.line_range(line)].trim().is_empty()) => *end = last,
+   _ => runs.push((first, last)),
+  }
+ }
+ let listed: Vec<String> = runs.iter().map(|(first, last)| if first == last { first.to_string() } else { format!("{first}-{last}") }).collect();
+ let message = format!("skipped as headings or prose: {} {}", if matches!(runs[..], [(first, last)] if first == last) { "line" } else { "lines" }, listed.join(", "));
+ let doubt = |own: &&Skipped| Remark { line: file.line(own.place), message: format!("{DOUBT}: {}", shortened(file.slice(own.place).lines().next().unwrap_or_default().trim(), WIDEST_TITLE)) };
+ doubtful.iter().map(doubt).chain(runs.first().map(|(line, _)| Remark { line: *line, message })).collect()
 }
 
 impl Judged {
+pub(super) fn has_fault(&self) -> bool { self.parts.iter().any(|part| matches!(part.verdict, Verdict::Fault(_))) }
+
+fn extent(&self) -> (usize, usize) {
+ let is_sound = |part: &&Part| matches!(part.verdict, Verdict::Sound);
+ if self.is_sequence {
+  let steps = |parts: &mut dyn Iterator<Item = &Part>| parts.skip(1).filter(|part| !part.is_many).count();
+  return (steps(&mut self.parts.iter()), steps(&mut self.parts.iter().take_while(is_sound)));
+ }
+ let mut cut = usize::MAX;
+ let counts = |part: &&Part| {
+  if part.depth <= cut { cut = if is_sound(part) { usize::MAX } else { part.depth }; }
+  cut == usize::MAX
+ };
+ let nodes = || self.parts.iter().filter(|part| !part.is_condition);
+ (nodes().count(), nodes().filter(counts).count())
+}
+
+
     pub fn document(&self, world: &World, preamble: &[String]) -> Document {
         let preamble = preamble.iter().filter(|message| !message.is_empty()).cloned().collect();
         if self.is_sequence {

@@ -9,9 +9,10 @@ use crate::base::source::{Source, Span};
 use crate::notation::scope::Scope;
 use crate::notation::{Lexeme, ParseMode, Parser, Token};
 use crate::rules::{Judgment, JudgmentKind, World};
-use crate::term::{Op, Term, context};
+use crate::term::{Op, Symbol, Term, context};
 
 /// What a node says.
+#[derive(Clone)]
 pub enum Claim {
     Whole(Judgment),
     /// `Γ ⊢ e : ?`, with no output.
@@ -29,7 +30,7 @@ pub fn claim(world: &World, source: &Source, tokens: &[Token], is_root: bool) ->
     let parser = parser(world, source, ParseMode::Judgment);
     let whole = || resolved(world, Judgment::read(&parser, tokens)?, is_root).map(Claim::Whole);
     if !has_hole(source, tokens) {
-        return whole().map_err(|error| unpaired(source, tokens).unwrap_or(error));
+        return whole().map_err(|error| unpaired(source, tokens).or_else(|| untyped(&parser, tokens)).unwrap_or(error));
     }
     // A rule file may have put `?` into an operator.
     Ok(whole().ok().or_else(|| question(world, &parser, tokens).map(Claim::Question)).unwrap_or(Claim::Hole))
@@ -37,6 +38,15 @@ pub fn claim(world: &World, source: &Source, tokens: &[Token], is_root: bool) ->
 
 pub fn parser<'a>(world: &'a World, source: &'a Source, mode: ParseMode) -> Parser<'a> {
     Parser::new(&world.syntax, source, mode).knowing(&world.globals)
+}
+
+/// `Γ ⊢ e`, or `Γ ⊢ e :`.
+fn untyped(parser: &Parser, tokens: &[Token]) -> Option<Error> {
+ let term = &tokens[tokens.iter().position(|token| token.kind == Lexeme::Turnstile)? + 1..];
+ let last = term.last()?;
+ parser.term(&term[..term.len() - usize::from(last.kind == Lexeme::Colon)]).ok()?;
+ let error = Error::syntax("this judgment leaves out its type").at(Span { start: last.span.end, ..last.span });
+ Some(error.hint("a typing is `Γ ⊢ e : A`, and an evaluation `⊢ e ⇒ v`; `?` leaves the result for later"))
 }
 
 /// A bracket that lacks its partner hides the signs by which a judgment is known.
@@ -63,9 +73,17 @@ fn question(world: &World, parser: &Parser, tokens: &[Token]) -> Option<Judgment
     resolved(world, Judgment { output: None, ..written }, false).ok()
 }
 
+/// `Γ ⊢ ? : A`, with a variable for its term.
+pub fn inhabitation(world: &World, source: &Source, tokens: &[Token]) -> Option<Judgment> {
+ let at = tokens.windows(3).position(|run| run[0].kind == Lexeme::Turnstile && source.slice(run[1].span) == "?" && run[2].kind == Lexeme::Colon)?;
+ let mut tokens = tokens.to_vec();
+ tokens[at + 1].kind = Lexeme::Word;
+ resolved(world, Judgment::read(&parser(world, source, ParseMode::Judgment), &tokens).ok()?, true).ok()
+}
+
 fn resolved(world: &World, written: Judgment, is_root: bool) -> Result<Judgment> {
     let kind = written.kind;
-    let mut scope = world.scope().for_judgments().with_abbreviations(&world.named_contexts);
+    let mut scope = world.scope().for_judgments().with_known_types_only().with_abbreviations(&world.named_contexts);
     let context = scope.context(&written.context)?;
     let term = |scope: &mut Scope, term: &Term| {
         let term = scope.term_in(&context, term)?;
@@ -88,10 +106,11 @@ fn resolved(world: &World, written: Judgment, is_root: bool) -> Result<Judgment>
     let judgment = Judgment { kind, context, subject, output };
     if kind == JudgmentKind::TermType {
         refuse_quantifiers(world, &judgment, &written, is_root)?;
-        if is_root {
-            refuse_coercions(world, &judgment)?;
         }
-    }
+if is_root && matches!(kind, JudgmentKind::TermType | JudgmentKind::SessType | JudgmentKind::SessEval) {
+ refuse_coercions(world, &judgment)?;
+}
+if is_root { refuse_other_representations(world, &judgment)?; }
     Ok(judgment)
 }
 
@@ -104,19 +123,56 @@ pub fn erased(world: &World, term: Term) -> Term {
     }
 }
 
-/// The rules see through every abstract type, but what a derivation concludes stands outside any `with`.
 fn refuse_coercions(world: &World, judgment: &Judgment) -> Result<()> {
-    let is_hidden =
-        |name| world.globals.abstract_type(name).is_some() && context::lookup_type(&judgment.context, name).is_none();
-    // `γ(c)` brings in a definition, which was written inside its `with`.
-    let written = judgment
-        .subject
-        .rewrite(&mut |node| (*node.op() == Op::Fix && !node.span().is_known()).then(|| Term::leaf(Op::Unit)));
-    let mut coercions = written.nodes().filter(|node| matches!(node.op(), Op::Abs | Op::Rep));
-    let Some(breach) = coercions.find(|node| node[0].name().is_some_and(is_hidden)) else { return Ok(()) };
-    let name = world.printer().print(&breach[0]);
-    let error = Error::new(Code::Derivation, format!("the representation of `{name}` is hidden outside its `with`"));
-    Err(error.at(breach.span()).hint(format!("to type an operation's body, put `{name} ≡ …` in the context")))
+    let mut pending = vec![(&judgment.subject, None)];
+    let declared: Vec<Symbol> = judgment.subject.nodes().filter(|node| *node.op() == Op::Abstype).filter_map(|node| node[0].children().first()?.name()).collect();
+    while let Some((node, within)) = pending.pop() {
+        let is_hidden = |name| {
+            Some(name) != within && (declared.contains(&name) || world.globals.abstract_type(name).is_some() && context::lookup_type(&judgment.context, name).is_none())
+        };
+        match node.op() {
+            // `γ(c)` brings in a definition, which was written inside its `with`.
+            Op::Fix if !node.span().is_known() => {}
+            Op::Abs | Op::Rep if node[0].name().is_some_and(is_hidden) && (judgment.kind == JudgmentKind::TermType || node[0].name().is_some_and(|name| declared.contains(&name))) => {
+                let name = world.printer().print(&node[0]);
+                let error = Error::new(Code::Derivation, format!("the representation of `{name}` is hidden outside its `with`"));
+                return Err(error.at(node.span()).hint(format!("to type an operation's body, put `{name} ≡ …` in the context")));
+            }
+            Op::Abstype => pending.extend(node.children().iter().map(|part| (part, node[0].children().first().and_then(Term::name)))),
+            _ => pending.extend(node.children().iter().map(|part| (part, within))),
+        }
+    }
+    Ok(())
+}
+
+/// The types of the constants were found with the representation that a type was declared with.
+fn refuse_other_representations(world: &World, judgment: &Judgment) -> Result<()> {
+    let entries: Vec<&Term> = context::latest_first(&judgment.context).filter(|entry| *entry.op() == Op::Represents).collect();
+    let closed = |header: &Term, body: &Term| header.children().iter().skip(1).filter_map(Term::name).rfold(body.clone(), |body, name| Term::bind(name, body));
+    for (at, entry) in entries.iter().enumerate() {
+        let name = context::key(entry);
+        let global = name.and_then(|name| world.globals.abstract_type(name)).map(|own| closed(&own.header, &own.representation));
+        let earlier = entries[at + 1..].iter().find(|other| context::key(other) == name).map(|other| closed(&other[0], &other[1]));
+        if name.is_none() || global.or(earlier).is_some_and(|known| known != closed(&entry[0], &entry[1])) {
+            let message = format!("`{}` is in scope already, and a context cannot give it another representation", world.printer().print(&entry[0]));
+            return Err(Error::new(Code::Derivation, message).at(entry.span()));
+        }
+    }
+    Ok(())
+}
+
+/// Under `poly` a variable stands for a type with no `∀`, which the rules alone do not say.
+pub fn refuse_impredicative(world: &World, conclusion: &Judgment, premises: &[&Judgment]) -> Option<Error> {
+    let opened = |judgment: &Judgment| {
+        let bodies = std::iter::successors(judgment.output.as_ref(), |own| (*own.op() == Op::Forall).then(|| &own[0][0]));
+        bodies.enumerate().last().map(|(count, body)| (count, matches!(body.op(), Op::Var(_))))
+    };
+    let [premise] = premises else { return None };
+    let is_instance = world.settings.types == TypeSystem::Poly && conclusion.kind == JudgmentKind::TermType && premise.subject == conclusion.subject;
+    let ((before, was_variable), (after, is_variable)) = opened(premise).zip(opened(conclusion)).filter(|_| is_instance)?;
+    (before > 0 && was_variable && after >= before && !is_variable).then(|| {
+        Error::new(Code::Derivation, "under `poly`, a variable cannot be instantiated with a type that has a `∀`").hint("`:types systemf` allows it")
+    })
 }
 
 /// The rules hold of any types. It is the type system that says where `∀` may stand.

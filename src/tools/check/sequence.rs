@@ -3,17 +3,15 @@
 use std::rc::Rc;
 
 use super::explain::other_settings;
-use super::read::{Entry, RuleName, Work, has, has_hole, is_arrow, text_of};
+use super::lines::{self, Line, Link};
+use super::read::{RuleName, Work};
 use super::reducts::{Reach, Reducts, Step};
 use super::report::{Judged, Part, Verdict};
-use super::resolve::{erased, parser};
-use super::{Demand, calls};
+use super::{Demand, calls, naming};
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
 use crate::base::settings::Detail;
-use crate::base::source::{Source, Span};
 use crate::base::wording::{counted, quoted, series};
-use crate::notation::{Lexeme, ParseMode, Token, span_of};
 use crate::rules::{JudgmentKind, Rule, Solver, World, rule_text};
 use crate::term::Term;
 use crate::tools::derivation::calls::leads_to;
@@ -22,96 +20,31 @@ use crate::tools::derivation::calls::leads_to;
 const SEARCH_FACTOR: usize = 100;
 /// How far a wrong step is followed, to tell whether it only passes over some.
 const SKIPPED_STEPS: usize = 200;
-/// How many arrows within one term, as in its types, are tried as its end.
-const MOST_CUTS: usize = 16;
+
 const SHOWN: usize = 150;
 
-/// A term of a sequence, with the arrow before it.
-pub struct Line {
-    /// `None` for a hole.
-    pub term: Result<Option<Term>>,
-    pub is_many: bool,
-    text: String,
-    place: Span,
-    rule: Option<RuleName>,
+/// Whether what could be a sentence or a schema is a sequence: its terms are plain, and a lone one is in normal form.
+pub fn is_meant(world: &World, work: &Work) -> bool {
+ let Some(lines) = lines::of(world, work, true) else { return false };
+ let is_plain = |name: &Term| name.name().is_some_and(|name| matches!(name.as_str().trim_end_matches(|last: char| last == '\'' || last.is_numeric()).as_bytes(), [b'a'..=b'z']));
+ let Ok(Some(first)) = &lines[0].term else { return false };
+ let budget = &mut Budget::default();
+ budget.or_fuel(SKIPPED_STEPS as u64 * 100);
+ let is_normal = Reducts::new(Solver::new(world, budget), world.settings.strong).is_normal(first).unwrap_or(false);
+ let is_plain = first.free_variables().iter().all(is_plain);
+ match &lines[..] {
+  // In a document, a lone term is most often only spoken of.
+  [_] => is_plain && is_normal && !work.is_sequence && !work.source.is_markdown(),
+  _ => is_plain && lines[1..].iter().any(|line| line.link != Link::Same) && (!is_normal || first.free().is_empty()),
+ }
 }
 
-/// The terms of the work, if it is a sequence. `a → b → c` and `a →* b` are, even on one line.
-pub fn lines(world: &World, work: &Work) -> Option<Vec<Line>> {
-    let source = &*work.source;
-    if work.is_sequence {
-        let mut lines: Vec<Line> = work.entries.iter().flat_map(|entry| split(world, source, entry)).collect();
-        if work.entries[0].tokens.first().is_some_and(|first| is_arrow(source, first)) {
-            lines[0].term = Err(Error::syntax("expected a term before this arrow").at(lines[0].place));
-        }
-        return Some(lines);
-    }
-    let [only] = &work.entries[..] else { return None };
-    if has(&only.tokens, Lexeme::Turnstile) || !only.tokens.iter().any(|token| is_arrow(source, token)) {
-        return None;
-    }
-    if world.rules.language.is_some() && super::claim(world, source, &only.tokens, true).is_ok() {
-        return None;
-    }
-    Some(split(world, source, only)).filter(|lines| lines.len() > 2 || lines.iter().any(|line| line.is_many))
-}
-
-fn split(world: &World, source: &Source, entry: &Entry) -> Vec<Line> {
-    let (mut lines, mut rest) = (Vec::new(), &entry.tokens[..]);
-    loop {
-        let (is_many, mut rule) = arrow(source, &mut rest);
-        let cuts = (1..rest.len()).filter(|at| is_arrow(source, &rest[*at])).take(MOST_CUTS);
-        let mut readings = cuts.map(|end| (end, term(world, source, &rest[..end])));
-        let (end, term) =
-            readings.find(|(_, term)| term.is_ok()).unwrap_or_else(|| (rest.len(), term(world, source, rest)));
-        let own;
-        (own, rest) = rest.split_at(end);
-        if rest.is_empty() {
-            rule = entry.rule.clone().or(rule);
-        }
-        let place = Some(span_of(own)).filter(|place| place.is_known() && entry.place.contains(*place));
-        lines.push(Line { term, is_many, text: text_of(source, own), place: place.unwrap_or(entry.place), rule });
-        if rest.is_empty() {
-            return lines;
-        }
-    }
-}
-
-/// Takes an arrow from the start of the tokens. It says whether that is `→*`, and the rule if it is `→β`.
-fn arrow(source: &Source, tokens: &mut &[Token]) -> (bool, Option<RuleName>) {
-    let Some(mut last) = tokens.split_first().filter(|(first, _)| is_arrow(source, first)).map(|(first, _)| first)
-    else {
-        return (false, None);
-    };
-    let (mut is_many, mut rule) = (last.kind != Lexeme::Arrow, None);
-    *tokens = &tokens[1..];
-    while let Some(next) = tokens.first().filter(|next| last.touches(next)) {
-        match source.slice(next.span) {
-            _ if !is_many && matches!(next.kind, Lexeme::Times | Lexeme::Greater) => is_many = true,
-            "β" | "_β" => rule = RuleName::new("β"),
-            _ => break,
-        }
-        (last, *tokens) = (next, &tokens[1..]);
-    }
-    (is_many, rule)
-}
-
-fn term(world: &World, source: &Source, tokens: &[Token]) -> Result<Option<Term>> {
-    if tokens.is_empty() {
-        return Ok(None);
-    }
-    let read = |mode| parser(world, source, mode).term(tokens);
-    match read(ParseMode::Program).or_else(|error| read(ParseMode::Judgment).map_err(|_| error)) {
-        Ok(written) if !written.is_ground() => Ok(None),
-        Ok(written) => Ok(Some(erased(world, world.scope().for_judgments().term(&written)?))),
-        Err(_) if has_hole(source, tokens) => Ok(None),
-        Err(error) => Err(error),
-    }
-}
+/// Whether the work is one term and no more.
+pub fn is_a_term(world: &World, work: &Work) -> bool { lines::of(world, work, false).is_some_and(|lines| lines.len() == 1) }
 
 pub fn check(world: &World, lines: Vec<Line>, demand: Demand, budget: &mut Budget) -> Judged {
     let reducts = &mut Reducts::new(Solver::new(world, budget), world.settings.strong);
-    let (mut parts, mut before) = (Vec::new(), None::<Term>);
+    let (mut parts, mut remarks, mut before) = (Vec::new(), Vec::new(), None::<Term>);
     for line in lines {
         let mut name = line.rule.as_ref().map_or_else(String::new, |rule| rule.text.clone());
         let verdict = match (&line.term, &before) {
@@ -119,19 +52,25 @@ pub fn check(world: &World, lines: Vec<Line>, demand: Demand, budget: &mut Budge
             (Ok(None), _) => Verdict::Hole("a term is still to be written here"),
             _ if line.rule.as_ref().is_some_and(RuleName::is_hole) => Verdict::Hole("the rule is still to be named"),
             (_, None) => Verdict::Sound,
-            _ if line.is_many && demand == Demand::EveryStep => {
+            _ if line.link == Link::Steps && demand == Demand::EveryStep => {
                 Verdict::Hole("an answer to a task shows each step, not `→*`")
             }
             (Ok(Some(to)), Some(from)) => {
-                let checked = reducts.solver.budget.poll().and_then(|()| match line.is_many {
-                    true => many_steps(reducts, from, to),
-                    false => one_step(reducts, from, to, line.rule.as_ref()).map(|rules| name = rules),
-                });
+                let label = line.rule.as_ref().filter(|label| naming::binds(world, label));
+let checked = reducts.solver.budget.poll().and_then(|()| match line.link {
+ Link::Same => same(reducts, from, to),
+ Link::Steps => many_steps(reducts, from, to).and_then(|()| label.map_or(Ok(()), |label| named_on_the_way(reducts, from, to, label))),
+ Link::Step => one_step(reducts, from, to, label).map(|rules| {
+  remarks.extend(line.rule.as_ref().filter(|_| label.is_none()).map(|own| (line.place, naming::remark(own, &rules))));
+  name = rules;
+ }),
+});
                 checked.map_or_else(|error| Verdict::Fault(error.at(line.place)), |()| Verdict::Sound)
             }
         };
-        let Line { term, is_many, text, place, .. } = line;
-        parts.push(Part { depth: 0, is_many, text, place, name, rule: None, verdict, obligations: Vec::new() });
+        let Line { term, link, text, place, .. } = line;
+let is_many = link != Link::Step;
+        parts.push(Part { depth: 0, is_condition: false, is_many, text, place, name, rule: None, verdict, obligations: Vec::new() });
         before = term.ok().flatten();
         // Out of time, each later line would only say so again.
         if let Err(error) = reducts.solver.budget.poll() {
@@ -139,12 +78,34 @@ pub fn check(world: &World, lines: Vec<Line>, demand: Demand, budget: &mut Budge
             break;
         }
     }
-    Judged { is_sequence: true, parts }
+    Judged { is_sequence: true, parts, remarks }
+}
+
+fn same(reducts: &mut Reducts, from: &Term, to: &Term) -> Result<()> {
+ if reducts.is_same_unfolded(from, to) { return Ok(()); }
+ let world = reducts.solver.world;
+ let error = Error::new(Code::Derivation, format!("{} is not the same term as {}", shown(world, to), shown(world, from)));
+ let is_reduct = matches!(reducts.reach(from, to, SKIPPED_STEPS)?, Reach::Found(_));
+ Err(error.hint(if is_reduct { "it is a reduct: write `→` for one step, or `→*` for several" } else { "`=` carries out a substitution or unfolds a name" }))
+}
+
+/// Each rule that a `→*` names must make one of the steps that could be on its way.
+fn named_on_the_way(reducts: &mut Reducts, from: &Term, to: &Term, label: &RuleName) -> Result<()> {
+ let world = reducts.solver.world;
+ let mut missing: Vec<&str> = label.parts().into_iter().filter(|name| naming::is_a_rule(world, name)).collect();
+ let mut term = from.clone();
+ for _ in 0..world.settings.shown.saturating_mul(SEARCH_FACTOR) {
+  if missing.is_empty() || reducts.is_same_unfolded(&term, to) { break; }
+  reducts.find(&term, |_, step| { missing.retain(|name| !step.rules.iter().any(|rule| rule.answers_to(name))); missing.is_empty() })?;
+  let Some(step) = reducts.first(&term)? else { break };
+  term = step.result;
+ }
+ missing.first().map_or(Ok(()), |name| Err(Error::new(Code::Derivation, format!("none of these steps is by {name}"))))
 }
 
 /// The rules of the step, if it is one.
 fn one_step(reducts: &mut Reducts, from: &Term, to: &Term, rule: Option<&RuleName>) -> Result<String> {
-    if let Some(step) = reducts.between(from, to, |step| rule.is_none_or(|rule| is_named(step, &rule.text)))? {
+    if let Some(step) = reducts.between(from, to, |step| rule.is_none_or(|rule| is_named(step, rule)))? {
         return Ok(names(&step));
     }
     let world = reducts.solver.world;
@@ -226,8 +187,7 @@ fn elsewhere(reducts: &mut Reducts, is_right: impl Fn(&mut Reducts) -> Result<bo
 }
 
 /// A step goes by the rule that contracts its redex, or by all its rules, from either end.
-fn is_named(step: &Step, written: &str) -> bool {
-    let names: Vec<&str> = written.split([',', ';', '(', ')']).map(str::trim).filter(|name| !name.is_empty()).collect();
+fn is_named(step: &Step, label: &RuleName) -> bool { let names = label.parts();
     let answers = |(rule, name): (&Rc<Rule>, &&str)| rule.answers_to(name);
     match &names[..] {
         [only] => step.rules.last().is_some_and(|rule| rule.answers_to(only)),

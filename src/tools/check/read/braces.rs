@@ -3,12 +3,15 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::{Entry, Item, Kind, Page, Passage, RuleName, Work};
+use super::{Entry, Page, RuleName, Work};
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::notation::document::MESSAGE_IN_A_COMMENT;
 use crate::notation::drawing::nested_comment;
 use crate::notation::{Lexeme, Token, span_of};
+
+/// Bytes of a file, by how they are read.
+pub enum Stretch { Messages(Range<usize>), Braces(Range<usize>), Lines(Range<usize>) }
 
 /// In an outline, the line after a rule's name may start with a brace too, but a judgment follows it.
 pub fn are_used(text: &str) -> bool {
@@ -30,10 +33,9 @@ pub fn are_used(text: &str) -> bool {
     })
 }
 
-/// A message starts in the first column, and goes on in indented lines. It may hide from other checkers in a comment.
-pub fn items(source: &Rc<Source>) -> Vec<Item> {
-    let (mut items, mut start, mut passage) = (Vec::new(), 0, 0);
-    for line in source.text.split_inclusive('\n') {
+pub fn stretches(source: &Source, range: Range<usize>) -> Vec<Stretch> {
+    let (mut all, mut start, mut passage) = (Vec::new(), range.start, range.start);
+    for line in source.text[range].split_inclusive('\n') {
         let own = line.strip_prefix(MESSAGE_IN_A_COMMENT).unwrap_or(line);
         let is_message = matches!(own.as_bytes(), [b':', b'a'..=b'z', ..])
             || ["define ", "abstype ", "datatype "].iter().any(|word| own.starts_with(word));
@@ -41,21 +43,47 @@ pub fn items(source: &Rc<Source>) -> Vec<Item> {
             start + line.len(),
             passage == start && (line.starts_with([' ', '\t']) && !line.trim().is_empty() || line.trim_end() == "end"),
         );
-        match items.last_mut() {
-            Some(Item::Messages(_, range)) if is_open && !source.text[range.clone()].starts_with(':') => {
+        match all.last_mut() {
+            Some(Stretch::Messages(range)) if is_open && !source.text[range.clone()].starts_with(':') => {
                 (range.end, passage) = (end, end)
             }
             _ if is_message => {
-                items.push(Item::Passage(Passage(Kind::Braces(source.clone(), passage..start))));
-                items.push(Item::Messages(source.clone(), end - own.len()..end));
+                all.extend(between_messages(source, passage..start));
+                all.push(Stretch::Messages(end - own.len()..end));
                 passage = end;
             }
             _ => {}
         }
         start = end;
     }
-    items.push(Item::Passage(Passage(Kind::Braces(source.clone(), passage..start))));
-    items
+    all.extend(between_messages(source, passage..start));
+    all
+}
+
+/// A reduction sequence has no braces, and is a paragraph of its own.
+fn between_messages(source: &Source, range: Range<usize>) -> Vec<Stretch> {
+    let (mut all, mut start, mut braced) = (Vec::new(), range.start, range.start);
+    for paragraph in source.text[range.clone()].split_inclusive("\n\n") {
+        let end = start + paragraph.len();
+        if paragraph.lines().any(|line| line.starts_with('→') || line.starts_with("->")) && !are_used(paragraph) {
+            all.extend([Stretch::Braces(braced..start), Stretch::Lines(start..end)]);
+            braced = end;
+        }
+        start = end;
+    }
+    all.push(if braced == range.start && !are_used(&source.text[range.clone()]) && !source.text[range.clone()].contains(['?', '*']) { Stretch::Lines(range) } else { Stretch::Braces(braced..range.end) });
+    all
+}
+
+/// In Markdown, braces stand in fenced blocks.
+pub fn fenced(source: &Source, range: Range<usize>) -> Vec<Stretch> {
+    let (mut all, mut start) = (Vec::new(), range.start);
+    for (at, block) in source.text[range].split("```").enumerate() {
+        let own = start + if at > 0 { block.find('\n').unwrap_or(block.len()) } else { 0 }..start + block.len();
+        all.extend(if at % 2 == 1 && are_used(block) { stretches(source, own) } else { vec![Stretch::Lines(own)] });
+        start += block.len() + "```".len();
+    }
+    all
 }
 
 /// After a fault in the braces, there is no telling where the next derivation starts.
@@ -66,11 +94,7 @@ pub(super) fn works(source: &Rc<Source>, range: Range<usize>, page: Page) -> Vec
     };
     let (mut works, mut rest) = (Vec::new(), &tokens[..]);
     while !rest.is_empty() && works.last().is_none_or(Result::is_ok) {
-        works.push(derivation(page, &mut rest).map(|entries| Work {
-            source: source.clone(),
-            is_sequence: false,
-            entries,
-        }));
+        works.push(derivation(page, &mut rest).map(|entries| Work::new(source, entries, false)));
     }
     works
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Page;
 use super::lines::Line;
 use super::{RESULT_SIGNS, RuleName, has, has_hole, is_side_condition, needs_more};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::source::{Source, Span};
 use crate::notation::drawing::{GAP, Piece, pieces};
 use crate::notation::{Lexeme, Token};
@@ -19,7 +19,7 @@ pub struct Row {
 pub struct Cell {
     pub columns: Range<usize>,
     pub place: Span,
-    /// Those of a judgment.
+    /// Those of a judgment, or of the condition beside a bar.
     pub tokens: Vec<Token>,
     /// The name beside a bar.
     pub rule: Option<RuleName>,
@@ -29,9 +29,17 @@ pub(super) fn row(page: Page, line: &Line, tab: usize) -> Result<Row> {
     let (source, is_language) = (page.source, page.world.syntax.grammar.is_some());
     let (mut row, mut follows_bar) = (Row::default(), false);
     let pieces = pieces(&source.text, line.start, line.range.clone(), tab);
-    for (at, Piece { is_bar, columns, bytes }) in pieces.iter().enumerate() {
+    let is_a_name = |piece: &Piece| {
+ let tokens = page.tokens(piece.bytes.clone());
+ let is_formal = RESULT_SIGNS[1..].iter().chain(&[Lexeme::Turnstile, Lexeme::Colon]).any(|sign| has(&tokens, *sign)) && tokens.len() > 2;
+ !piece.is_bar && tokens.len() <= 6 && !is_formal && !has_hole(source, &tokens) && !is_side_condition(source, &tokens) && !page.is_declared(&tokens) && !(has(&tokens, Lexeme::Arrow) && tokens[0].kind != Lexeme::Arrow && tokens[tokens.len() - 1].kind != Lexeme::RightParen)
+};
+let names_are_left = matches!(&pieces[..], [first, second, ..] if second.is_bar && is_a_name(first));
+let mut left_name = None;
+for (at, Piece { is_bar, columns, bytes }) in pieces.iter().enumerate() {
         let place = source.span(bytes.start, bytes.end);
-        let tokens = if *is_bar { Vec::new() } else { page.tokens(bytes.clone()) };
+        if names_are_left && pieces.get(at + 1).is_some_and(|next| next.is_bar) && is_a_name(&pieces[at]) { left_name = RuleName::new(source.slice(place)); continue; }
+let tokens = if *is_bar { Vec::new() } else { page.tokens(bytes.clone()) };
         let cell = Cell { columns: columns.clone(), place, tokens, rule: None };
         let is_declared = !is_bar && page.is_declared(&cell.tokens);
         let is_name =
@@ -44,27 +52,15 @@ pub(super) fn row(page: Page, line: &Line, tab: usize) -> Result<Row> {
                 .last()
                 .is_some_and(|left| left.runs_into(source, &cell) && !page.is_declared(&left.tokens));
         match (row.bars.last_mut(), row.judgments.last_mut()) {
-            _ if *is_bar => row.bars.push(cell),
-            (Some(bar), _) if follows_bar && (is_name || columns.start < bar.columns.end + GAP) => {
+            _ if *is_bar => row.bars.push(Cell { rule: left_name.take(), ..cell }),
+            // A side condition may stand after the name.
+(Some(bar), _) if !is_declared && is_side_condition(source, &cell.tokens) && !(follows_bar && cell.tokens.len() <= 2) => bar.tokens = cell.tokens,
+(Some(bar), _) if follows_bar && (is_name || columns.start < bar.columns.end + GAP) => {
                 bar.rule = RuleName::new(source.slice(place));
             }
             _ if is_declared && !joins => row.judgments.push(cell),
-            // A side condition may stand after the name.
-            (Some(_), _)
-                if !is_language && is_side_condition(source, &cell.tokens) || bytes.len() <= "✗99".len() && is_name =>
-                {}
-            (None, None)
-                if is_name
-                    && pieces.get(at + 1).is_some_and(|next| next.is_bar)
-                    && cell.tokens.len() <= 3
-                    && !(is_language && is_side_condition(source, &cell.tokens)) =>
-            {
-                if !has_hole(source, &cell.tokens) {
-                    return Err(Error::syntax("a rule's name stands on the right of its bar").at(place));
-                }
-                row.judgments.push(cell);
-            }
-            _ if cell.tokens.is_empty() => {}
+            (Some(_), _) if bytes.len() <= "✗99".len() && is_name => {}
+_ if cell.tokens.is_empty() => {}
             (_, Some(left)) if joins => {
                 (left.columns.end, left.place) = (columns.end, left.place.to(place));
                 left.tokens.extend(cell.tokens);

@@ -1,24 +1,39 @@
-//! Cuts a file into messages, derivations and reduction sequences. It looks at layout and signs, and parses nothing.
+//! Cuts a file into messages, derivations and reduction sequences.
+//!
+//! ```text
+//! file ─format→ plain lines ─prose→ trees and outlines ─habits→ works
+//!             └ LaTeX, Typst ─typeset→ trees and formulas ─┘
+//! ```
 
 mod braces;
 mod cells;
+mod format;
+mod habits;
+mod labels;
+mod latex;
 mod lines;
 mod outline;
+mod prose;
 mod saved;
 mod tree;
+mod typeset;
+mod typst;
+mod work;
 
 use std::ops::Range;
 use std::rc::Rc;
 
+pub use labels::RuleName;
 use lines::{Line, LineKind};
 pub use saved::saved;
+use typeset::Piece;
+pub use work::*;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
 use crate::base::source::{Source, Span};
-use crate::notation::{Directives, Lexeme, Token};
-use crate::notation::{Lexis, tokenize_in};
-use crate::notation::{ParseMode, Parser};
+use crate::notation::document::MESSAGE_IN_A_COMMENT;
+use crate::notation::{Directives, Lexis, ParseMode, Parser, Token, tokenize_in};
 use crate::rules::World;
 
 pub enum Item {
@@ -31,46 +46,89 @@ pub enum Item {
 pub struct Passage(Kind);
 
 enum Kind {
-    Outlines(Rc<Source>, Vec<Line>),
-    Drawing(Rc<Source>, Vec<Line>),
+    Text(Rc<Source>, Vec<Line>, Vec<Piece>),
     Braces(Rc<Source>, Range<usize>),
     Read(Result<Work>),
 }
 
+pub enum Found {
+    Work(Work),
+    /// A derivation whose layout cannot be made out.
+    Unreadable(Error),
+    Skipped(Skipped),
+    /// `Γ = …` on a line of its own. A passage gives none: it is written out where it is used.
+    Context { name: String, entries: String, place: Span },
+}
+
+#[derive(Clone, Copy)]
+pub struct Skipped {
+    pub place: Span,
+    /// Whether it looks like a judgment or a sequence.
+    pub may_be_work: bool,
+}
+
 /// A text, with the notation that it is written in.
 #[derive(Clone, Copy)]
-struct Page<'a> {
-    source: &'a Source,
-    world: &'a World,
+pub struct Page<'a> {
+    pub source: &'a Source,
+    pub world: &'a World,
 }
 
 impl Passage {
-    /// An error stands for a derivation whose layout cannot be made out.
-    pub fn works(self, world: &World) -> Vec<Result<Work>> {
-        let lexis = world.syntax.lexis();
-        let cut = |source: &Source, range| tokenize_in(lexis, source, range, |_| None);
-        let again = |source: &Source, mut lines: Vec<Line>| {
-            lines
-                .iter_mut()
-                .filter(|line| lexis.has_dashed_arrows && line.shape == LineKind::Text)
-                .for_each(|line| line.tokens = cut(source, line.range.clone()));
-            lines
-        };
+    pub fn read(self, world: &World) -> Vec<Found> {
         match self.0 {
-            Kind::Outlines(source, lines) => {
-                outline::works(&source, &again(&source, lines), Page { source: &source, world })
+            Kind::Text(source, lines, pieces) => {
+                let mut found = text(&source, lines, Page { source: &source, world });
+                found.extend(pieces.into_iter().flat_map(|piece| typeset::found(&source, piece, world)));
+                found.sort_by_key(|own| own.place().start);
+                habits::apply(world, found)
             }
-            Kind::Drawing(source, lines) => tree::works(&source, &lines, Page { source: &source, world }),
-            Kind::Braces(source, range) => braces::works(&source, range, Page { source: &source, world }),
-            Kind::Read(Ok(mut work)) if lexis != Lexis::default() => {
-                work.entries
-                    .iter_mut()
-                    .zip(1..)
-                    .for_each(|(entry, line)| entry.tokens = cut(&work.source, work.source.line_range(line)));
-                vec![Ok(work)]
+            Kind::Braces(source, range) => braces::works(&source, range, Page { source: &source, world }).into_iter().map(Found::from).collect(),
+            Kind::Read(Ok(mut work)) if world.syntax.lexis() != Lexis::default() => {
+                let texts: Vec<String> = (1..=work.entries.len()).map(|line| work.source.text[work.source.line_range(line)].to_owned()).collect();
+                work.retype(&texts, world);
+                vec![Found::Work(work)]
             }
-            Kind::Read(work) => vec![work],
+            Kind::Read(work) => vec![work.into()],
         }
+    }
+}
+
+fn text(source: &Rc<Source>, mut lines: Vec<Line>, page: Page) -> Vec<Found> {
+    lines.iter_mut().filter(|line| line.shape == LineKind::Text).for_each(|line| line.read_dashed_arrows(page));
+    let (mut found, mut outlined) = (prose::sift(page, &mut lines), Vec::new());
+    let outlines = |lines: &mut Vec<Line>| {
+        let vetted = |work: Result<Work>| match work {
+            Ok(work) => prose::vetted(page, work),
+            Err(error) => Found::Unreadable(error),
+        };
+        outline::works(source, &std::mem::take(lines), page).into_iter().map(vetted).collect::<Vec<_>>()
+    };
+    for paragraph in lines.split(|line| line.shape == LineKind::Blank) {
+        if is_drawing(source, paragraph) {
+            found.extend(outlines(&mut outlined));
+            found.extend(tree::works(source, paragraph, page).into_iter().map(Found::from));
+        } else {
+            outlined.extend(paragraph.iter().filter(|line| line.shape == LineKind::Text).cloned());
+        }
+    }
+    found.extend(outlines(&mut outlined));
+    found
+}
+
+impl Found {
+    fn place(&self) -> Span {
+        match self {
+            Found::Work(work) => work.entries[0].place,
+            Found::Unreadable(error) => error.labels.first().map_or(Span::UNKNOWN, |(place, _)| *place),
+            Found::Skipped(Skipped { place, .. }) | Found::Context { place, .. } => *place,
+        }
+    }
+}
+
+impl From<Result<Work>> for Found {
+    fn from(work: Result<Work>) -> Found {
+        work.map_or_else(Found::Unreadable, Found::Work)
     }
 }
 
@@ -92,63 +150,51 @@ impl Page<'_> {
     }
 }
 
-/// A derivation or a reduction sequence, as it was written.
-pub struct Work {
-    pub source: Rc<Source>,
-    pub is_sequence: bool,
-    /// The nodes in pre-order, or the lines of the sequence with their arrows. There is at least one.
-    pub entries: Vec<Entry>,
-}
-
-pub struct Entry {
-    pub depth: usize,
-    pub tokens: Vec<Token>,
-    /// Where it stands in the user's file. In a RON file its tokens lie elsewhere.
-    pub place: Span,
-    pub rule: Option<RuleName>,
-}
-
-#[derive(Clone)]
-pub struct RuleName {
-    pub text: String,
-}
-
 /// The items of a text file.
 pub fn items(source: &Rc<Source>, directives: Directives, budget: &mut Budget) -> Result<Vec<Item>> {
-    if braces::are_used(&source.text) {
-        return Ok(braces::items(source));
+    let ((plain, pieces), mut all) = (format::parts(source), Vec::new());
+    let is_whole = pieces.is_empty() && !source.is_markdown();
+    let mut stretches = Vec::new();
+    for range in plain {
+        let text = &source.text[range.clone()];
+        if source.is_markdown() && braces::are_used(text) {
+            stretches.extend(braces::fenced(source, range));
+        } else if braces::are_used(text) || is_whole && text.starts_with(MESSAGE_IN_A_COMMENT) {
+            stretches.extend(braces::stretches(source, range));
+        } else {
+            stretches.push(braces::Stretch::Lines(range));
+        }
     }
-    let (lines, unclosed) = lines::of(source, directives, budget)?;
-    let (mut items, mut outlined, mut at) = (Vec::new(), Vec::new(), 0);
-    let outlines = |lines: &mut Vec<Line>| {
-        (!lines.is_empty()).then(|| Item::Passage(Passage(Kind::Outlines(source.clone(), std::mem::take(lines)))))
-    };
-    while let Some(line) = lines.get(at) {
-        let length = match line.shape {
-            LineKind::Blank => 1,
-            LineKind::Message => {
-                items.extend(outlines(&mut outlined));
-                let length = lines::message_length(source, &lines[at..]);
-                items.push(Item::Messages(source.clone(), line.range.start..lines[at + length - 1].range.end));
-                length
+    let (mut lines, mut boundaries, mut unclosed) = (Vec::new(), Vec::new(), None);
+    for stretch in stretches {
+        match stretch {
+            braces::Stretch::Messages(range) => boundaries.push((range.start, Item::Messages(source.clone(), range))),
+            braces::Stretch::Braces(range) => boundaries.push((range.start, Item::Passage(Passage(Kind::Braces(source.clone(), range))))),
+            braces::Stretch::Lines(range) => {
+                let (mut own, error) = lines::of(source, range, directives, budget)?;
+                boundaries.extend(lines::take_messages(source, &mut own).into_iter().map(|range| (range.start, Item::Messages(source.clone(), range))));
+                lines.append(&mut own);
+                unclosed = unclosed.or(error);
             }
-            _ => {
-                let ends = |line: &Line| matches!(line.shape, LineKind::Blank | LineKind::Message);
-                let paragraph = lines[at..].split(ends).next().unwrap_or_default();
-                if is_drawing(source, paragraph) {
-                    items.extend(outlines(&mut outlined));
-                    items.push(Item::Passage(Passage(Kind::Drawing(source.clone(), paragraph.to_vec()))));
-                } else {
-                    outlined.extend(paragraph.iter().filter(|line| line.shape == LineKind::Text).cloned());
-                }
-                paragraph.len()
-            }
-        };
-        at += length;
+        }
     }
-    items.extend(outlines(&mut outlined));
-    items.extend(unclosed.map(|error| Item::from(Err(error))));
-    Ok(items)
+    let mut placed = Vec::new();
+    for piece in pieces {
+        match piece {
+            Piece::Message(range) => boundaries.push((range.start, Item::Messages(source.clone(), range))),
+            other => placed.push((other.start(source), other)),
+        }
+    }
+    boundaries.sort_by_key(|(start, _)| *start);
+    placed.sort_by_key(|(start, _)| *start);
+    let (mut lines, mut placed) = (lines.into_iter().peekable(), placed.into_iter().peekable());
+    for (end, boundary) in boundaries.into_iter().map(|(start, item)| (start, Some(item))).chain([(usize::MAX, None)]) {
+        let lines = std::iter::from_fn(|| lines.next_if(|line| line.start < end)).collect();
+        let pieces = std::iter::from_fn(|| placed.next_if(|(start, _)| *start < end)).map(|(_, piece)| piece).collect();
+        all.extend([Item::Passage(Passage(Kind::Text(source.clone(), lines, pieces)))].into_iter().chain(boundary));
+    }
+    all.extend(unclosed.map(|error| Item::from(Err(error))));
+    Ok(all)
 }
 
 /// A row of dashes is also a comment, as under a redex. It is a bar if the paragraph is no outline or sequence.
@@ -156,7 +202,7 @@ fn is_drawing(source: &Source, paragraph: &[Line]) -> bool {
     let rows: Vec<&Line> = paragraph.iter().filter(|line| line.shape != LineKind::Comment).collect();
     let is_outlined = |line: &&Line| {
         line.shape == LineKind::Text
-            && (outline::by(source, &line.tokens).is_some() || is_arrow(source, &line.tokens[0]))
+            && (labels::by(source, &line.tokens).is_some() || is_arrow(source, &line.tokens[0]))
     };
     let is_drawn =
         |line: &&Line| line.shape == LineKind::Bar && !source.text[line.range.clone()].trim_start().starts_with('-');
@@ -165,81 +211,6 @@ fn is_drawing(source: &Source, paragraph: &[Line]) -> bool {
             && rows.last().is_some_and(|last| last.shape == LineKind::Text)
         || rows.iter().any(is_drawn) && rows.iter().any(|line| line.shape == LineKind::Text);
     has_bar && !rows.iter().any(is_outlined)
-}
-
-/// `→`, or the `↠` that some write for `→*`.
-pub fn is_arrow(source: &Source, token: &Token) -> bool {
-    token.kind == Lexeme::Arrow || source.slice(token.span) == "↠"
-}
-
-/// The tokens that no brackets enclose, each after its place.
-pub fn outermost(tokens: &[Token]) -> impl Iterator<Item = (usize, &Token)> {
-    let mut depth = 0i64;
-    tokens.iter().enumerate().filter(move |(_, token)| {
-        let before = depth;
-        depth += i64::from(token.opens()) - i64::from(token.closes());
-        before.min(depth) <= 0
-    })
-}
-
-pub fn has(tokens: &[Token], kind: Lexeme) -> bool {
-    tokens.iter().any(|token| token.kind == kind)
-}
-
-/// Whether there is a `?` in them, or the dots that stand for a folded part.
-pub fn has_hole(source: &Source, tokens: &[Token]) -> bool {
-    let is_hole = |token: &Token| token.kind == Lexeme::Other && matches!(source.slice(token.span), "?" | "⋮");
-    tokens.is_empty() || has(tokens, Lexeme::Ellipsis) || tokens.iter().any(is_hole)
-}
-
-/// Whether they look like `x:bool ∈ Γ` or `3 = 2 + 1`, which people write among the premises.
-pub fn is_side_condition(source: &Source, tokens: &[Token]) -> bool {
-    let is_sign = |token: &Token| matches!(source.slice(token.span), "∈" | "∉" | "⪯");
-    let relates = |kind: &Lexeme| has(tokens, *kind);
-    !has(tokens, Lexeme::Turnstile)
-        && (tokens.iter().any(is_sign)
-            || [Lexeme::Equals, Lexeme::Unequal].iter().any(relates)
-                && !RESULT_SIGNS.iter().chain([&Lexeme::Colon]).any(relates))
-}
-
-/// What stands before the result of an evaluation or a step.
-const RESULT_SIGNS: [Lexeme; 4] = [Lexeme::Arrow, Lexeme::DoubleArrow, Lexeme::DownArrow, Lexeme::HookArrow];
-
-/// Whether a judgment cannot end with this token.
-fn needs_more(token: &Token) -> bool {
-    RESULT_SIGNS.contains(&token.kind)
-        || matches!(token.kind, Lexeme::Turnstile | Lexeme::Colon | Lexeme::Comma | Lexeme::Dot)
-}
-
-impl RuleName {
-    /// The name without the brackets or the mark of a fault that may go with it.
-    pub fn new(written: &str) -> Option<RuleName> {
-        let text = ["✗", "!!"].iter().fold(written, |text, mark| text.split(mark).next().unwrap_or_default()).trim();
-        let text = text.strip_prefix("by ").unwrap_or(text).trim();
-        let unwrapped = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
-        let text = [('(', ')'), ('[', ']')].into_iter().find_map(unwrapped).unwrap_or(text).trim();
-        (!text.is_empty()).then(|| RuleName { text: text.replace(['‐', '‑', '–', '−'], "-") })
-    }
-
-    pub fn is_hole(&self) -> bool {
-        self.text == "?"
-    }
-}
-
-impl Entry {
-    /// On one line, for showing.
-    pub fn text(&self, source: &Source) -> String {
-        text_of(source, &self.tokens)
-    }
-}
-
-pub fn text_of(source: &Source, tokens: &[Token]) -> String {
-    let mut text = String::new();
-    for (at, token) in tokens.iter().enumerate() {
-        text.extend((at > 0 && !tokens[at - 1].touches(token)).then_some(' '));
-        text += source.slice(token.span);
-    }
-    text
 }
 
 /// Editors disagree on tabs. A layout is read with each of these widths, and must not depend on which.

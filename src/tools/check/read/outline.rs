@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Page;
+use super::labels::by;
 use super::lines::Line;
 use super::{Entry, RuleName, TAB_WIDTHS, Work, depends_on_tabs, has, is_arrow, needs_more};
 use crate::base::error::Result;
@@ -27,7 +28,7 @@ pub(super) fn works(source: &Rc<Source>, lines: &[Line], page: Page) -> Vec<Resu
             _ => sentences.push(Sentence::new(source, line)),
         }
     }
-    let is_step = |sentence: &Sentence| is_arrow(source, &sentence.tokens[0]);
+    let is_step = |sentence: &Sentence| is_arrow(source, &sentence.tokens[0]) || sentence.tokens[0].kind == Lexeme::Equals;
     let (mut items, mut rest) = (Vec::new(), &mut sentences[..]);
     while let [root, others @ ..] = &*rest {
         let steps = others.iter().take_while(|sentence| is_step(sentence)).count();
@@ -37,13 +38,13 @@ pub(super) fn works(source: &Rc<Source>, lines: &[Line], page: Page) -> Vec<Resu
         let is_sequence = steps > 0 || is_step(root);
         let length = 1 + if is_sequence { steps } else { others.iter().enumerate().take_while(is_premise).count() };
         let (own, later) = std::mem::take(&mut rest).split_at_mut(length);
-        items.push(item(source, own, is_sequence));
+        items.push(item(source, page, own, is_sequence));
         rest = later;
     }
     items
 }
 
-fn item(source: &Rc<Source>, sentences: &mut [Sentence], is_sequence: bool) -> Result<Work> {
+fn item(source: &Rc<Source>, page: Page, sentences: &mut [Sentence], is_sequence: bool) -> Result<Work> {
     let [depths, others] =
         [0, 1].map(|tab| if is_sequence { vec![0; sentences.len()] } else { depths(sentences, tab) });
     if let Some(at) = depths.iter().zip(&others).position(|(one, other)| one != other) {
@@ -51,12 +52,12 @@ fn item(source: &Rc<Source>, sentences: &mut [Sentence], is_sequence: bool) -> R
     }
     let entry = |(sentence, depth): (&mut Sentence, usize)| {
         let mut tokens = std::mem::take(&mut sentence.tokens);
-        let name = by(source, &tokens).map(|at| tokens.split_off(at));
-        let rule = name.and_then(|name| RuleName::new(source.slice(span_of(&name[1..]))));
+        let name = page.label(&tokens).map(|at| tokens.split_off(at));
+let rule = name.and_then(|name| RuleName::new(source.slice(span_of(&name))));
         Entry { depth, place: span_of(&tokens), tokens, rule }
     };
     let entries = sentences.iter_mut().zip(depths).map(entry).collect();
-    Ok(Work { source: source.clone(), is_sequence, entries })
+    Ok(Work::new(source, entries, is_sequence))
 }
 
 /// A line is a premise of the nearest line before it that is indented less.
@@ -70,18 +71,6 @@ fn depths(sentences: &[Sentence], tab: usize) -> Vec<usize> {
     sentences.iter().map(depth).collect()
 }
 
-/// Where the `by` before the rule's name stands. A variable of that name has more of the judgment after it.
-pub fn by(source: &Source, tokens: &[Token]) -> Option<usize> {
-    let at = tokens.iter().rposition(|token| token.kind == Lexeme::Word && source.slice(token.span) == "by")?;
-    let name = &tokens[at + 1..];
-    let brackets: i64 = name.iter().map(|token| i64::from(token.opens()) - i64::from(token.closes())).sum();
-    let is_apart = at > 0 && !tokens[at - 1].touches(&tokens[at]) && !tokens[at].touches(name.first()?);
-    let is_name = brackets == 0 && !has(name, Lexeme::Colon) && !has(name, Lexeme::Turnstile);
-    // In a name, such as `⇒i`, an arrow of evaluation is the first of two tokens.
-    let is_arrow = |token: &Token| matches!(token.kind, Lexeme::DoubleArrow | Lexeme::DownArrow | Lexeme::HookArrow);
-    let evaluates = name.iter().skip(usize::from(name.len() == 2)).any(is_arrow);
-    (is_apart && is_name && !evaluates).then_some(at)
-}
 
 impl Sentence {
     fn new(source: &Source, line: &Line) -> Sentence {
@@ -112,9 +101,9 @@ impl Sentence {
         if self.has_rule || self.has_turnstile && has(&line.tokens, Lexeme::Turnstile) {
             return false;
         }
-        if is_arrow(source, next) {
-            return self.has_turnstile;
-        }
+        if is_arrow(source, next) { return self.has_turnstile; }
+// `a → β` has its result in the next line.
+if matches!(&self.tokens[..], [_, .., arrow, label] if is_arrow(source, arrow) && source.slice(label.span).ends_with('β')) && !has(&line.tokens, Lexeme::Turnstile) { return true; }
         needs_more(last)
             || is_keyword(last)
             || is_keyword(next)

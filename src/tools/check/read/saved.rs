@@ -44,7 +44,7 @@ pub fn saved(documents: Vec<(Document, Vec<Span>)>, file: &Source, sources: &mut
         let source = sources.add(&file.name, file.path.clone(), &lines.join("\n"))?;
         let entries =
             stored.into_iter().zip(places).zip(1..).map(|((stored, place), line)| entry(&source, line, stored, place));
-        items.push(Item::from(Ok(Work { entries: entries.collect(), source, is_sequence })));
+        items.push(Item::from(Ok(Work::new(&source, entries.collect(), is_sequence))));
     }
     Ok(items)
 }

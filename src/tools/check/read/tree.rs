@@ -29,7 +29,7 @@ pub(super) fn works(source: &Rc<Source>, lines: &[Line], page: Page) -> Vec<Resu
         (Err(error), Some(Err(_))) => Err(error.hint("this drawing has tabs; spaces would show where things stand")),
         (Err(_), Some(trees)) | (trees, _) => trees,
     };
-    let work = |entries| Ok(Work { source: source.clone(), is_sequence: false, entries });
+    let work = |entries| Ok(Work::new(source, entries, false));
     trees.map_or_else(|error| vec![Err(error)], |trees| trees.into_iter().map(work).collect())
 }
 
@@ -60,7 +60,12 @@ fn trees(page: Page, lines: &[Line], tab: usize) -> Result<Vec<Vec<Entry>>> {
             }
             let rule = bar.and_then(|bar| over.bars[bar].rule.clone());
             let entry = Entry { depth: 0, tokens: cell.tokens.clone(), place: cell.place, rule };
-            nodes.push(DrawnNode { entry, premises: bar.map_or_else(Vec::new, |bar| std::mem::take(&mut above[bar])) });
+            let (own, mut premises) = (nodes.len(), bar.map_or_else(Vec::new, |bar| std::mem::take(&mut above[bar])));
+// A condition beside the bar counts as a premise.
+let beside = bar.map(|bar| &over.bars[bar].tokens).filter(|tokens| !tokens.is_empty());
+premises.extend(beside.map(|_| own + 1));
+nodes.push(DrawnNode { entry, premises });
+nodes.extend(beside.map(|tokens| DrawnNode { entry: Entry { depth: 0, tokens: tokens.clone(), place: crate::notation::span_of(tokens), rule: None }, premises: Vec::new() }));
         }
         (above, here) = (here, below);
     }

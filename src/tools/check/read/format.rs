@@ -1,0 +1,55 @@
+//! What kind of document a file is, and which of its bytes are plain text.
+
+use std::ops::Range;
+
+use super::typeset::{self, Piece};
+use super::{latex, typst};
+use crate::base::source::Source;
+
+/// The bytes that are read as they are typed, and what is found in the rest.
+pub fn parts(source: &Source) -> (Vec<Range<usize>>, Vec<Piece>) {
+    let (text, starts_a_line) = (&source.text, |front: &str| source.text.lines().any(|line| line.trim_start().starts_with(front)));
+    let mut pieces = if source.is_markdown() {
+        return markdown(source);
+    } else if source.has_extension(&["tex", "ltx", "latex"]) || starts_a_line("\\begin{") || starts_a_line("\\documentclass") {
+        latex::pieces(source, text, true).into_iter().chain(typeset::messages(text, "%")).collect::<Vec<_>>()
+    } else if source.has_extension(&["typ"]) || starts_a_line("#import \"@preview/") {
+        typst::pieces(source).into_iter().chain(typeset::messages(text, "//")).collect()
+    } else {
+        return (std::iter::once(0..text.len()).collect(), Vec::new());
+    };
+    let verbatim = pieces.extract_if(.., |piece| matches!(piece, Piece::Verbatim(_)));
+    let mut plain: Vec<_> = verbatim.filter_map(|piece| if let Piece::Verbatim(bytes) = piece { Some(bytes) } else { None }).collect();
+    plain.sort_by_key(|bytes| bytes.start);
+    plain.dedup();
+    (plain, pieces)
+}
+
+/// Its formulas are LaTeX. A fenced block is plain, unless it says that it is a formula.
+fn markdown(source: &Source) -> (Vec<Range<usize>>, Vec<Piece>) {
+    let (mut plain, mut formulas) = (Vec::<Range<usize>>::new(), String::new());
+    let (mut fence, mut in_display, mut start) = (None::<bool>, false, 0);
+    for line in source.text.split_inclusive('\n') {
+        let (opened, was_formula) = (line.trim_start().strip_prefix("```"), fence == Some(true) || in_display);
+        if let Some(kind) = opened {
+            (fence, in_display) = (fence.is_none().then(|| matches!(kind.trim(), "math" | "latex" | "tex")), false);
+        } else if fence.is_none() {
+            in_display ^= line.matches("$$").count() % 2 == 1;
+        }
+        let is_formula = was_formula || fence == Some(true) || fence.is_none() && line.contains("$$");
+        match (opened, fence) {
+            (Some(_), _) if is_formula => formulas += &line.replacen("```", " $$", 1).replace(|next: char| next.is_ascii_alphabetic(), " "),
+            // A `$` that a line leaves open is a price.
+            (None, None | Some(true)) if is_formula || line.matches('$').count() % 2 == 0 => formulas += line,
+            _ => formulas += &" ".repeat(line.len()),
+        }
+        let end = start + line.len();
+        match plain.last_mut() {
+            _ if is_formula => {}
+            Some(last) if last.end == start => last.end = end,
+            _ => plain.push(start..end),
+        }
+        start = end;
+    }
+    (plain, latex::pieces(source, &formulas, false))
+}

@@ -1,0 +1,172 @@
+//! Tells the lines of derivations from what stands around them: headings, numbering, prose and fences.
+
+use rustc_hash::FxHashSet;
+
+use super::lines::{Line, LineKind};
+use super::{Found, Page, RESULT_SIGNS, Skipped, Work, has, has_hole, is_arrow, labels, needs_more, outermost};
+use crate::tools::check::sequence;
+use crate::notation::drawing::bar_length;
+use crate::notation::{Lexeme, Token, is_context_name, span_of};
+
+/// A line with this many words that the work never uses is a sentence.
+const WORDS_OF_A_SENTENCE: usize = 3;
+
+/// Blanks the lines that are no part of a derivation, and gives what they are instead.
+pub(super) fn sift(page: Page, lines: &mut [Line]) -> Vec<Found> {
+    let is_formal = |line: &&Line| {
+        line.shape == LineKind::Text && (has(&line.tokens, Lexeme::Turnstile) || has(&line.tokens, Lexeme::Lambda))
+    };
+    let mut names = FxHashSet::default();
+    for pair in lines.iter().filter(is_formal).flat_map(|line| line.tokens.windows(2)) {
+        let is_bound = matches!(pair[0].kind, Lexeme::Lambda | Lexeme::Mu | Lexeme::Turnstile) || page.word(&pair[0]) == "let";
+        names.extend(is_bound.then(|| page.word(&pair[1])));
+        names.extend(matches!(pair[1].kind, Lexeme::Colon | Lexeme::Equals | Lexeme::Dot).then(|| page.word(&pair[0])));
+    }
+    let mut found = Vec::new();
+    for at in 0..lines.len() {
+        let place = page.source.span(lines[at].range.start, lines[at].range.end);
+        if lines[at].shape == LineKind::Comment && is_commented_out(page, &lines[at]) {
+            found.push(Found::Skipped(Skipped { place, may_be_work: true }));
+        }
+        if lines[at].shape != LineKind::Text {
+            continue;
+        }
+        let beside = |at: Option<usize>| at.and_then(|at| lines.get(at));
+        let (before, after) = (beside(at.checked_sub(1)), beside(Some(at + 1)));
+        let is_held = before.is_some_and(|line| line.shape == LineKind::Bar && !is_rule_off(page, line))
+            || before.and_then(|line| line.tokens.last().filter(|_| line.shape == LineKind::Text)).is_some_and(needs_more);
+        let is_leading = after.is_some_and(|line| line.tokens.first().is_some_and(|first| is_arrow(page.source, first)));
+        let line = &mut lines[at];
+        drop_numbering(page, line);
+        let own = match definition(page, &line.tokens) {
+            Some(definition) if !is_held => definition,
+            _ if is_prose(page, line, &names, is_held || is_leading) => {
+                let is_fence = page.source.slice(place).trim().starts_with("```");
+                line.shape = LineKind::Blank;
+                found.extend((!is_fence).then(|| Found::Skipped(Skipped { place, may_be_work: has(&line.tokens, Lexeme::Turnstile) })));
+                continue;
+            }
+            _ => continue,
+        };
+        line.shape = LineKind::Blank;
+        found.push(own);
+    }
+    found
+}
+
+/// A line of an outline that stands in a comment.
+fn is_commented_out(page: Page, line: &Line) -> bool {
+    let text = page.source.text[line.start..].lines().next().unwrap_or_default();
+    (text.contains('⊢') || text.contains("|-")) && text.contains("  by ") && !text.contains('`')
+}
+
+/// Markdown's `---`, which is no bar.
+fn is_rule_off(page: Page, line: &Line) -> bool {
+    page.source.text[line.range.clone()].trim() == "---"
+}
+
+/// `Γ = {x:nat}`
+pub(super) fn definition(page: Page, tokens: &[Token]) -> Option<Found> {
+    // A word such as `where` may come first.
+    let tokens = &tokens[usize::from(tokens.len() > 1 && tokens[..2].iter().all(|token| token.kind == Lexeme::Word))..];
+    let [name, Token { kind: Lexeme::Equals | Lexeme::Assign | Lexeme::Identical, .. }, entries @ ..] = tokens else { return None };
+    (page.is_context_name(name) && !entries.is_empty() && !has(entries, Lexeme::Turnstile) && !page.is_declared(tokens)).then(|| Found::Context {
+        name: page.word(name).to_owned(),
+        entries: super::text_of(page.source, entries),
+        place: span_of(tokens),
+    })
+}
+
+/// `1.`, `b)`, `(b)` and a bullet. The line keeps its indentation.
+fn drop_numbering(page: Page, line: &mut Line) {
+    use Lexeme::*;
+    let is_short = |token: &Token| token.kind == Number || token.kind == Word && page.word(token).chars().count() <= 3;
+    let length = match &line.tokens[..] {
+        [mark, Token { kind: RightParen, .. }, ..] if is_short(mark) => 2,
+        [mark, dot @ Token { kind: Dot, .. }, ..] if is_short(mark) && mark.touches(dot) => 2,
+        [Token { kind: LeftParen, .. }, mark, Token { kind: RightParen, .. }, rest @ ..] if is_short(mark) && (rest.is_empty() || has(rest, Turnstile)) => 3,
+        [bullet, ..] if ["-", "*", "•"].contains(&page.word(bullet)) && page.source.is_markdown() || page.word(bullet) == "•" => 1,
+        _ => return,
+    };
+    let is_apart = line.tokens.get(length).is_none_or(|next| !line.tokens[length - 1].touches(next));
+    if is_apart && !page.is_declared(&line.tokens) {
+        line.tokens.drain(..length);
+        line.range.start = line.tokens.first().map_or(line.range.end, |first| page.source.range(first.span).start);
+    }
+}
+
+/// With `is_held`, the lines beside it say that it belongs to them.
+fn is_prose(page: Page, line: &Line, names: &FxHashSet<&str>, is_held: bool) -> bool {
+    let (text, tokens) = (page.source.text[line.range.clone()].trim(), &line.tokens[..]);
+    let is_markup = ["```", "~~~", "# ", "##", "![", "**", "$$", "> "].iter().any(|mark| text.starts_with(mark))
+        || page.source.is_markdown() && (text.starts_with(['#', '`']) || text.starts_with("| ") || text.contains('$'));
+    if tokens.is_empty() || is_markup && !page.is_declared(tokens) {
+        return true;
+    }
+    let is_foreign = |token: &&Token| {
+        let word = page.word(token);
+        token.kind == Lexeme::Word && word.chars().filter(|next| next.is_alphabetic()).count() > 1 && !names.contains(word) && !page.knows(word)
+    };
+    if is_held || is_arrow(page.source, &tokens[0]) || text.split(' ').any(|piece| bar_length(piece) > 0) {
+        return false;
+    }
+    let label = labels::by(page.source, tokens);
+    let is_wordy = match outermost(tokens).find(|(_, token)| token.kind == Lexeme::Turnstile) {
+        Some((at, _)) => label.is_none() && tokens[..at].windows(2).any(|pair| pair.iter().all(|token| is_foreign(&token))) && !has(&tokens[..at], Lexeme::MapsTo),
+        None => {
+            let own = &tokens[..label.filter(|at| tokens.len() - at <= 4).unwrap_or(tokens.len())];
+            let words = own.iter().filter(is_foreign).count();
+            let is_title = words > 0 && own.len() <= 4 && is_foreign(&&own[0]) && matches!(own[own.len() - 1].kind, Lexeme::Colon | Lexeme::Dot | Lexeme::Number | Lexeme::RightParen) && own.iter().all(|token| !token.opens());
+            is_title || words >= WORDS_OF_A_SENTENCE && 4 * words >= own.len()
+        }
+    };
+    is_wordy && !page.is_declared(&tokens[..label.unwrap_or(tokens.len())])
+}
+
+impl<'a> Page<'a> {
+    pub fn word(self, token: &Token) -> &'a str {
+        self.source.slice(token.span)
+    }
+
+    /// Whether the word means something in the language or the session.
+    pub(super) fn knows(self, word: &str) -> bool {
+        let (syntax, globals) = (&self.world.syntax, &self.world.globals);
+        syntax.is_reserved(word)
+            || syntax.grammar.as_ref().is_some_and(|grammar| grammar.has_literal(word))
+            || globals.find_constant(word.into()).is_some()
+            || globals.find_type(word.into()).is_some()
+            || crate::notation::built_in_type(word).is_some()
+    }
+
+    pub(super) fn is_context_name(self, token: &Token) -> bool {
+        use crate::notation::grammar::SortKind;
+        let word = self.word(token);
+        let is_declared = |grammar: &crate::notation::grammar::Grammar| {
+            grammar.metavariable(word, false).is_some_and(|(_, sort)| matches!(grammar.sorts[sort].kind, SortKind::Context { .. })) && !word.starts_with(|first: char| first.is_ascii_lowercase())
+        };
+        token.kind == Lexeme::Word && match &self.world.syntax.grammar {
+            Some(grammar) => is_declared(grammar) || word.starts_with('Γ'),
+            None => is_context_name(word),
+        }
+    }
+}
+
+/// A lone line with no turnstile and no label may yet be a sentence, or the statement of an exercise.
+pub(super) fn vetted(page: Page, work: Work) -> Found {
+ let [only] = &work.entries[..] else {
+  let is_equation = work.is_sequence && work.entries[1..].iter().all(|line| line.tokens[0].kind == Lexeme::Equals);
+  return if is_equation && !sequence::is_meant(page.world, &work) { skipped(&work, false) } else { Found::Work(work) };
+ };
+ let tokens = &only.tokens[..];
+ if only.rule.is_some() || work.is_sequence || has(tokens, Lexeme::Turnstile) || has_hole(page.source, tokens) && tokens.len() == 1 || page.is_declared(tokens) || sequence::is_meant(page.world, &work) {
+  return Found::Work(work);
+ }
+ let relates = outermost(tokens).any(|(at, token)| (1..tokens.len() - 1).contains(&at) && (RESULT_SIGNS.contains(&token.kind) || token.kind == Lexeme::Colon));
+ let is_own = |token: &Token| token.kind != Lexeme::Word || page.word(token).chars().count() < 3 || page.knows(page.word(token));
+ let is_formal = relates && (is_own(&tokens[0]) || tokens.get(1).is_some_and(Token::opens)) && !page.source.is_markdown() && !sequence::is_a_term(page.world, &work);
+ if is_formal { Found::Work(work) } else { skipped(&work, relates) }
+}
+
+fn skipped(work: &Work, may_be_work: bool) -> Found {
+ Found::Skipped(Skipped { place: work.entries[0].place.to(work.entries[work.entries.len() - 1].place), may_be_work })
+}
