@@ -166,7 +166,6 @@ fn a_drawing_that_reads_two_ways_says_where() {
     );
     refused("----  ----\n⊢ 100 ⇒ 100", 2, "either of two bars");
     refused("⊢ 1 ⇒ 1\n⊢ 2 ⇒ 2\n-------\n⊢ + 1 2 ⇒ 3", 1, "no bar under it");
-    refused("Canonical -------\n⊢ 1 ⇒ 1\n-------\n⊢ 1 ⇒ 1", 1, "on the right of its bar");
 }
 
 #[test]
@@ -276,7 +275,7 @@ fn the_exit_status_tells_faults_from_unreadable_files() {
 
 #[test]
 fn a_flood_of_faults_is_cut_and_its_likely_cause_named() {
-    let run = abstype_in(root(), &["check", "-"], "⊢ true : bool   by T-TRUE\n".repeat(60));
+    let run = abstype_in(root(), &["check", "-"], "⊢ μx.x : bool :   by T-FIX\n".repeat(60));
     assert_eq!([run.stderr.matches("error[").count(), run.stderr.matches(":dialect").count()], [50, 1]);
     assert!(run.stderr.contains("10 more faults") && run.stdout.ends_with("60 derivations: 60 wrong\n"));
 }

@@ -7,7 +7,7 @@ pub mod generate;
 
 use std::ops::Range;
 
-use abstype::{Diagnostic, Reply, Session};
+use abstype::{Code, Diagnostic, Reply, Session};
 use generate::{DIALECTS, Options, Program};
 
 /// The signs before a judgment's output, in an order in which none is mistaken for an operator.
@@ -47,6 +47,60 @@ fn sessions_are_accepted_until_they_are_damaged() {
 #[test]
 fn sequences_are_accepted_until_they_are_damaged() {
     for_all(&REDUCTIONS, |program| format!(":steps {}", program.term()), sequence);
+}
+
+#[test]
+fn whatever_is_accepted_of_a_changed_derivation_is_so() {
+    for_all(&TYPINGS[..3], |program| format!(":derive type {}", program.term()), stays_true);
+    for_all(&EVALUATIONS[..2], |program| format!(":derive eval {}", program.term()), stays_true);
+}
+
+/// Each change is made in every line, or in every line from some one on, so that many leave the tree in one piece.
+fn stays_true(case: &mut Case) -> bool {
+    const ENTRIES: [&str; 6] =
+        ["zq:bool", "x:bool → bool", "list(X) ≡ bool", "option(X) ≡ X", "zq:nosuch", "bool ≡ X → X"];
+    let Some(outline) = case.accepted_in(&["outline"]).filter(|own| !own.contains(":let")) else { return false };
+    let lines: Vec<&str> = outline.lines().map(|line| line.split("   by ").next().unwrap().trim_end()).collect();
+    let words: Vec<&str> = lines
+        .iter()
+        .flat_map(|line| line.split(|next: char| !next.is_ascii_alphanumeric()))
+        .filter(|word| !word.is_empty())
+        .collect();
+    for _ in 0..12 {
+        let random = &mut case.random;
+        let (old, entry) = (*random.choice(&words).unwrap(), random.choice(ENTRIES).unwrap());
+        let new = random
+            .choice(words.iter().copied().take(30).chain(["zq", "X", "bool", "nosuch"]).collect::<Vec<_>>())
+            .unwrap();
+        let (declares, from) = (
+            random.u8(..3) == 0 && lines[0].contains(" : "),
+            if random.bool() { 0 } else { random.usize(..lines.len()) },
+        );
+        let changed = |(at, line): (usize, &&str)| match line.trim_start() {
+            _ if at < from => (*line).to_owned(),
+            own if declares => {
+                line.replacen(own, &format!("{entry}{} {own}", if own.starts_with('⊢') { "" } else { "," }), 1)
+            }
+            _ => line
+                .split_inclusive(|next: char| !next.is_ascii_alphanumeric())
+                .map(|piece| {
+                    let word = piece.trim_end_matches(|last: char| !last.is_ascii_alphanumeric());
+                    if word == old { piece.replacen(old, new, 1) } else { piece.to_owned() }
+                })
+                .collect(),
+        };
+        let changed: Vec<String> = lines.iter().enumerate().map(changed).collect();
+        let replies = case.checker.check(&changed.join("\n"));
+        if matches!(&replies[..], [only] if only.output() == "correct" && only.note().is_none()) {
+            let question = if case.request.starts_with(":derive type") { ":type" } else { ":derive" };
+            let answer = case.session.run(&format!("{question} {}", changed[0])).remove(0);
+            let is_refuted = answer
+                .error()
+                .is_some_and(|error| matches!(error.code(), Code::Type | Code::Stuck | Code::Fail | Code::Derivation));
+            assert!(!is_refuted, "{}{}\n{}", case.setup, changed.join("\n"), answer.error().unwrap());
+        }
+    }
+    true
 }
 
 /// A request, in a session that has run `setup`.

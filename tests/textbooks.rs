@@ -37,7 +37,7 @@ fn the_derivations_of_each_session_are_accepted() {
             |line: &&str| [":dialect", ":derive", ":steps", "define"].iter().any(|word| line.starts_with(word));
         let messages: Vec<&str> = (0..lines.len()).filter(succeeds).map(|at| lines[at]).filter(is_wanted).collect();
         let folder = folder_with(&[("it.sess", &messages.join("\n"))]);
-        for format in ["outline", "tree"] {
+        for format in ["outline", "tree", "braces"] {
             abstype_in(folder.path(), &["it.sess", "--format", format, "-o", "it.deriv"], "").success();
             assert!(abstype_in(folder.path(), &["check", "it.deriv"], "").success().contains("correct"), "{name}");
         }

@@ -86,9 +86,12 @@ impl Error {
     }
 
     /// Without the places that lie outside the file, such as those in a copy of its text.
-pub fn within(mut self, file: &super::source::Source) -> Error { self.labels.retain(|(span, _)| file.contains(*span)); self }
+    pub fn within(mut self, file: &super::source::Source) -> Error {
+        self.labels.retain(|(span, _)| file.contains(*span));
+        self
+    }
 
-pub fn hint(mut self, hint: impl Into<String>) -> Self {
+    pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hints.push(hint.into());
         self
     }

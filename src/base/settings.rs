@@ -34,10 +34,10 @@ pub struct Settings {
     pub shown: usize,
     /// The most nodes in a derivation.
     pub nodes: usize,
-/// Whether a label that is no rule's name is a fault.
-pub has_exact_labels: bool,
-/// What each goal of a task is worth.
-pub points: f64,
+    /// Whether a label that is no rule's name is a fault.
+    pub has_exact_labels: bool,
+    /// What each goal of a task is worth.
+    pub points: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +74,9 @@ pub enum Format {
     Html,
     Ron,
     Dot,
-    Svg, Csv, }
+    Svg,
+    Csv,
+}
 
 impl Format {
     pub fn is_plain_text(self) -> bool {
@@ -103,7 +105,9 @@ impl Default for Settings {
             echo: false,
             depth: None,
             shown: 1_000,
-            nodes: 1_000_000, has_exact_labels: false, points: 1.0,
+            nodes: 1_000_000,
+            has_exact_labels: false,
+            points: 1.0,
         }
     }
 }

@@ -98,7 +98,11 @@ pub(super) fn collect(place: &Path, extensions: &[&str], files: &mut Vec<PathBuf
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
             collect(&path, extensions, files)?;
         } else if path.is_file()
-            && (extensions.is_empty() || extensions.iter().any(|wanted| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted)))) {
+            && (extensions.is_empty()
+                || extensions
+                    .iter()
+                    .any(|wanted| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted))))
+        {
             files.push(path);
         }
     }

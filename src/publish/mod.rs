@@ -5,11 +5,11 @@ mod latex;
 mod output;
 mod picture;
 pub mod ron;
+mod spreadsheet;
 #[cfg(test)]
 mod tests;
 mod text;
 mod view;
-mod spreadsheet;
 mod wrap;
 
 use crate::base::error::{Error, Result};
@@ -35,7 +35,7 @@ pub fn render(documents: &[Document], options: &RenderOptions) -> Result<String>
     let documents = flattened(documents);
     match options.format {
         Some(Format::Csv) => spreadsheet::render(&documents),
-Some(Format::Ron) => ron::render(&documents),
+        Some(Format::Ron) => ron::render(&documents),
         Some(Format::Latex) => latex::fragment(&documents, options),
         Some(Format::LatexDocument) => latex::whole(&documents, options),
         Some(Format::Html) => html::render(&documents, options),

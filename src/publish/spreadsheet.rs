@@ -7,8 +7,12 @@ use crate::notation::document::Document;
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
 pub fn render(documents: &[&Document]) -> Result<String> {
-    let Some(table) = documents.iter().find_map(|own| if let Document::Table(table) = own { Some(table) } else { None }) else {
-        return Err(Error::syntax("only a table can be saved as CSV").hint("`abstype check --against` and `:compare` give one"));
+    let Some(table) =
+        documents.iter().find_map(|own| if let Document::Table(table) = own { Some(table) } else { None })
+    else {
+        return Err(
+            Error::syntax("only a table can be saved as CSV").hint("`abstype check --against` and `:compare` give one")
+        );
     };
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
     for row in std::iter::once(&table.columns).chain(&table.rows) {
@@ -21,5 +25,8 @@ pub fn render(documents: &[&Document]) -> Result<String> {
 /// Some spreadsheets also cut a line at each `;`.
 fn inert(cell: &str) -> String {
     let is_live = |part: &str| part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@', '\t', '\r']);
-    cell.split(';').map(|part| if is_live(part) { format!("'{part}") } else { part.to_owned() }).collect::<Vec<_>>().join(";")
+    cell.split(';')
+        .map(|part| if is_live(part) { format!("'{part}") } else { part.to_owned() })
+        .collect::<Vec<_>>()
+        .join(";")
 }

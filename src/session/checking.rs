@@ -29,7 +29,15 @@ pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<
                 findings.extend(run_messages(session, &text, range).into_iter().map(Finding::Problem));
             }
             Item::Passage(passage) => {
-                for found in passage.read(session.world()) { let work = match found { Found::Work(work) => work, Found::Skipped(own) => { skipped.push(own); continue; } Found::Context { .. } => continue, Found::Unreadable(error) => {
+                for found in passage.read(session.world()) {
+                    let work = match found {
+                        Found::Work(work) => work,
+                        Found::Skipped(own) => {
+                            skipped.push(own);
+                            continue;
+                        }
+                        Found::Context { .. } => continue,
+                        Found::Unreadable(error) => {
                             findings.push(Finding::Checked(Checked::unreadable(&session.files.sources, &error)));
                             continue;
                         }
@@ -55,23 +63,28 @@ pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<
         }
     }
     let (notes, has_problem) = (check::skipping(source, &skipped), !findings.is_empty());
-match findings.iter_mut().rfind(|finding| matches!(finding, Finding::Checked(_))) {
- Some(Finding::Checked(last)) => last.remarks.extend(notes),
- _ if has_problem => {}
- _ => {
-  let told = notes.iter().rev().take(3).map(|note| format!("line {}: {}", note.line, note.message));
-  findings.push(Finding::Problem(session.diagnostic(&told.fold(nothing_to_check(source), Error::hint))));
- }
+    match findings.iter_mut().rfind(|finding| matches!(finding, Finding::Checked(_))) {
+        Some(Finding::Checked(last)) => last.remarks.extend(notes),
+        _ if has_problem => {}
+        _ => {
+            let told = notes.iter().rev().take(3).map(|note| format!("line {}: {}", note.line, note.message));
+            findings.push(Finding::Problem(session.diagnostic(&told.fold(nothing_to_check(source), Error::hint))));
+        }
+    }
+    findings
 }
-findings }
 
 /// A finding as the library gives it.
 pub(super) fn reply_for(finding: Finding) -> Reply {
     match finding {
         Finding::Problem(problem) => Reply::of(problem.line().max(1), String::new(), vec![problem]),
         Finding::Checked(Checked { line, standing, faults, obligations, remarks, .. }) => {
-            Reply::of(line, standing.to_string(), faults.into_iter().map(|fault| fault.diagnostic).collect())
-                .noting(obligations.iter().map(|own| check::obligation(own)).chain(remarks.iter().map(|own| format!("line {}: {}", own.line, own.message))))
+            Reply::of(line, standing.to_string(), faults.into_iter().map(|fault| fault.diagnostic).collect()).noting(
+                obligations
+                    .iter()
+                    .map(|own| check::obligation(own))
+                    .chain(remarks.iter().map(|own| format!("line {}: {}", own.line, own.message))),
+            )
         }
     }
 }

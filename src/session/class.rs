@@ -14,8 +14,30 @@ const MOST_BYTES: usize = 256 << 20;
 const DEEPEST_ARCHIVE: usize = 2;
 /// These hold no text that could be checked, and are not opened.
 const NOT_TEXT: [&str; 24] = [
-    "pdf", "doc", "docx", "odt", "pages", "rtf", "png", "jpg", "jpeg", "gif", "heic", "webp", "svg", "rar", "7z", "gz", "aux", "log", "out",
-    "toc", "fls", "fdb_latexmk", "sty", "lang",
+    "pdf",
+    "doc",
+    "docx",
+    "odt",
+    "pages",
+    "rtf",
+    "png",
+    "jpg",
+    "jpeg",
+    "gif",
+    "heic",
+    "webp",
+    "svg",
+    "rar",
+    "7z",
+    "gz",
+    "aux",
+    "log",
+    "out",
+    "toc",
+    "fls",
+    "fdb_latexmk",
+    "sty",
+    "lang",
 ];
 
 pub struct HandedIn {
@@ -78,13 +100,18 @@ pub fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<HandedIn>> {
 }
 
 fn unpack_into(name: &str, bytes: &[u8], depth: usize, room: &mut usize, files: &mut Vec<HandedIn>) -> Result<()> {
-    let unreadable = |name: &str, problem: &dyn std::fmt::Display| Error::new(Code::Scope, printable(&format!("cannot read {name}: {problem}")));
+    let unreadable = |name: &str, problem: &dyn std::fmt::Display| {
+        Error::new(Code::Scope, printable(&format!("cannot read {name}: {problem}")))
+    };
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|problem| unreadable(name, &problem))?;
     if files.len() + archive.len() > MOST_FILES {
         return Err(Error::limit(format!("{name} holds more than 10,000 files")));
     }
     for index in 0..archive.len() {
-        let own = archive.by_index_raw(index).map(|entry| entry.name_raw().to_vec()).map_err(|problem| unreadable(name, &problem))?;
+        let own = archive
+            .by_index_raw(index)
+            .map(|entry| entry.name_raw().to_vec())
+            .map_err(|problem| unreadable(name, &problem))?;
         let name = printable(&format!("{name}/{}", String::from_utf8_lossy(&own).replace(['\\', '\n'], "/")));
         if name.ends_with('/') {
             continue;
@@ -93,17 +120,26 @@ fn unpack_into(name: &str, bytes: &[u8], depth: usize, room: &mut usize, files: 
         // What the archive says of a size is not trusted.
         let read = match HandedIn::is_no_text(&name) {
             true => Ok(0),
-            false => archive.by_index(index).map_err(std::io::Error::other).and_then(|entry| entry.take(most as u64 + 1).read_to_end(&mut bytes)),
+            false => archive
+                .by_index(index)
+                .map_err(std::io::Error::other)
+                .and_then(|entry| entry.take(most as u64 + 1).read_to_end(&mut bytes)),
         };
         *room = room.saturating_sub(bytes.len());
         let content = match read {
             Err(problem) => Content::Unread(unreadable(&name, &problem)),
-            Ok(size) if size > most && most < FILE_BYTES => return Err(Error::limit("the archive unpacks to more than 256 MiB")),
-            Ok(size) if size > most => Content::Unread(Error::limit(format!("{name} is larger than {} MiB", FILE_BYTES >> 20))),
-            Ok(_) if is_archive(&name) && depth < DEEPEST_ARCHIVE => match unpack_into(&name, &bytes, depth + 1, room, files) {
-                Ok(()) => continue,
-                Err(error) => Content::Unread(error),
-            },
+            Ok(size) if size > most && most < FILE_BYTES => {
+                return Err(Error::limit("the archive unpacks to more than 256 MiB"));
+            }
+            Ok(size) if size > most => {
+                Content::Unread(Error::limit(format!("{name} is larger than {} MiB", FILE_BYTES >> 20)))
+            }
+            Ok(_) if is_archive(&name) && depth < DEEPEST_ARCHIVE => {
+                match unpack_into(&name, &bytes, depth + 1, room, files) {
+                    Ok(()) => continue,
+                    Err(error) => Content::Unread(error),
+                }
+            }
             Ok(_) => Content::Bytes(bytes),
         };
         files.push(HandedIn { name, content, is_named: false });
@@ -115,8 +151,11 @@ fn unpack_into(name: &str, bytes: &[u8], depth: usize, room: &mut usize, files: 
 pub fn submissions(files: Vec<HandedIn>) -> Vec<Submission> {
     let (mut all, mut places) = (Vec::<Submission>::new(), rustc_hash::FxHashMap::default());
     for file in files {
-        let (place, student) = owner(&file.name).map_or((file.name.clone(), None), |(place, student)| (place.to_owned(), Some(student)));
-        let at = student.as_ref().map_or(all.len(), |own| *places.entry((own.name.clone(), own.id.clone())).or_insert(all.len()));
+        let (place, student) =
+            owner(&file.name).map_or((file.name.clone(), None), |(place, student)| (place.to_owned(), Some(student)));
+        let at = student
+            .as_ref()
+            .map_or(all.len(), |own| *places.entry((own.name.clone(), own.id.clone())).or_insert(all.len()));
         all.extend((at == all.len()).then(|| Submission { place, student: student.clone(), files: Vec::new() }));
         all[at].student.iter_mut().for_each(|known| known.late |= student.as_ref().is_some_and(|own| own.late));
         all[at].files.push(file);
@@ -146,7 +185,12 @@ fn moodle(part: &str) -> Option<Student> {
 /// `name[_LATE]_USER_FILE_original`. Its numbers are long, unlike those in `sheet_1_2_answers`.
 fn canvas(part: &str) -> Option<Student> {
     let fields: Vec<&str> = part.split('_').collect();
-    let at = (1..fields.len().saturating_sub(2)).find(|at| is_number(fields[*at]) && is_number(fields[at + 1]) && fields[at + 1].len() > 2)?;
+    let at = (1..fields.len().saturating_sub(2))
+        .find(|at| is_number(fields[*at]) && is_number(fields[at + 1]) && fields[at + 1].len() > 2)?;
     let late = at > 1 && fields[at - 1].eq_ignore_ascii_case("late");
-    (!part.ends_with(['/', '\\'])).then(|| Student { name: fields[..at - usize::from(late)].join("_"), id: fields[at].to_owned(), late })
+    (!part.ends_with(['/', '\\'])).then(|| Student {
+        name: fields[..at - usize::from(late)].join("_"),
+        id: fields[at].to_owned(),
+        late,
+    })
 }

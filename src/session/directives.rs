@@ -201,7 +201,7 @@ pub(super) static SECTIONS: [(&str, &[DirectiveRow]); 3] = [
 ];
 
 /// Prefixes that keep their meaning though other names start with them.
-const SHORT: [(&str, &str); 4] = [("al", "alpha"), ("t", "type"), ("l", "load"), ("r", "reload")];
+const SHORT: [(&str, &str); 5] = [("p", "pred-zero"), ("al", "alpha"), ("t", "type"), ("l", "load"), ("r", "reload")];
 
 /// What may follow a directive at the prompt.
 #[derive(Default)]

@@ -19,7 +19,8 @@ pub fn format_of(path: &Path) -> Option<Format> {
         "html" | "htm" => Some(Format::Html),
         "ron" => Some(Format::Ron),
         "dot" | "gv" => Some(Format::Dot),
-        "svg" => Some(Format::Svg), "csv" => Some(Format::Csv),
+        "svg" => Some(Format::Svg),
+        "csv" => Some(Format::Csv),
         _ => None,
     }
 }

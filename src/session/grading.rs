@@ -72,16 +72,21 @@ impl Task {
             let read = |TaskPart { session, goals }: &mut TaskPart| {
                 let first_own = session.world().globals.constants().len();
                 let reading = Reading { answers: goals.iter().map(|_| None).collect(), ..Reading::default() };
-                submission::within(session, |session| Marker { goals, first_own, shows, budget, reading }.read(session, file))
+                submission::within(session, |session| {
+                    Marker { goals, first_own, shows, budget, reading }.read(session, file)
+                })
             };
             let mut readings: Vec<Reading> = self.parts.iter_mut().map(read).collect();
-            let (refused, strays) = (everywhere(&readings, |own| &own.refused), everywhere(&readings, |own| &own.strays));
+            let (refused, strays) =
+                (everywhere(&readings, |own| &own.refused), everywhere(&readings, |own| &own.strays));
             let has_work = readings.iter().any(|own| own.has_work);
             // A file beside the answers matters only if one of those is missing.
             if has_work || file.counts() { &mut grade.problems } else { &mut doubts }.extend(refused);
             doubts.extend(strays);
             grade.left_out.extend((!has_work).then(|| file.name.clone()));
-            grade.remarks.extend(readings[0].skipped.drain(..).filter(|_| has_work || file.counts()).map(|own| (file.name.clone(), own)));
+            grade.remarks.extend(
+                readings[0].skipped.drain(..).filter(|_| has_work || file.counts()).map(|own| (file.name.clone(), own)),
+            );
             for (best, answer) in grade.answers.iter_mut().zip(readings.into_iter().flat_map(|own| own.answers)) {
                 if let Some(answer) = answer.filter(|own| own.beats(best)) {
                     grade.remarks.extend(answer.checked.remarks.iter().map(|own| (file.name.clone(), own.clone())));

@@ -10,6 +10,7 @@
 pub(crate) mod basis;
 pub(crate) mod block;
 pub(crate) mod checking;
+pub mod class;
 mod confined;
 mod define;
 mod detail;
@@ -20,9 +21,6 @@ pub(crate) mod export;
 mod files;
 mod glossary;
 pub(crate) mod grading;
-pub mod class;
-pub mod results;
-pub mod task;
 mod help;
 mod info;
 mod library;
@@ -31,6 +29,7 @@ mod log;
 mod notes;
 mod queries;
 mod reply;
+pub mod results;
 #[cfg(test)]
 mod round_trip;
 #[cfg(test)]
@@ -40,6 +39,7 @@ pub(crate) mod setting;
 mod state;
 pub(crate) mod stream;
 mod submission;
+pub mod task;
 pub(crate) mod testing;
 
 use std::path::Path;

@@ -26,32 +26,55 @@ fn text(line: &str) -> Document {
 
 impl Submission {
     pub fn title(&self) -> String {
-        self.student.as_ref().map_or(self.place.clone(), |own| format!("{} ({}){}", own.name, own.id, if own.late { ", late" } else { "" }))
+        self.student.as_ref().map_or(self.place.clone(), |own| {
+            format!("{} ({}){}", own.name, own.id, if own.late { ", late" } else { "" })
+        })
     }
 }
 
 /// For a reader.
 pub fn overview(class: &[Graded]) -> Vec<Document> {
     let row = |(submission, grade): &Graded| {
-        let (score, points) = (format!("{}/{}", grade.correct(), grade.answers.len()), format!("{}/{}", grade.earned(), grade.points()));
+        let (score, points) =
+            (format!("{}/{}", grade.correct(), grade.answers.len()), format!("{}/{}", grade.earned(), grade.points()));
         vec![submission.title(), score, points, result(grade), shortened(&first_fault(grade), WIDEST_REMARK)]
     };
     let who = if class.iter().any(|(own, _)| own.student.is_some()) { "student" } else { "file" };
     let passed = class.iter().filter(|(_, grade)| grade.is_passed()).count();
     let total = text(&format!("{} of {} passed.", grouped(passed), counted(class.len(), "submission")));
-    [table(&[who, "score", "points", "result", "first fault"], class.iter().map(row)), total].into_iter().chain(mistakes(class)).collect()
+    [table(&[who, "score", "points", "result", "first fault"], class.iter().map(row)), total]
+        .into_iter()
+        .chain(mistakes(class))
+        .collect()
 }
 
 /// For a spreadsheet, with a column for each goal.
 pub fn sheet(class: &[Graded]) -> Document {
-    let goals: Vec<String> = (1..=class.first().map_or(0, |(_, grade)| grade.answers.len())).map(|goal| format!("goal {goal}")).collect();
+    let goals: Vec<String> =
+        (1..=class.first().map_or(0, |(_, grade)| grade.answers.len())).map(|goal| format!("goal {goal}")).collect();
     let first = ["student", "id", "late", "file", "result", "points", "out of"];
-    let headings: Vec<&str> = first.into_iter().chain(goals.iter().map(String::as_str)).chain(["first fault"]).collect();
+    let headings: Vec<&str> =
+        first.into_iter().chain(goals.iter().map(String::as_str)).chain(["first fault"]).collect();
     let row = |(submission, grade): &Graded| {
-        let (name, id, late) = submission.student.as_ref().map_or_else(Default::default, |own| (own.name.clone(), own.id.clone(), own.late));
+        let (name, id, late) = submission
+            .student
+            .as_ref()
+            .map_or_else(Default::default, |own| (own.name.clone(), own.id.clone(), own.late));
         let late = if late { "late" } else { "" }.to_owned();
-        let first = [name, id, late, submission.place.clone(), result(grade), grade.earned().to_string(), grade.points().to_string()];
-        first.into_iter().chain(grade.answers.iter().map(|answer| answer.earned.to_string())).chain([first_fault(grade)]).collect()
+        let first = [
+            name,
+            id,
+            late,
+            submission.place.clone(),
+            result(grade),
+            grade.earned().to_string(),
+            grade.points().to_string(),
+        ];
+        first
+            .into_iter()
+            .chain(grade.answers.iter().map(|answer| answer.earned.to_string()))
+            .chain([first_fault(grade)])
+            .collect()
     };
     table(&headings, class.iter().map(row))
 }
@@ -61,7 +84,12 @@ fn mistakes(class: &[Graded]) -> Option<Document> {
     let mut counts: FxHashMap<(usize, String), (usize, &str)> = FxHashMap::default();
     for (_, grade) in class {
         let mut seen = FxHashSet::default();
-        for (goal, fault) in grade.answers.iter().enumerate().flat_map(|(goal, own)| own.checked.faults.iter().map(move |fault| (goal, fault))) {
+        for (goal, fault) in grade
+            .answers
+            .iter()
+            .enumerate()
+            .flat_map(|(goal, own)| own.checked.faults.iter().map(move |fault| (goal, fault)))
+        {
             let message = fault.diagnostic.message();
             let kind = (goal + 1, message.split('`').step_by(2).collect::<String>());
             if !fault.hole && seen.insert(kind.clone()) {
@@ -71,8 +99,11 @@ fn mistakes(class: &[Graded]) -> Option<Document> {
     }
     let mut common: Vec<_> = counts.into_iter().filter(|(_, (count, _))| *count > 1).collect();
     common.sort_by_key(|(kind, (count, _))| (std::cmp::Reverse(*count), kind.clone()));
-    let row = |((goal, _), (count, example)): &((usize, String), (usize, &str))| vec![count.to_string(), goal.to_string(), shortened(example, WIDEST_REMARK)];
-    (!common.is_empty()).then(|| table(&["made by", "goal", "commonest mistakes"], common.iter().take(COMMONEST).map(row)))
+    let row = |((goal, _), (count, example)): &((usize, String), (usize, &str))| {
+        vec![count.to_string(), goal.to_string(), shortened(example, WIDEST_REMARK)]
+    };
+    (!common.is_empty())
+        .then(|| table(&["made by", "goal", "commonest mistakes"], common.iter().take(COMMONEST).map(row)))
 }
 
 /// Each goal with its points, and the answer with its faults in place.
@@ -81,8 +112,18 @@ pub fn feedback((submission, grade): Graded) -> Vec<Document> {
     documents.extend(general(grade).iter().map(|line| text(line)));
     for (answer, number) in grade.answers.iter().zip(1..) {
         let checked = &answer.checked;
-        documents.push(text(&format!("Goal {number}, {}: {}, {} of {}", answer.title, checked.standing, answer.earned, answer.points)));
-        documents.extend(checked.faults.iter().map(placed).chain(checked.obligations.iter().map(|own| obligation(own))).map(|line| text(&line)));
+        documents.push(text(&format!(
+            "Goal {number}, {}: {}, {} of {}",
+            answer.title, checked.standing, answer.earned, answer.points
+        )));
+        documents.extend(
+            checked
+                .faults
+                .iter()
+                .map(placed)
+                .chain(checked.obligations.iter().map(|own| obligation(own)))
+                .map(|line| text(&line)),
+        );
         documents.extend(checked.document.clone());
     }
     documents

@@ -60,7 +60,8 @@ const FORMATS: &Words<Option<Format>> = &[
     ("html", Some(Format::Html)),
     ("ron", Some(Format::Ron)),
     ("dot", Some(Format::Dot)),
-    ("svg", Some(Format::Svg)), ("csv", Some(Format::Csv)),
+    ("svg", Some(Format::Svg)),
+    ("csv", Some(Format::Csv)),
 ];
 const LABELS: &Words<bool> = &[("any", false), ("exact", true)];
 const SWITCH: &Words<bool> = &[("on", true), ("off", false)];
@@ -219,11 +220,25 @@ pub static SETTINGS: [Setting; 22] = [
         read: |settings, _, text| size(text).map(|bytes| settings.allowance.memory = bytes),
         write: |settings| written_size(settings.allowance.memory),
     },
-    Setting { name: "labels", summary: "Whether a written derivation may have its own names for rules", takes: Takes::Word(|| words(LABELS)), is_semantic: false,
- read: |settings, _, text| meaning(LABELS, text).map(|exact| settings.has_exact_labels = exact), write: |settings| word(LABELS, settings.has_exact_labels).into(), },
-Setting { name: "points", summary: "What each of the following goals of a task is worth", takes: Takes::Amount { placeholder: "N", described: "a number from 0 to 1,000,000" }, is_semantic: false,
- read: |settings, _, text| text.parse().ok().filter(|points| (0.0..=1e6).contains(points)).map(|points| settings.points = points), write: |settings| settings.points.to_string(), },
-Setting {
+    Setting {
+        name: "labels",
+        summary: "Whether a written derivation may have its own names for rules",
+        takes: Takes::Word(|| words(LABELS)),
+        is_semantic: false,
+        read: |settings, _, text| meaning(LABELS, text).map(|exact| settings.has_exact_labels = exact),
+        write: |settings| word(LABELS, settings.has_exact_labels).into(),
+    },
+    Setting {
+        name: "points",
+        summary: "What each of the following goals of a task is worth",
+        takes: Takes::Amount { placeholder: "N", described: "a number from 0 to 1,000,000" },
+        is_semantic: false,
+        read: |settings, _, text| {
+            text.parse().ok().filter(|points| (0.0..=1e6).contains(points)).map(|points| settings.points = points)
+        },
+        write: |settings| settings.points.to_string(),
+    },
+    Setting {
         name: "shown",
         summary: "The most steps, states or graph nodes to show",
         takes: COUNT,

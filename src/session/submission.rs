@@ -60,9 +60,16 @@ fn is_defined_so(state: &State, written: &MessageText) -> bool {
         };
         tokenize(source, source.range(*span)).iter().map(word).collect()
     }
-    let (asked, name) = (words(written), |own: &MessageText| own.source.slice(own.span).split_whitespace().nth(1).and_then(|word| word.split(['=', '≡', '(']).next()).map(crate::term::Symbol::new));
-let is_same = |event: &Event| matches!(event, Event::Definition(earlier, _) if name(earlier) == name(written) && words(earlier) == asked);
-state.log.entries.iter().any(|entry| is_same(&entry.event))
+    let (asked, name) = (words(written), |own: &MessageText| {
+        own.source
+            .slice(own.span)
+            .split_whitespace()
+            .nth(1)
+            .and_then(|word| word.split(['=', '≡', '(']).next())
+            .map(crate::term::Symbol::new)
+    });
+    let is_same = |event: &Event| matches!(event, Event::Definition(earlier, _) if name(earlier) == name(written) && words(earlier) == asked);
+    state.log.entries.iter().any(|entry| is_same(&entry.event))
 }
 
 /// No file is opened to find out.
@@ -74,7 +81,7 @@ fn holds_already(state: &State, directive: &str, text: &str) -> bool {
                 || state.basis.path.as_ref().is_some_and(|own| own.file_stem() == Path::new(text).file_stem())
         }
         ("points", _) => true,
-("load", _) => state.library.loaded().any(|module| module == text),
+        ("load", _) => state.library.loaded().any(|module| module == text),
         ("extend", _) => {
             let path = Path::new(text);
             log.extensions

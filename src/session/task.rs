@@ -18,7 +18,8 @@ use crate::tools::check::{self, Aim, Checked, Demand, Found, Item, Remark, Solut
 /// The time for one submission, unless `--timeout` or the task gives another.
 const USUAL_TIMEOUT: &str = ":timeout 10";
 /// For working out one goal. It is counted in steps, so that a grade does not depend on the machine.
-const FOR_A_SOLUTION: Allowance = Allowance { fuel: Some(100_000), timeout: Some(Duration::from_secs(10)), memory: 256 << 20 };
+const FOR_A_SOLUTION: Allowance =
+    Allowance { fuel: Some(100_000), timeout: Some(Duration::from_secs(10)), memory: 256 << 20 };
 
 /// A task, ready to grade any number of submissions on one thread.
 pub struct Task {
@@ -72,7 +73,12 @@ impl Task {
 
 /// Runs the task up to the goals that follow the first `done`, and stops before a message that would change them.
 /// It also says whether it came to the end.
-fn goals(session: &mut Session, source: &Rc<Source>, mut done: usize, warnings: &mut Vec<Remark>) -> Result<(Vec<Goal>, bool), Box<Diagnostic>> {
+fn goals(
+    session: &mut Session,
+    source: &Rc<Source>,
+    mut done: usize,
+    warnings: &mut Vec<Remark>,
+) -> Result<(Vec<Goal>, bool), Box<Diagnostic>> {
     let (mut goals, mut words, mut skipped) = (Vec::new(), FxHashSet::default(), Vec::new());
     for item in items(session, source, &mut Budget::default()).map_err(|error| session.diagnostic(&error))? {
         match item {
@@ -110,7 +116,9 @@ fn is_harmless(session: &Session, source: &Source, range: std::ops::Range<usize>
     let is_one = !words.contains(&"also") && !tokens.iter().any(|token| token.kind == Lexeme::Semicolon);
     match words[..] {
         [":let" | ":points", ..] => is_one,
-        ["define", name, ..] if is_one && tokens[1].kind == Lexeme::Word => !used.contains(name) && session.world().globals.find_constant(name.into()).is_none(),
+        ["define", name, ..] if is_one && tokens[1].kind == Lexeme::Word => {
+            !used.contains(name) && session.world().globals.find_constant(name.into()).is_none()
+        }
         _ => false,
     }
 }
@@ -118,7 +126,8 @@ fn is_harmless(session: &Session, source: &Source, range: std::ops::Range<usize>
 fn goal(session: &Session, file: &Source, work: &Work, warnings: &mut Vec<Remark>) -> Result<Goal, Box<Diagnostic>> {
     let (world, first) = (session.world(), &work.entries[0]);
     let aim = Aim::of(world, work).map_err(|error| session.diagnostic(&error.within(file).at(first.place)))?;
-    let (line, budget, Settings { points, .. }) = (file.line(first.place), || session.budget().renewed(FOR_A_SOLUTION), &world.settings);
+    let (line, budget, Settings { points, .. }) =
+        (file.line(first.place), || session.budget().renewed(FOR_A_SOLUTION), &world.settings);
     let size = match aim.solution(world, &mut budget()) {
         Solution::Of(size) => Some(size),
         Solution::Unknown => None,

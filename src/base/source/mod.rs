@@ -50,18 +50,21 @@ pub struct Source {
 }
 
 impl Source {
-/// Text that stands for a part of a file. No session holds it, so an error cannot show a place in it.
-pub fn copy(text: String) -> Source {
- let offset = (u32::MAX - 1).saturating_sub(text.len() as u32);
- Source { name: String::new(), path: None, line_starts: line_starts(&text), text, first_line: 1, offset }
-}
+    /// Text that stands for a part of a file. No session holds it, so an error cannot show a place in it.
+    pub fn copy(text: String) -> Source {
+        let offset = (u32::MAX - 1).saturating_sub(text.len() as u32);
+        Source { name: String::new(), path: None, line_starts: line_starts(&text), text, first_line: 1, offset }
+    }
 
-pub fn has_extension(&self, extensions: &[&str]) -> bool {
- self.name.rsplit_once('.').is_some_and(|(_, own)| extensions.iter().any(|known| known.eq_ignore_ascii_case(own)))
-}
+    pub fn has_extension(&self, extensions: &[&str]) -> bool {
+        self.name
+            .rsplit_once('.')
+            .is_some_and(|(_, own)| extensions.iter().any(|known| known.eq_ignore_ascii_case(own)))
+    }
 
-pub fn is_markdown(&self) -> bool { self.has_extension(&["md", "markdown"]) }
-
+    pub fn is_markdown(&self) -> bool {
+        self.has_extension(&["md", "markdown"])
+    }
 
     /// The span of a range of bytes of `text`.
     pub fn span(&self, start: usize, end: usize) -> Span {
@@ -134,4 +137,6 @@ impl Sources {
     }
 }
 
-fn line_starts(text: &str) -> Vec<u32> { std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect() }
+fn line_starts(text: &str) -> Vec<u32> {
+    std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect()
+}

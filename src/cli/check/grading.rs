@@ -53,7 +53,9 @@ pub(super) fn run(task: &Path, arguments: &Arguments, options: &Options) -> Endi
         return Ok(Verdict::Failed);
     }
     let mut class: Vec<Graded> = submissions.iter().zip(&grades).collect();
-    let is_stray = |(own, grade): &Graded| own.student.is_none() && grade.left_out.len() == own.files.len() && !own.files.iter().any(HandedIn::counts);
+    let is_stray = |(own, grade): &Graded| {
+        own.student.is_none() && grade.left_out.len() == own.files.len() && !own.files.iter().any(HandedIn::counts)
+    };
     for (own, grade) in &class {
         let names = grade.left_out.iter().filter(|_| own.student.is_some() || is_stray(&(own, grade)));
         names.for_each(|name| console::remark(&format!("note: {}", printable(&results::left_out(name)))));
@@ -76,11 +78,19 @@ fn handed_in(task: &Path, places: &[PathBuf]) -> Result<Vec<HandedIn>, Error> {
         let mut paths = Vec::new();
         test::collect(place, &[], &mut paths)?;
         // A task may lie in the folder with its answers.
-        let is_task = |path: &PathBuf| (places.len() > 1 || path != place) && path.file_name() == task.file_name() && source::is_same_file(&ProgramHost, path, task);
-        for path in paths.into_iter().filter(|path| !is_task(path) && !path.components().any(|part| part.as_os_str() == ".git")) {
+        let is_task = |path: &PathBuf| {
+            (places.len() > 1 || path != place)
+                && path.file_name() == task.file_name()
+                && source::is_same_file(&ProgramHost, path, task)
+        };
+        for path in
+            paths.into_iter().filter(|path| !is_task(path) && !path.components().any(|part| part.as_os_str() == ".git"))
+        {
             let (name, is_named) = (path.display().to_string(), path == *place);
             let content = match class::is_archive(&name).then(|| unpacked(&name, &path)) {
-                None if !is_named && super::is_rule_file(&path) => Content::Unread(Error::new(Code::Scope, format!("{name} is a rule file"))),
+                None if !is_named && super::is_rule_file(&path) => {
+                    Content::Unread(Error::new(Code::Scope, format!("{name} is a rule file")))
+                }
                 None => Content::OnHost(path),
                 Some(Err(error)) if is_named => return Err(error),
                 Some(Err(error)) => Content::Unread(error),
@@ -100,7 +110,10 @@ fn unpacked(name: &str, path: &Path) -> Result<Vec<HandedIn>, Error> {
     if path.metadata().is_ok_and(|own| own.len() > LARGEST_ARCHIVE) {
         return Err(Error::limit(format!("{name} is larger than 1 GiB")).hint("unpack it, and give the folder"));
     }
-    class::unpack(name, &std::fs::read(path).map_err(|problem| Error::new(Code::Scope, format!("cannot read {name}: {problem}")))?)
+    class::unpack(
+        name,
+        &std::fs::read(path).map_err(|problem| Error::new(Code::Scope, format!("cannot read {name}: {problem}")))?,
+    )
 }
 
 fn report(class: &[Graded], options: &Options) -> Result<String, Box<Diagnostic>> {
@@ -114,8 +127,13 @@ fn report(class: &[Graded], options: &Options) -> Result<String, Box<Diagnostic>
         complaints.finish();
     }
     let is_wanted = |remark: &crate::tools::check::Remark| class.len() == 1 || remark.is_doubt();
-    class.iter().flat_map(|(_, grade)| &grade.remarks).filter(|(_, remark)| is_wanted(remark)).for_each(|(file, remark)| note(file, remark));
-    let documents = if format(options) == Some(Format::Csv) { vec![results::sheet(class)] } else { results::overview(class) };
+    class
+        .iter()
+        .flat_map(|(_, grade)| &grade.remarks)
+        .filter(|(_, remark)| is_wanted(remark))
+        .for_each(|(file, remark)| note(file, remark));
+    let documents =
+        if format(options) == Some(Format::Csv) { vec![results::sheet(class)] } else { results::overview(class) };
     export::published(&host::session(&options.flags)?, documents, format(options), None).map_err(unplaced)
 }
 
@@ -126,9 +144,13 @@ fn write_feedback(folder: &Path, class: &[Graded], options: &Options) -> Result<
     let (session, mut taken) = (host::session(&options.flags)?, rustc_hash::FxHashSet::default());
     for (submission, grade) in class {
         let own = submission.student.as_ref().map(|own| format!("{}_{}", own.name, own.id));
-        let name = own.unwrap_or_else(|| Path::new(&submission.place).file_stem().unwrap_or_default().to_string_lossy().into_owned());
-        let name: String = name.chars().take(60).map(|next| if next.is_alphanumeric() || next == '-' { next } else { '_' }).collect();
-        let mut names = (1..).map(|number| if number == 1 { format!("{name}.html") } else { format!("{name}-{number}.html") });
+        let name = own.unwrap_or_else(|| {
+            Path::new(&submission.place).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        });
+        let name: String =
+            name.chars().take(60).map(|next| if next.is_alphanumeric() || next == '-' { next } else { '_' }).collect();
+        let mut names =
+            (1..).map(|number| if number == 1 { format!("{name}.html") } else { format!("{name}-{number}.html") });
         let name = names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default();
         let page = export::published(&session, results::feedback((submission, grade)), Some(Format::Html), None);
         page.and_then(|page| source::write(&ProgramHost, &folder.join(name), &(page + "\n"))).map_err(unplaced)?;
@@ -142,7 +164,8 @@ impl Pile<'_> {
         let threads = std::thread::available_parallelism().map_or(1, usize::from).min(self.submissions.len());
         let mut grades = std::thread::scope(|scope| {
             // This thread works too, so it does no harm if another cannot start.
-            let start = |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || self.work(false)).ok();
+            let start =
+                |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || self.work(false)).ok();
             let others: Vec<_> = (1..threads).filter_map(start).collect();
             let mut grades = self.work(true)?;
             for other in others {
@@ -160,11 +183,17 @@ impl Pile<'_> {
         let start = || host::session(self.flags).map(|session| session.watched_by(&watch));
         let (mut task, mut grades) = (Task::new(self.task, start)?, Vec::new());
         for warning in task.warnings.iter().filter(|_| warns) {
-            console::remark(&printable(&format!("warning: {}:{}: {}", self.task.display(), warning.line, warning.message)));
+            console::remark(&printable(&format!(
+                "warning: {}:{}: {}",
+                self.task.display(),
+                warning.line,
+                warning.message
+            )));
         }
         loop {
             let index = self.next.fetch_add(1, Ordering::Relaxed);
-            let Some(submission) = self.submissions.get(index).filter(|_| !self.interrupt.load(Ordering::Relaxed)) else {
+            let Some(submission) = self.submissions.get(index).filter(|_| !self.interrupt.load(Ordering::Relaxed))
+            else {
                 return Ok(grades);
             };
             self.show_progress(Some(index));

@@ -47,12 +47,12 @@ pub struct Arguments {
     /// Grade the files: this task gives the settings, the definitions and the conclusions to derive
     #[arg(long, value_name = "TASK", value_hint = ValueHint::FilePath)]
     against: Option<PathBuf>,
-/// With `--against`: write a page of feedback for each student into this folder
-#[arg(long, value_name = "FOLDER", requires = "against", value_hint = ValueHint::DirPath)]
-feedback: Option<PathBuf>,
-/// With `--against`: take all the files for one student's, and write Gradescope's `results.json` here
-#[arg(long, value_name = "FILE", requires = "against", value_hint = ValueHint::FilePath)]
-gradescope: Option<PathBuf>,
+    /// With `--against`: write a page of feedback for each student into this folder
+    #[arg(long, value_name = "FOLDER", requires = "against", value_hint = ValueHint::DirPath)]
+    feedback: Option<PathBuf>,
+    /// With `--against`: take all the files for one student's, and write Gradescope's `results.json` here
+    #[arg(long, value_name = "FILE", requires = "against", value_hint = ValueHint::FilePath)]
+    gradescope: Option<PathBuf>,
 }
 
 /// A derivation, or with no `status` a message that failed.
@@ -68,14 +68,20 @@ struct Record<'a> {
     faults: Option<&'a [Fault]>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     obligations: &'a [String],
-#[serde(skip_serializing_if = "<[_]>::is_empty")]
-remarks: &'a [Remark],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    remarks: &'a [Remark],
 }
 
 pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
-    let files = match files(&arguments.places) { Err(_) if arguments.against.is_some() => Vec::new(), found => found? };
-run::refuse_to_overwrite(files.iter().chain(&arguments.against).chain(&options.flags.extensions), options);
-match &arguments.against { Some(task) => grading::run(task, arguments, options), None => check_each(&files, options), }
+    let files = match files(&arguments.places) {
+        Err(_) if arguments.against.is_some() => Vec::new(),
+        found => found?,
+    };
+    run::refuse_to_overwrite(files.iter().chain(&arguments.against).chain(&options.flags.extensions), options);
+    match &arguments.against {
+        Some(task) => grading::run(task, arguments, options),
+        None => check_each(&files, options),
+    }
 }
 
 fn files(places: &[PathBuf]) -> Result<Vec<PathBuf>, Box<Diagnostic>> {
@@ -93,7 +99,8 @@ fn files(places: &[PathBuf]) -> Result<Vec<PathBuf>, Box<Diagnostic>> {
 
 /// A folder may also hold the rule files that its derivations use.
 fn is_rule_file(path: &Path) -> bool {
- path.extension().is_some_and(|extension| extension == "ron") && crate::base::source::read(&ProgramHost, path).is_ok_and(|text| !text.contains("documents"))
+    path.extension().is_some_and(|extension| extension == "ron")
+        && crate::base::source::read(&ProgramHost, path).is_ok_and(|text| !text.contains("documents"))
 }
 
 /// The format that the results are wanted in, if they are wanted as a document.
@@ -122,7 +129,10 @@ fn check_each(files: &[PathBuf], options: &Options) -> Ending {
         for finding in checking::findings(session, &source, format.is_some()) {
             match &finding {
                 _ if options.json => {}
-                Finding::Checked(checked) => { checked.faults.iter().for_each(|fault| complaints.add(&fault.diagnostic)); checked.remarks.iter().for_each(|remark| note(&source.name, remark)); }
+                Finding::Checked(checked) => {
+                    checked.faults.iter().for_each(|fault| complaints.add(&fault.diagnostic));
+                    checked.remarks.iter().for_each(|remark| note(&source.name, remark));
+                }
                 Finding::Problem(problem) => complaints.add(problem),
             }
             let line = report(&source.name, &finding, session.world().settings.ascii, options);
@@ -173,7 +183,8 @@ fn report(file: &str, finding: &Finding, ascii: bool, options: &Options) -> Opti
             error,
             status,
             faults,
-            obligations: checked.map_or(&[], |own| &own.obligations), remarks: checked.map_or(&[], |own| &own.remarks),
+            obligations: checked.map_or(&[], |own| &own.obligations),
+            remarks: checked.map_or(&[], |own| &own.remarks),
         }));
     }
     let obligations =
@@ -181,7 +192,9 @@ fn report(file: &str, finding: &Finding, ascii: bool, options: &Options) -> Opti
     output.map(|output| format!("{file}:{line}: {output}") + &obligations.collect::<String>())
 }
 
-fn note(file: &str, remark: &Remark) { console::remark(&printable(&format!("note: {file}:{}: {}", remark.line, remark.message))); }
+fn note(file: &str, remark: &Remark) {
+    console::remark(&printable(&format!("note: {file}:{}: {}", remark.line, remark.message)));
+}
 
 /// Prints the first faults of a file, and counts the rest.
 #[derive(Default)]

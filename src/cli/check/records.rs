@@ -67,7 +67,11 @@ pub fn record<'a>((submission, grade): Graded<'a>) -> Record<'a> {
 pub fn gradescope(grade: &Grade) -> serde_json::Value {
     let test = |(answer, number): (&grading::Answer, usize)| {
         let checked = &answer.checked;
-        let said = checked.faults.iter().map(|fault| fault.diagnostic.to_string()).chain(checked.obligations.iter().map(|own| obligation(own)));
+        let said = checked
+            .faults
+            .iter()
+            .map(|fault| fault.diagnostic.to_string())
+            .chain(checked.obligations.iter().map(|own| obligation(own)));
         serde_json::json!({
             "name": answer.title,
             "name_format": "text",

@@ -37,8 +37,8 @@ pub struct Scope<'a> {
     /// A judgment may look inside any abstract type, and may name types that only its context defines.
     in_judgment: bool,
     /// Whether a type that nothing declares is an error even there.
-knows_all_types: bool,
-/// Whether this is the representation of an abstype, where an undeclared type variable is an error.
+    knows_all_types: bool,
+    /// Whether this is the representation of an abstype, where an undeclared type variable is an error.
     in_header: bool,
     /// The types that the judgment itself declares, in its context or its session.
     declared_types: Vec<Symbol>,
@@ -59,7 +59,8 @@ impl<'a> Scope<'a> {
             type_variables: BoundNames::default(),
             within: None,
             allows_free_variables: false,
-            in_judgment: false, knows_all_types: false,
+            in_judgment: false,
+            knows_all_types: false,
             in_header: false,
             declared_types: Vec::new(),
             is_outermost: true,
@@ -86,9 +87,11 @@ impl<'a> Scope<'a> {
         Scope { in_judgment: true, allows_free_variables: true, ..self }
     }
 
-    pub fn with_known_types_only(self) -> Self { Scope { knows_all_types: true, ..self } }
+    pub fn with_known_types_only(self) -> Self {
+        Scope { knows_all_types: true, ..self }
+    }
 
-/// With the contexts that `:let` has named.
+    /// With the contexts that `:let` has named.
     pub fn with_abbreviations(self, abbreviations: &'a FxHashMap<Symbol, Term>) -> Self {
         Scope { abbreviations: Some(abbreviations), ..self }
     }

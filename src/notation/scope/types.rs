@@ -87,7 +87,9 @@ impl Scope<'_> {
             }
             (Op::Var(_), _) => Ok((Op::Var(name), 0)),
             (_, Some(op)) => Ok((op, 0)),
-            _ if self.in_judgment && (!self.knows_all_types || self.declared_types.contains(&name)) => Ok((Op::TypeName(name), term.children().len() - 1)),
+            _ if self.in_judgment && (!self.knows_all_types || self.declared_types.contains(&name)) => {
+                Ok((Op::TypeName(name), term.children().len() - 1))
+            }
             _ => Err(self.unknown_type(name, &term[0])),
         }
     }

@@ -25,7 +25,11 @@ pub enum Aim {
     Judgment(Judgment, Strategy),
     /// `Γ ⊢ ? : A`
     Inhabitant(Judgment),
-    Reduction { from: Term, to: Option<Term>, steps: Option<usize> },
+    Reduction {
+        from: Term,
+        to: Option<Term>,
+        steps: Option<usize>,
+    },
 }
 
 /// What the rules make of a goal.
@@ -43,7 +47,9 @@ impl Aim {
         }
         let tokens = &work.entries[0].tokens;
         match claim(world, &work.source, tokens, true)? {
-            Claim::Whole(judgment) | Claim::Question(judgment) => Ok(Aim::Judgment(judgment, settings_of(world, work).strategy)),
+            Claim::Whole(judgment) | Claim::Question(judgment) => {
+                Ok(Aim::Judgment(judgment, settings_of(world, work).strategy))
+            }
             Claim::Hole => inhabitation(world, &work.source, tokens).map(Aim::Inhabitant).ok_or_else(unclear),
         }
     }
@@ -51,15 +57,23 @@ impl Aim {
     /// `None` if it is no sequence. To unfold a constant from number `first_own` on is no step.
     pub fn of_steps(world: &World, work: &Work, is_eager: bool, first_own: usize) -> Option<Result<Aim>> {
         let mut lines = lines::of(world, work, is_eager)?;
-        let is_own = |term: &Term| term.nodes().any(|node| matches!(node.op(), Op::Const(id) if id.index as usize >= first_own));
+        let is_own =
+            |term: &Term| term.nodes().any(|node| matches!(node.op(), Op::Const(id) if id.index as usize >= first_own));
         let is_step = |pair: &&[lines::Line]| match (&pair[0].term, &pair[1].term) {
             _ if pair[1].link == Link::Same => false,
-            (Ok(Some(from)), Ok(Some(to))) if is_own(from) => !Reducts::new(Solver::new(world, &mut Budget::default()), false).is_same_unfolded(from, to),
+            (Ok(Some(from)), Ok(Some(to))) if is_own(from) => {
+                !Reducts::new(Solver::new(world, &mut Budget::default()), false).is_same_unfolded(from, to)
+            }
             _ => true,
         };
         let steps = lines.iter().all(|line| line.link != Link::Steps).then(|| lines.windows(2).filter(is_step).count());
         let to = lines[lines.len() - 1].term.clone().ok().flatten();
-        Some(lines.swap_remove(0).term.and_then(|from| Ok(Aim::Reduction { from: from.ok_or_else(unclear)?, to, steps })))
+        Some(
+            lines
+                .swap_remove(0)
+                .term
+                .and_then(|from| Ok(Aim::Reduction { from: from.ok_or_else(unclear)?, to, steps })),
+        )
     }
 
     pub fn is_reduction(&self) -> bool {
@@ -68,7 +82,10 @@ impl Aim {
 
     /// Whether it is one step, which can be written either as a judgment or as a sequence.
     pub fn is_one_step(&self) -> bool {
-        matches!(self, Aim::Judgment(Judgment { kind: JudgmentKind::Step, .. }, _) | Aim::Reduction { steps: Some(1), .. })
+        matches!(
+            self,
+            Aim::Judgment(Judgment { kind: JudgmentKind::Step, .. }, _) | Aim::Reduction { steps: Some(1), .. }
+        )
     }
 
     /// `None` if `own` is about something else. Otherwise an error if it does not end where this does.
@@ -93,17 +110,29 @@ impl Aim {
                     }
                 })
             }
-            (Aim::Judgment(asked, wanted), Aim::Judgment(given, strategy)) if asked.kind == given.kind && (asked.subject == given.subject || asked.kind == JudgmentKind::TermType && is_unfolded(world, &asked.subject, &given.subject)) => {
+            (Aim::Judgment(asked, wanted), Aim::Judgment(given, strategy))
+                if asked.kind == given.kind
+                    && (asked.subject == given.subject
+                        || asked.kind == JudgmentKind::TermType
+                            && is_unfolded(world, &asked.subject, &given.subject)) =>
+            {
                 let store = &mut TypeStore::default();
-                same_inputs(store, asked, &Judgment { subject: asked.subject.clone(), ..given.clone() }).then(|| match &asked.output {
-                    _ if wanted != strategy => fault(format!("the task asks for this by {}", wanted.name())),
-                    Some(output) if !same_output(store, asked, given) => fault(format!("the task asks for `{}`", shown(output))),
-                    _ => Ok(()),
+                same_inputs(store, asked, &Judgment { subject: asked.subject.clone(), ..given.clone() }).then(|| {
+                    match &asked.output {
+                        _ if wanted != strategy => fault(format!("the task asks for this by {}", wanted.name())),
+                        Some(output) if !same_output(store, asked, given) => {
+                            fault(format!("the task asks for `{}`", shown(output)))
+                        }
+                        _ => Ok(()),
+                    }
                 })
             }
             (Aim::Inhabitant(asked), Aim::Judgment(given, _)) => {
                 let store = &mut TypeStore::default();
-                let is_meant = given.kind == asked.kind && given.output.is_some() && same_context(store, asked, given) && same_output(store, asked, given);
+                let is_meant = given.kind == asked.kind
+                    && given.output.is_some()
+                    && same_context(store, asked, given)
+                    && same_output(store, asked, given);
                 // These have every type.
                 let is_cheap = |node: &Term| matches!(node.op(), Op::Fail | Op::Fix | Op::Const(_));
                 is_meant.then(|| match unfolded(world, &given.subject).nodes().find(|node| is_cheap(node)) {
@@ -137,7 +166,9 @@ impl Aim {
     pub fn solution(&self, world: &World, budget: &mut Budget) -> Solution {
         match self.size(world, budget) {
             Ok(Some(size)) => Solution::Of(size),
-            Err(error) if error.code != Code::Limit && error.code != Code::Scope => Solution::Impossible(error.message.to_string()),
+            Err(error) if error.code != Code::Limit && error.code != Code::Scope => {
+                Solution::Impossible(error.message.to_string())
+            }
             _ => Solution::Unknown,
         }
     }
@@ -158,11 +189,18 @@ impl Aim {
                     };
                 }
                 let (mut term, mut made) = (from.clone(), 0);
-                while made < steps.unwrap_or(MOST_STEPS) && let Some(step) = reducts.first(&term)? {
+                while made < steps.unwrap_or(MOST_STEPS)
+                    && let Some(step) = reducts.first(&term)?
+                {
                     (term, made) = (step.result, made + 1);
                 }
-                let is_short = steps.is_some_and(|steps| made < steps) && !world.settings.strong && world.rules.language.is_none();
-                return if is_short { impossible(format!("the reduction ends after {made} of the steps")) } else { Ok((made < MOST_STEPS).then_some(made)) };
+                let is_short =
+                    steps.is_some_and(|steps| made < steps) && !world.settings.strong && world.rules.language.is_none();
+                return if is_short {
+                    impossible(format!("the reduction ends after {made} of the steps"))
+                } else {
+                    Ok((made < MOST_STEPS).then_some(made))
+                };
             }
         };
         let settings = Settings { strategy, trace: false, ..world.settings.clone() };
@@ -173,15 +211,22 @@ impl Aim {
                 solver.derive(goal)?
             }
             (None, JudgmentKind::TermType) => {
-                let goal = TypingGoal { context: goal.context.clone(), term: goal.subject.clone(), expected: goal.output.clone() };
+                let goal = TypingGoal {
+                    context: goal.context.clone(),
+                    term: goal.subject.clone(),
+                    expected: goal.output.clone(),
+                };
                 derivation::of_typing(world, &goal, budget)?
             }
             (None, JudgmentKind::TermEval | JudgmentKind::Interpret | JudgmentKind::Step) if !world.settings.strong => {
-                let derived = Solver::under(world, &settings, budget).derive(Judgment { output: None, ..goal.clone() })?;
+                let derived =
+                    Solver::under(world, &settings, budget).derive(Judgment { output: None, ..goal.clone() })?;
                 let found = derived.shown.nodes.first().and_then(|root| root.judgment.output.as_ref());
                 let takes_calls = world.settings.detail == crate::base::settings::Detail::Calls;
                 match found.zip(goal.output.as_ref()) {
-                    Some((found, asked)) if found != asked && !takes_calls => return impossible(format!("the rules give `{}`", shown(found))),
+                    Some((found, asked)) if found != asked && !takes_calls => {
+                        return impossible(format!("the rules give `{}`", shown(found)));
+                    }
                     _ if takes_calls && derived.error.is_none() => return Ok(None),
                     _ => derived,
                 }
@@ -198,5 +243,8 @@ fn is_unfolded(world: &World, asked: &Term, given: &Term) -> bool {
 }
 
 fn unclear() -> Error {
-    Error::new(Code::Derivation, "it is not clear what this sets out to show: only its result, or the term of a typing, may be `?`")
+    Error::new(
+        Code::Derivation,
+        "it is not clear what this sets out to show: only its result, or the term of a typing, may be `?`",
+    )
 }

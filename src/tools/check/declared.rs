@@ -10,8 +10,6 @@ use crate::rules::language::{Language, stated_condition};
 use crate::rules::{Judgment, Solver, World};
 use crate::term::{Op, Order, Symbol, Term};
 
-
-
 /// `?1` stands for a fixed but arbitrary term, and `?` for one that is still to be written.
 pub fn claim(world: &World, language: &Language, source: &Source, tokens: &[Token]) -> Result<Claim> {
     let written =
@@ -52,7 +50,8 @@ pub fn condition(
             .map_or(word.to_owned(), |term| format!("({})", world.printer().print(term)));
     }
     let stated = stated_condition(grammar, &Excerpt { text, span: place }).ok()?;
-    Some(solver.holds_as_stated(&stated)) }
+    Some(solver.holds_as_stated(&stated))
+}
 
 /// For a dialect's terms, which have no unknowns, this is equality.
 pub fn could_unify(solver: &mut Solver, one: &Term, other: &Term) -> bool {
@@ -84,4 +83,3 @@ pub fn unify_inputs(solver: &mut Solver, wanted: &Judgment, given: &Judgment) ->
     let context = if is_exact { wanted.context.clone() } else { visible(&solver.unknowns.resolve(&wanted.context)) };
     solver.unknowns.unify(&wanted.subject, &given.subject) && solver.unknowns.unify(&context, &given.context)
 }
-

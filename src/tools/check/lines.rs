@@ -49,7 +49,9 @@ pub fn of(world: &World, work: &Work, is_eager: bool) -> Option<Vec<Line>> {
     let is_read = lines.iter().all(|line| line.term.is_ok());
     let is_sequence = match &lines[..] {
         [lone] => matches!(lone.term, Ok(Some(_))) && only.rule.is_none() && !is_judgment(),
-        [_, last] if last.link == Link::Step => is_read && (is_eager || !is_judgment() || last.rule.is_some() && only.rule.is_none()),
+        [_, last] if last.link == Link::Step => {
+            is_read && (is_eager || !is_judgment() || last.rule.is_some() && only.rule.is_none())
+        }
         _ => world.rules.language.is_none() || !is_judgment() && !has(&only.tokens, Lexeme::Turnstile),
     };
     is_sequence.then_some(lines)
@@ -97,7 +99,11 @@ fn link(page: Page, tokens: &mut &[Token]) -> (Link, Option<RuleName>) {
     };
     let mut rule = None;
     loop {
-        let is_star = |next: &&Token| link == Link::Step && last.touches(next) && matches!(next.kind, Lexeme::Times | Lexeme::Greater | Lexeme::Arrow);
+        let is_star = |next: &&Token| {
+            link == Link::Step
+                && last.touches(next)
+                && matches!(next.kind, Lexeme::Times | Lexeme::Greater | Lexeme::Arrow)
+        };
         let before = *tokens;
         if let Some(star) = tokens.first().filter(is_star) {
             (link, last, *tokens) = (Link::Steps, star, &tokens[1..]);
@@ -117,10 +123,14 @@ fn term(page: Page, tokens: &[Token]) -> Result<Option<Term>> {
     let read = |mode| parser(world, source, mode).term(tokens);
     let pending = || match &world.syntax.grammar {
         Some(grammar) => substituted(page, grammar, tokens),
-        None => read(ParseMode::Substitution).ok().filter(|term| term.nodes().any(|node| *node.op() == Op::Subst)).and_then(|term| carried_out(&term).ok()),
+        None => read(ParseMode::Substitution)
+            .ok()
+            .filter(|term| term.nodes().any(|node| *node.op() == Op::Subst))
+            .and_then(|term| carried_out(&term).ok()),
     };
     // `f[1/x]` could also be `f` applied to a list.
-    let has_pending = tokens.iter().any(|token| matches!(token.kind, Lexeme::Assign | Lexeme::MapsTo)) && world.syntax.grammar.is_none();
+    let has_pending = tokens.iter().any(|token| matches!(token.kind, Lexeme::Assign | Lexeme::MapsTo))
+        && world.syntax.grammar.is_none();
     let written = has_pending.then(pending).flatten().map_or_else(|| read(ParseMode::Program), Ok);
     match written.or_else(|error| read(ParseMode::Judgment).ok().or_else(pending).ok_or(error)) {
         Ok(written) if !written.is_ground() => Ok(None),
@@ -148,5 +158,10 @@ fn substituted(page: Page, grammar: &Grammar, tokens: &[Token]) -> Option<Term> 
         }
     }
     let text = parser(page.world, page.source, ParseMode::Judgment).excerpt(tokens);
-    made(grammar, &[grammar.starts.message, grammar.starts.any].iter().find_map(|sort| grammar.parse(&text, *sort, Words::Stated).ok())?)
+    made(
+        grammar,
+        &[grammar.starts.message, grammar.starts.any]
+            .iter()
+            .find_map(|sort| grammar.parse(&text, *sort, Words::Stated).ok())?,
+    )
 }

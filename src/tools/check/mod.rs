@@ -13,11 +13,11 @@ mod calls;
 mod compare;
 mod conditions;
 mod declared;
-mod naming;
-mod lines;
 mod exercise;
 mod explain;
 mod fit;
+mod lines;
+mod naming;
 mod nodes;
 mod read;
 mod reducts;
@@ -51,8 +51,14 @@ pub fn judge(world: &World, work: &Work, demand: Demand, budget: &mut Budget) ->
         None => nodes::check(world, work, budget),
     };
     // A lone `a → b` is a judgment if one rule gives it, and otherwise a sequence.
-    if let Some(lines) = (demand == Demand::Any && !judged.is_sequence && judged.has_fault()).then(|| lines::of(world, work, true)).flatten() {
-        judged = sequence::check(world, lines, demand, budget);
+    if let Some(lines) = (demand == Demand::Any && !judged.is_sequence && judged.has_fault())
+        .then(|| lines::of(world, work, true))
+        .flatten()
+    {
+        let as_steps = sequence::check(world, lines, demand, budget);
+        if !as_steps.has_fault() || work.entries[0].rule.is_none() {
+            judged = as_steps;
+        }
     }
     judged.remarks.extend(work.remarks.iter().cloned());
     judged
@@ -60,7 +66,9 @@ pub fn judge(world: &World, work: &Work, demand: Demand, budget: &mut Budget) ->
 
 /// As [`judge`], where a task asks for a sequence.
 pub fn judge_steps(world: &World, work: &Work, budget: &mut Budget) -> Option<Judged> {
-    lines::of(world, work, true).map(|lines| sequence::check(world, lines, Demand::EveryStep, budget)).map(|judged| Judged { remarks: [judged.remarks, work.remarks.clone()].concat(), ..judged })
+    lines::of(world, work, true)
+        .map(|lines| sequence::check(world, lines, Demand::EveryStep, budget))
+        .map(|judged| Judged { remarks: [judged.remarks, work.remarks.clone()].concat(), ..judged })
 }
 
 /// A file whose very first line makes no sense was likely written for another dialect.

@@ -9,7 +9,10 @@ pub fn is_a_rule(world: &World, name: &str) -> bool {
     let solver = Solver::new(world, budget);
     match &world.rules.language {
         Some(language) => language.judgments().flat_map(|kind| solver.rules(kind)).any(|rule| rule.answers_to(name)),
-        None => JudgmentKind::ALL.into_iter().flat_map(|kind| super::nodes::rules(&solver, kind, true)).any(|rule| rule.answers_to(name)),
+        None => JudgmentKind::ALL
+            .into_iter()
+            .flat_map(|kind| super::nodes::rules(&solver, kind, true))
+            .any(|rule| rule.answers_to(name)),
     }
 }
 
@@ -17,7 +20,10 @@ pub fn is_a_rule(world: &World, name: &str) -> bool {
 pub fn binds(world: &World, label: &RuleName) -> bool {
     // Without `:detail calls`, the name of a function must not pass for a remark.
     let is_taken = |name: &&str| is_a_rule(world, name) || world.globals.find_constant((*name).into()).is_some();
-    world.rules.is_strict() || world.settings.has_exact_labels || is_a_rule(world, &label.text) || label.parts().iter().any(is_taken)
+    world.rules.is_strict()
+        || world.settings.has_exact_labels
+        || is_a_rule(world, &label.text)
+        || label.parts().iter().any(is_taken)
 }
 
 pub fn means(world: &World, rule: &Rule, label: &str) -> bool {

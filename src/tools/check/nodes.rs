@@ -14,8 +14,8 @@ use super::{calls, conditions, explain, naming, variants};
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
 use crate::base::settings::{Detail, Settings, Strategy};
-use crate::notation::Lexeme;
 use crate::base::wording::grouped;
+use crate::notation::Lexeme;
 use crate::rules::{Judgment, JudgmentKind, Rule, Solver, World};
 use crate::term::Op;
 
@@ -32,7 +32,8 @@ pub struct WrittenNode<'a> {
 type Namesakes = FxHashMap<(JudgmentKind, String), Option<Vec<bool>>>;
 
 pub fn check(world: &World, work: &Work, budget: &mut Budget) -> Judged {
-    let part = |entry: &Entry| Part { is_condition: false,
+    let part = |entry: &Entry| Part {
+        is_condition: false,
         depth: entry.depth,
         is_many: false,
         text: entry.text(&work.source),
@@ -43,12 +44,15 @@ pub fn check(world: &World, work: &Work, budget: &mut Budget) -> Judged {
         obligations: Vec::new(),
     };
     let mut judged = Judged { is_sequence: false, parts: work.entries.iter().map(part).collect(), remarks: Vec::new() };
-if let Err(error) = judge_all(world, work, &mut judged, budget) { judged.parts[0].verdict = Verdict::Fault(error); }
-judged
+    if let Err(error) = judge_all(world, work, &mut judged, budget) {
+        judged.parts[0].verdict = Verdict::Fault(error);
+    }
+    judged
 }
 
 /// Read backwards, a node comes right after its premises, so only the judgments along one branch are held at a time.
-fn judge_all(world: &World, work: &Work, judged: &mut Judged, budget: &mut Budget) -> Result<()> { let (entries, most) = (&work.entries, world.settings.nodes);
+fn judge_all(world: &World, work: &Work, judged: &mut Judged, budget: &mut Budget) -> Result<()> {
+    let (entries, most) = (&work.entries, world.settings.nodes);
     if entries.len() > most {
         return Err(Error::limit(format!(
             "the derivation has more than {} nodes; `--nodes` raises the limit",
@@ -56,9 +60,10 @@ fn judge_all(world: &World, work: &Work, judged: &mut Judged, budget: &mut Budge
         )));
     }
     stated_conditions(world, work, judged, budget);
-let (mut waiting, mut namesakes) = (Vec::<(&Entry, Claim)>::new(), Namesakes::default());
-let settings = &settings_of(world, work);
-for (entry, part) in entries.iter().zip(&mut judged.parts).rev().filter(|(_, part)| !part.is_condition) { budget.poll()?;
+    let (mut waiting, mut namesakes) = (Vec::<(&Entry, Claim)>::new(), Namesakes::default());
+    let settings = &settings_of(world, work);
+    for (entry, part) in entries.iter().zip(&mut judged.parts).rev().filter(|(_, part)| !part.is_condition) {
+        budget.poll()?;
         let above: Vec<_> = std::iter::from_fn(|| waiting.pop_if(|(later, _)| later.depth > entry.depth)).collect();
         let premises: Vec<Premise> = above.iter().map(|(entry, claim)| Premise { claim, place: entry.place }).collect();
         let claim = claim(world, &work.source, &entry.tokens, entry.depth == 0);
@@ -71,8 +76,9 @@ for (entry, part) in entries.iter().zip(&mut judged.parts).rev().filter(|(_, par
             }
             Ok(Claim::Whole(conclusion)) => {
                 let solver = &mut Solver::under(world, settings, budget);
-let remark = judge(solver, WrittenNode { conclusion, entry, premises: &premises }, part, &mut namesakes)?;
-judged.remarks.extend(remark.map(|remark| (entry.place, remark)));
+                let remark =
+                    judge(solver, WrittenNode { conclusion, entry, premises: &premises }, part, &mut namesakes)?;
+                judged.remarks.extend(remark.map(|remark| (entry.place, remark)));
             }
         }
         waiting.push((entry, claim.unwrap_or(Claim::Hole)));
@@ -98,9 +104,16 @@ fn stated_conditions(world: &World, work: &Work, judged: &mut Judged, budget: &m
             part.is_condition = truth.is_some() || is_alike && !world.rules.is_strict();
             match truth {
                 Some(Ok(true)) => {}
-                Some(Ok(false)) => part.verdict = Verdict::Fault(Error::new(Code::Derivation, "this condition does not hold").at(entry.place)),
-                Some(Err(error)) => part.verdict = Verdict::Fault(Error::new(error.code, &*error.message).at(entry.place)),
-                None => judged.remarks.extend(part.is_condition.then(|| (entry.place, format!("the condition `{}` cannot be read, so it is not checked", part.text)))),
+                Some(Ok(false)) => {
+                    part.verdict =
+                        Verdict::Fault(Error::new(Code::Derivation, "this condition does not hold").at(entry.place))
+                }
+                Some(Err(error)) => {
+                    part.verdict = Verdict::Fault(Error::new(error.code, &*error.message).at(entry.place))
+                }
+                None => judged.remarks.extend(part.is_condition.then(|| {
+                    (entry.place, format!("the condition `{}` cannot be read, so it is not checked", part.text))
+                })),
             }
         }
         branch.push(entry);
@@ -110,7 +123,9 @@ fn stated_conditions(world: &World, work: &Work, judged: &mut Judged, budget: &m
 /// `⇒E` and `⇒N` in its conclusion choose the strategy.
 pub fn settings_of(world: &World, work: &Work) -> Settings {
     let chosen = work.entries[0].tokens.windows(2).find_map(|pair| match work.source.slice(pair[1].span) {
-        _ if pair[0].kind != Lexeme::DoubleArrow || !pair[0].touches(&pair[1]) || world.rules.language.is_some() => None,
+        _ if pair[0].kind != Lexeme::DoubleArrow || !pair[0].touches(&pair[1]) || world.rules.language.is_some() => {
+            None
+        }
         "E" => Some(Strategy::Value),
         "N" => Some(Strategy::Name),
         _ => None,
@@ -119,20 +134,36 @@ pub fn settings_of(world: &World, work: &Work) -> Settings {
 }
 
 /// Gives any remark on the node's label.
-fn judge(solver: &mut Solver, written: WrittenNode<'_>, part: &mut Part, namesakes: &mut Namesakes) -> Result<Option<String>> {
-let (world, kind) = (solver.world, written.conclusion.kind);
-let all = rules(solver, kind, world.settings.strong);
-let answers = written.entry.rule.as_ref().and_then(|label| {
- let answers = || naming::binds(world, label).then(|| all.clone().map(|rule| naming::means(world, rule, &label.text)).collect());
- namesakes.entry((kind, label.text.clone())).or_insert_with(answers).as_ref()
-});
-let named: Vec<&Rc<Rule>> = all.enumerate().filter(|(at, _)| answers.is_none_or(|answers| answers[*at])).map(|(_, rule)| rule).collect();
-let (own_label, unlabelled) = (written.entry.rule.as_ref().filter(|_| answers.is_none()), Entry { tokens: Vec::new(), rule: None, ..*written.entry });
-let node = if own_label.is_some() { WrittenNode { entry: &unlabelled, ..written } } else { written };
-if let Some(error) = refuse_impredicative(world, node.conclusion, &node.premises.iter().filter_map(Premise::judgment).collect::<Vec<_>>()) {
- part.verdict = Verdict::Fault(error.at(node.entry.place));
- return Ok(None);
-}
+fn judge(
+    solver: &mut Solver,
+    written: WrittenNode<'_>,
+    part: &mut Part,
+    namesakes: &mut Namesakes,
+) -> Result<Option<String>> {
+    let (world, kind) = (solver.world, written.conclusion.kind);
+    let all = rules(solver, kind, world.settings.strong);
+    let answers = written.entry.rule.as_ref().and_then(|label| {
+        let answers = || {
+            naming::binds(world, label)
+                .then(|| all.clone().map(|rule| naming::means(world, rule, &label.text)).collect())
+        };
+        namesakes.entry((kind, label.text.clone())).or_insert_with(answers).as_ref()
+    });
+    let named: Vec<&Rc<Rule>> =
+        all.enumerate().filter(|(at, _)| answers.is_none_or(|answers| answers[*at])).map(|(_, rule)| rule).collect();
+    let (own_label, unlabelled) = (
+        written.entry.rule.as_ref().filter(|_| answers.is_none()),
+        Entry { tokens: Vec::new(), rule: None, ..*written.entry },
+    );
+    let node = if own_label.is_some() { WrittenNode { entry: &unlabelled, ..written } } else { written };
+    if let Some(error) = refuse_impredicative(
+        world,
+        node.conclusion,
+        &node.premises.iter().filter_map(Premise::judgment).collect::<Vec<_>>(),
+    ) {
+        part.verdict = Verdict::Fault(error.at(node.entry.place));
+        return Ok(None);
+    }
     match fitting(solver, node, &named)? {
         Some((rule, unwritten)) if unwritten.is_some() || node.entry.rule.is_some() => {
             part.obligations.extend(rule.is_obligation().then(|| part.text.clone()));
@@ -149,27 +180,33 @@ if let Some(error) = refuse_impredicative(world, node.conclusion, &node.premises
                 );
             }
             (part.name, part.rule) = (rule.name.to_string(), Some(rule.clone()));
-return Ok(own_label.map(|label| naming::remark(label, &part.name)));
+            return Ok(own_label.map(|label| naming::remark(label, &part.name)));
         }
         Some(_) => {}
         None => {
             let callee = calls::callee(world, node.conclusion, solver.budget)?;
-            let written = node.entry.rule.as_ref().map(|name| name.text.as_str());
+            let written = written.entry.rule.as_ref().map(|name| name.text.as_str());
             let is_meant = callee.is_some_and(|callee| written.is_none_or(|name| name == callee.as_str()));
             let takes_calls = world.settings.detail == Detail::Calls;
             if let Some(callee) = callee.filter(|_| is_meant && takes_calls) {
                 part.name = callee.to_string();
                 let fault = calls::fault(world, node.conclusion, solver.budget)?;
-                part.verdict = fault.map_or(Verdict::Sound, |error| Verdict::Fault(error.at(node.entry.place))); return Ok(None);
+                part.verdict = fault.map_or(Verdict::Sound, |error| Verdict::Fault(error.at(node.entry.place)));
+                return Ok(None);
             }
-            part.rule = named.first().filter(|_| written.is_some()).map(|rule| Rc::clone(rule));
-            let hint = callee.filter(|_| written.is_some() && named.is_empty()).and_then(|callee| match takes_calls {
-                true => Some(format!("as a call, this is by {callee}")),
-                false => {
-                    is_meant.then(|| "a call is one node only where the file or the task sets `:detail calls`".into())
-                }
-            });
-            part.verdict = Verdict::Fault(explain::fault(solver, node, &named)?.hints(hint)); } } Ok(None)
+            part.rule = named.first().filter(|_| node.entry.rule.is_some()).map(|rule| Rc::clone(rule));
+            let hint =
+                callee.filter(|_| own_label.is_some() || written.is_some() && named.is_empty()).and_then(|callee| {
+                    match takes_calls {
+                        true => Some(format!("as a call, this is by {callee}")),
+                        false => is_meant
+                            .then(|| "a call is one node only where the file or the task sets `:detail calls`".into()),
+                    }
+                });
+            part.verdict = Verdict::Fault(explain::fault(solver, node, &named)?.hints(hint));
+        }
+    }
+    Ok(None)
 }
 
 /// The rules of a judgment. With `is_strong`, a step may be made by the rules of no strategy too.
@@ -203,9 +240,12 @@ pub fn fitting<'s>(solver: &mut Solver<'s>, node: WrittenNode, rules: &[&'s Rc<R
         return found.map(Some);
     }
     for (goal, claims) in variants::of(world, node) {
-        let premises: Vec<Premise> = node.premises.iter().zip(&claims).map(|(own, claim)| Premise { claim, ..*own }).collect();
+        let premises: Vec<Premise> =
+            node.premises.iter().zip(&claims).map(|(own, claim)| Premise { claim, ..*own }).collect();
         let node = WrittenNode { conclusion: &goal, premises: &premises, ..node };
-        if let Some(found) = [goal.clone()].iter().chain(&node.renamings()).find_map(|goal| first(goal, &premises).transpose()) {
+        if let Some(found) =
+            [goal.clone()].iter().chain(&node.renamings()).find_map(|goal| first(goal, &premises).transpose())
+        {
             return found.map(Some);
         }
     }
@@ -215,8 +255,9 @@ pub fn fitting<'s>(solver: &mut Solver<'s>, node: WrittenNode, rules: &[&'s Rc<R
 impl WrittenNode<'_> {
     pub fn renamings(&self) -> Vec<Judgment> {
         let premises: Vec<&Judgment> = self.premises.iter().filter_map(Premise::judgment).collect();
-let likely = if self.conclusion.kind.declared().is_some() { Vec::new() } else { renamings(self.conclusion, &premises) };
-likely.into_iter().chain(variants::renamed(self.conclusion, &premises)).collect()
+        let likely =
+            if self.conclusion.kind.declared().is_some() { Vec::new() } else { renamings(self.conclusion, &premises) };
+        likely.into_iter().chain(variants::renamed(self.conclusion, &premises)).collect()
     }
 }
 

@@ -36,18 +36,25 @@ pub struct Checked {
     /// The judgments that it takes on trust.
     pub obligations: Vec<String>,
     pub remarks: Vec<Remark>,
-/// How many nodes or steps it has, and how many are right with no fault between them and its start.
-pub size: usize,
-pub sound: usize,
-pub document: Option<Document>,
+    /// How many nodes or steps it has, and how many are right with no fault between them and its start.
+    pub size: usize,
+    pub sound: usize,
+    pub document: Option<Document>,
 }
 
 /// On something that is no fault.
 #[derive(Clone, PartialEq, Serialize)]
-pub struct Remark { pub line: usize, pub message: String }
+pub struct Remark {
+    pub line: usize,
+    pub message: String,
+}
 
-impl Remark { /// Whether it is on something that may be work, and was skipped.
-pub fn is_doubt(&self) -> bool { self.message.starts_with(DOUBT) } }
+impl Remark {
+    /// Whether it is on something that may be work, and was skipped.
+    pub fn is_doubt(&self) -> bool {
+        self.message.starts_with(DOUBT)
+    }
+}
 
 /// From the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -74,14 +81,14 @@ pub struct Fault {
 pub struct Judged {
     pub(super) is_sequence: bool,
     pub(super) parts: Vec<Part>,
-pub(super) remarks: Vec<(Span, String)>,
+    pub(super) remarks: Vec<(Span, String)>,
 }
 
 pub(super) struct Part {
     pub depth: usize,
     /// Whether it is a term that `→*` leads to.
     pub is_many: bool,
-pub is_condition: bool,
+    pub is_condition: bool,
     pub text: String,
     pub place: Span,
     /// The rule's name as it was written, or else as it was found.
@@ -111,9 +118,10 @@ impl Checked {
                 let error = Error::new(Code::Derivation, format!("incomplete: {lack}")).at(part.place);
                 Some(Fault { diagnostic: Diagnostic::new(&error, sources), hole: true })
             }
-            Verdict::Fault(error) => {
-                Some(Fault { diagnostic: Diagnostic::new(&error.clone().within(file).at(part.place), sources), hole: false })
-            }
+            Verdict::Fault(error) => Some(Fault {
+                diagnostic: Diagnostic::new(&error.clone().within(file).at(part.place), sources),
+                hole: false,
+            }),
         };
         let mut faults: Vec<Fault> = judged.parts.iter().filter_map(fault).collect();
         faults.sort_by_key(|fault| (fault.diagnostic.line(), fault.diagnostic.column()));
@@ -121,11 +129,20 @@ impl Checked {
         let obligations: Vec<String> = judged.parts.iter().flat_map(|part| part.obligations.clone()).collect();
         let standing = standing.or((!obligations.is_empty()).then_some(Standing::Conditional));
         let mut said = FxHashSet::default();
-let mut remarks: Vec<Remark> = judged.remarks.iter().map(|(place, message)| Remark { line: file.line(*place), message: message.clone() }).collect();
-remarks.sort_by_key(|remark| remark.line);
-remarks.retain(|remark| said.insert(remark.message.clone()));
-let (size, sound) = judged.extent();
-Checked { remarks, size, sound, obligations, line: file.line(first.place),
+        let mut remarks: Vec<Remark> = judged
+            .remarks
+            .iter()
+            .map(|(place, message)| Remark { line: file.line(*place), message: message.clone() })
+            .collect();
+        remarks.sort_by_key(|remark| remark.line);
+        remarks.retain(|remark| said.insert(remark.message.clone()));
+        let (size, sound) = judged.extent();
+        Checked {
+            remarks,
+            size,
+            sound,
+            obligations,
+            line: file.line(first.place),
             title: shortened(&title, WIDEST_TITLE),
             standing: standing.unwrap_or(Standing::Correct),
             faults,
@@ -136,49 +153,78 @@ Checked { remarks, size, sound, obligations, line: file.line(first.place),
     pub fn unreadable(sources: &Sources, error: &Error) -> Checked {
         let diagnostic = Diagnostic::new(error, sources);
         let (line, faults) = (diagnostic.line(), vec![Fault { diagnostic, hole: false }]);
-        Checked { line, faults, ..Checked::empty("its layout cannot be read", Standing::Wrong) } }
+        Checked { line, faults, ..Checked::empty("its layout cannot be read", Standing::Wrong) }
+    }
 
-pub fn empty(title: &str, standing: Standing) -> Checked {
- let (faults, obligations, remarks, document) = Default::default();
- Checked { line: 0, title: title.to_owned(), standing, faults, obligations, remarks, size: 0, sound: 0, document }
-}
+    pub fn empty(title: &str, standing: Standing) -> Checked {
+        let (faults, obligations, remarks, document) = Default::default();
+        Checked {
+            line: 0,
+            title: title.to_owned(),
+            standing,
+            faults,
+            obligations,
+            remarks,
+            size: 0,
+            sound: 0,
+            document,
+        }
+    }
 }
 
 /// The notes on what was not checked: one for each line that looks like work, and one for all the rest.
 pub fn skipping(file: &Source, skipped: &[Skipped]) -> Vec<Remark> {
- let (doubtful, plain): (Vec<&Skipped>, Vec<&Skipped>) = skipped.iter().partition(|own| own.may_be_work);
- let mut runs: Vec<(usize, usize)> = Vec::new();
- for own in plain {
-  let (first, last) = (file.line(own.place), file.line(Span { start: own.place.end, ..own.place }));
-  match runs.last_mut() {
-   Some((_, end)) if (*end + 1..first).all(|line| file.text[file.line_range(line)].trim().is_empty()) => *end = last,
-   _ => runs.push((first, last)),
-  }
- }
- let listed: Vec<String> = runs.iter().map(|(first, last)| if first == last { first.to_string() } else { format!("{first}-{last}") }).collect();
- let message = format!("skipped as headings or prose: {} {}", if matches!(runs[..], [(first, last)] if first == last) { "line" } else { "lines" }, listed.join(", "));
- let doubt = |own: &&Skipped| Remark { line: file.line(own.place), message: format!("{DOUBT}: {}", shortened(file.slice(own.place).lines().next().unwrap_or_default().trim(), WIDEST_TITLE)) };
- doubtful.iter().map(doubt).chain(runs.first().map(|(line, _)| Remark { line: *line, message })).collect()
+    let (doubtful, plain): (Vec<&Skipped>, Vec<&Skipped>) = skipped.iter().partition(|own| own.may_be_work);
+    let mut runs: Vec<(usize, usize)> = Vec::new();
+    for own in plain {
+        let (first, last) = (file.line(own.place), file.line(Span { start: own.place.end, ..own.place }));
+        match runs.last_mut() {
+            Some((_, end)) if (*end + 1..first).all(|line| file.text[file.line_range(line)].trim().is_empty()) => {
+                *end = last
+            }
+            _ => runs.push((first, last)),
+        }
+    }
+    let listed: Vec<String> = runs
+        .iter()
+        .map(|(first, last)| if first == last { first.to_string() } else { format!("{first}-{last}") })
+        .collect();
+    let message = format!(
+        "skipped as headings or prose: {} {}",
+        if matches!(runs[..], [(first, last)] if first == last) { "line" } else { "lines" },
+        listed.join(", ")
+    );
+    let doubt = |own: &&Skipped| Remark {
+        line: file.line(own.place),
+        message: format!(
+            "{DOUBT}: {}",
+            shortened(file.slice(own.place).lines().next().unwrap_or_default().trim(), WIDEST_TITLE)
+        ),
+    };
+    doubtful.iter().map(doubt).chain(runs.first().map(|(line, _)| Remark { line: *line, message })).collect()
 }
 
 impl Judged {
-pub(super) fn has_fault(&self) -> bool { self.parts.iter().any(|part| matches!(part.verdict, Verdict::Fault(_))) }
+    pub(super) fn has_fault(&self) -> bool {
+        self.parts.iter().any(|part| matches!(part.verdict, Verdict::Fault(_)))
+    }
 
-fn extent(&self) -> (usize, usize) {
- let is_sound = |part: &&Part| matches!(part.verdict, Verdict::Sound);
- if self.is_sequence {
-  let steps = |parts: &mut dyn Iterator<Item = &Part>| parts.skip(1).filter(|part| !part.is_many).count();
-  return (steps(&mut self.parts.iter()), steps(&mut self.parts.iter().take_while(is_sound)));
- }
- let mut cut = usize::MAX;
- let counts = |part: &&Part| {
-  if part.depth <= cut { cut = if is_sound(part) { usize::MAX } else { part.depth }; }
-  cut == usize::MAX
- };
- let nodes = || self.parts.iter().filter(|part| !part.is_condition);
- (nodes().count(), nodes().filter(counts).count())
-}
-
+    fn extent(&self) -> (usize, usize) {
+        let is_sound = |part: &&Part| matches!(part.verdict, Verdict::Sound);
+        if self.is_sequence {
+            let steps = |parts: &mut dyn Iterator<Item = &Part>| parts.skip(1).filter(|part| !part.is_many).count();
+            return (steps(&mut self.parts.iter()), steps(&mut self.parts.iter().take_while(is_sound)));
+        }
+        let mut cut = usize::MAX;
+        let counts = |part: &&Part| {
+            if part.depth <= cut {
+                cut = if is_sound(part) { usize::MAX } else { part.depth };
+            }
+            cut == usize::MAX
+        };
+        let nodes = || self.parts.iter().filter(|part| !part.is_condition);
+        (nodes().count(), nodes().filter(counts).count())
+    }
 
     pub fn document(&self, world: &World, preamble: &[String]) -> Document {
         let preamble = preamble.iter().filter(|message| !message.is_empty()).cloned().collect();

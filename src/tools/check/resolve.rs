@@ -42,11 +42,11 @@ pub fn parser<'a>(world: &'a World, source: &'a Source, mode: ParseMode) -> Pars
 
 /// `Γ ⊢ e`, or `Γ ⊢ e :`.
 fn untyped(parser: &Parser, tokens: &[Token]) -> Option<Error> {
- let term = &tokens[tokens.iter().position(|token| token.kind == Lexeme::Turnstile)? + 1..];
- let last = term.last()?;
- parser.term(&term[..term.len() - usize::from(last.kind == Lexeme::Colon)]).ok()?;
- let error = Error::syntax("this judgment leaves out its type").at(Span { start: last.span.end, ..last.span });
- Some(error.hint("a typing is `Γ ⊢ e : A`, and an evaluation `⊢ e ⇒ v`; `?` leaves the result for later"))
+    let term = &tokens[tokens.iter().position(|token| token.kind == Lexeme::Turnstile)? + 1..];
+    let last = term.last()?;
+    parser.term(&term[..term.len() - usize::from(last.kind == Lexeme::Colon)]).ok()?;
+    let error = Error::syntax("this judgment leaves out its type").at(Span { start: last.span.end, ..last.span });
+    Some(error.hint("a typing is `Γ ⊢ e : A`, and an evaluation `⊢ e ⇒ v`; `?` leaves the result for later"))
 }
 
 /// A bracket that lacks its partner hides the signs by which a judgment is known.
@@ -75,10 +75,12 @@ fn question(world: &World, parser: &Parser, tokens: &[Token]) -> Option<Judgment
 
 /// `Γ ⊢ ? : A`, with a variable for its term.
 pub fn inhabitation(world: &World, source: &Source, tokens: &[Token]) -> Option<Judgment> {
- let at = tokens.windows(3).position(|run| run[0].kind == Lexeme::Turnstile && source.slice(run[1].span) == "?" && run[2].kind == Lexeme::Colon)?;
- let mut tokens = tokens.to_vec();
- tokens[at + 1].kind = Lexeme::Word;
- resolved(world, Judgment::read(&parser(world, source, ParseMode::Judgment), &tokens).ok()?, true).ok()
+    let at = tokens.windows(3).position(|run| {
+        run[0].kind == Lexeme::Turnstile && source.slice(run[1].span) == "?" && run[2].kind == Lexeme::Colon
+    })?;
+    let mut tokens = tokens.to_vec();
+    tokens[at + 1].kind = Lexeme::Word;
+    resolved(world, Judgment::read(&parser(world, source, ParseMode::Judgment), &tokens).ok()?, true).ok()
 }
 
 fn resolved(world: &World, written: Judgment, is_root: bool) -> Result<Judgment> {
@@ -106,11 +108,13 @@ fn resolved(world: &World, written: Judgment, is_root: bool) -> Result<Judgment>
     let judgment = Judgment { kind, context, subject, output };
     if kind == JudgmentKind::TermType {
         refuse_quantifiers(world, &judgment, &written, is_root)?;
-        }
-if is_root && matches!(kind, JudgmentKind::TermType | JudgmentKind::SessType | JudgmentKind::SessEval) {
- refuse_coercions(world, &judgment)?;
-}
-if is_root { refuse_other_representations(world, &judgment)?; }
+    }
+    if is_root && matches!(kind, JudgmentKind::TermType | JudgmentKind::SessType | JudgmentKind::SessEval) {
+        refuse_coercions(world, &judgment)?;
+    }
+    if is_root {
+        refuse_other_representations(world, &judgment)?;
+    }
     Ok(judgment)
 }
 
@@ -125,20 +129,44 @@ pub fn erased(world: &World, term: Term) -> Term {
 
 fn refuse_coercions(world: &World, judgment: &Judgment) -> Result<()> {
     let mut pending = vec![(&judgment.subject, None)];
-    let declared: Vec<Symbol> = judgment.subject.nodes().filter(|node| *node.op() == Op::Abstype).filter_map(|node| node[0].children().first()?.name()).collect();
+    // A `datatype` is written out as an `abstype` that has only constructors.
+    let is_operation = |node: &Term| {
+        *node.op() == Op::Define && node[0].name().is_some_and(|name| !name.as_str().starts_with(char::is_uppercase))
+    };
+    let hides =
+        |abstype: &Term| abstype.nodes().any(is_operation) || !abstype.nodes().any(|node| *node.op() == Op::Define);
+    let declared: Vec<Symbol> = judgment
+        .subject
+        .nodes()
+        .filter(|node| *node.op() == Op::Abstype && hides(node))
+        .filter_map(|node| node[0].children().first()?.name())
+        .collect();
     while let Some((node, within)) = pending.pop() {
         let is_hidden = |name| {
-            Some(name) != within && (declared.contains(&name) || world.globals.abstract_type(name).is_some() && context::lookup_type(&judgment.context, name).is_none())
+            Some(name) != within
+                && (declared.contains(&name)
+                    || world.globals.abstract_type(name).is_some()
+                        && context::lookup_type(&judgment.context, name).is_none())
         };
         match node.op() {
             // `γ(c)` brings in a definition, which was written inside its `with`.
             Op::Fix if !node.span().is_known() => {}
-            Op::Abs | Op::Rep if node[0].name().is_some_and(is_hidden) && (judgment.kind == JudgmentKind::TermType || node[0].name().is_some_and(|name| declared.contains(&name))) => {
+            Op::Abs | Op::Rep
+                if node[0].name().is_some_and(is_hidden)
+                    && (judgment.kind == JudgmentKind::TermType
+                        || node[0].name().is_some_and(|name| declared.contains(&name))) =>
+            {
                 let name = world.printer().print(&node[0]);
-                let error = Error::new(Code::Derivation, format!("the representation of `{name}` is hidden outside its `with`"));
-                return Err(error.at(node.span()).hint(format!("to type an operation's body, put `{name} ≡ …` in the context")));
+                let error = Error::new(
+                    Code::Derivation,
+                    format!("the representation of `{name}` is hidden outside its `with`"),
+                );
+                return Err(error
+                    .at(node.span())
+                    .hint(format!("to type an operation's body, put `{name} ≡ …` in the context")));
             }
-            Op::Abstype => pending.extend(node.children().iter().map(|part| (part, node[0].children().first().and_then(Term::name)))),
+            Op::Abstype => pending
+                .extend(node.children().iter().map(|part| (part, node[0].children().first().and_then(Term::name)))),
             _ => pending.extend(node.children().iter().map(|part| (part, within))),
         }
     }
@@ -147,14 +175,24 @@ fn refuse_coercions(world: &World, judgment: &Judgment) -> Result<()> {
 
 /// The types of the constants were found with the representation that a type was declared with.
 fn refuse_other_representations(world: &World, judgment: &Judgment) -> Result<()> {
-    let entries: Vec<&Term> = context::latest_first(&judgment.context).filter(|entry| *entry.op() == Op::Represents).collect();
-    let closed = |header: &Term, body: &Term| header.children().iter().skip(1).filter_map(Term::name).rfold(body.clone(), |body, name| Term::bind(name, body));
+    let entries: Vec<&Term> =
+        context::latest_first(&judgment.context).filter(|entry| *entry.op() == Op::Represents).collect();
+    let closed = |header: &Term, body: &Term| {
+        header.children().iter().skip(1).filter_map(Term::name).rfold(body.clone(), |body, name| Term::bind(name, body))
+    };
     for (at, entry) in entries.iter().enumerate() {
         let name = context::key(entry);
-        let global = name.and_then(|name| world.globals.abstract_type(name)).map(|own| closed(&own.header, &own.representation));
-        let earlier = entries[at + 1..].iter().find(|other| context::key(other) == name).map(|other| closed(&other[0], &other[1]));
+        let global =
+            name.and_then(|name| world.globals.abstract_type(name)).map(|own| closed(&own.header, &own.representation));
+        let earlier = entries[at + 1..]
+            .iter()
+            .find(|other| context::key(other) == name)
+            .map(|other| closed(&other[0], &other[1]));
         if name.is_none() || global.or(earlier).is_some_and(|known| known != closed(&entry[0], &entry[1])) {
-            let message = format!("`{}` is in scope already, and a context cannot give it another representation", world.printer().print(&entry[0]));
+            let message = format!(
+                "`{}` is in scope already, and a context cannot give it another representation",
+                world.printer().print(&entry[0])
+            );
             return Err(Error::new(Code::Derivation, message).at(entry.span()));
         }
     }
@@ -164,14 +202,19 @@ fn refuse_other_representations(world: &World, judgment: &Judgment) -> Result<()
 /// Under `poly` a variable stands for a type with no `∀`, which the rules alone do not say.
 pub fn refuse_impredicative(world: &World, conclusion: &Judgment, premises: &[&Judgment]) -> Option<Error> {
     let opened = |judgment: &Judgment| {
-        let bodies = std::iter::successors(judgment.output.as_ref(), |own| (*own.op() == Op::Forall).then(|| &own[0][0]));
+        let bodies =
+            std::iter::successors(judgment.output.as_ref(), |own| (*own.op() == Op::Forall).then(|| &own[0][0]));
         bodies.enumerate().last().map(|(count, body)| (count, matches!(body.op(), Op::Var(_))))
     };
     let [premise] = premises else { return None };
-    let is_instance = world.settings.types == TypeSystem::Poly && conclusion.kind == JudgmentKind::TermType && premise.subject == conclusion.subject;
-    let ((before, was_variable), (after, is_variable)) = opened(premise).zip(opened(conclusion)).filter(|_| is_instance)?;
+    let is_instance = world.settings.types == TypeSystem::Poly
+        && conclusion.kind == JudgmentKind::TermType
+        && premise.subject == conclusion.subject;
+    let ((before, was_variable), (after, is_variable)) =
+        opened(premise).zip(opened(conclusion)).filter(|_| is_instance)?;
     (before > 0 && was_variable && after >= before && !is_variable).then(|| {
-        Error::new(Code::Derivation, "under `poly`, a variable cannot be instantiated with a type that has a `∀`").hint("`:types systemf` allows it")
+        Error::new(Code::Derivation, "under `poly`, a variable cannot be instantiated with a type that has a `∀`")
+            .hint("`:types systemf` allows it")
     })
 }
 

@@ -25,22 +25,33 @@ const SHOWN: usize = 150;
 
 /// Whether what could be a sentence or a schema is a sequence: its terms are plain, and a lone one is in normal form.
 pub fn is_meant(world: &World, work: &Work) -> bool {
- let Some(lines) = lines::of(world, work, true) else { return false };
- let is_plain = |name: &Term| name.name().is_some_and(|name| matches!(name.as_str().trim_end_matches(|last: char| last == '\'' || last.is_numeric()).as_bytes(), [b'a'..=b'z']));
- let Ok(Some(first)) = &lines[0].term else { return false };
- let budget = &mut Budget::default();
- budget.or_fuel(SKIPPED_STEPS as u64 * 100);
- let is_normal = Reducts::new(Solver::new(world, budget), world.settings.strong).is_normal(first).unwrap_or(false);
- let is_plain = first.free_variables().iter().all(is_plain);
- match &lines[..] {
-  // In a document, a lone term is most often only spoken of.
-  [_] => is_plain && is_normal && !work.is_sequence && !work.source.is_markdown(),
-  _ => is_plain && lines[1..].iter().any(|line| line.link != Link::Same) && (!is_normal || first.free().is_empty()),
- }
+    let Some(lines) = lines::of(world, work, true) else { return false };
+    let is_plain = |name: &Term| {
+        name.name().is_some_and(|name| {
+            matches!(
+                name.as_str().trim_end_matches(|last: char| last == '\'' || last.is_numeric()).as_bytes(),
+                [b'a'..=b'z']
+            )
+        })
+    };
+    let Ok(Some(first)) = &lines[0].term else { return false };
+    let budget = &mut Budget::default();
+    budget.or_fuel(SKIPPED_STEPS as u64 * 100);
+    let is_normal = Reducts::new(Solver::new(world, budget), world.settings.strong).is_normal(first).unwrap_or(false);
+    let is_plain = first.free_variables().iter().all(is_plain);
+    match &lines[..] {
+        // In a document, a lone term is most often only spoken of.
+        [_] => is_plain && is_normal && !work.is_sequence && !work.source.is_markdown(),
+        _ => {
+            is_plain && lines[1..].iter().any(|line| line.link != Link::Same) && (!is_normal || first.free().is_empty())
+        }
+    }
 }
 
 /// Whether the work is one term and no more.
-pub fn is_a_term(world: &World, work: &Work) -> bool { lines::of(world, work, false).is_some_and(|lines| lines.len() == 1) }
+pub fn is_a_term(world: &World, work: &Work) -> bool {
+    lines::of(world, work, false).is_some_and(|lines| lines.len() == 1)
+}
 
 pub fn check(world: &World, lines: Vec<Line>, demand: Demand, budget: &mut Budget) -> Judged {
     let reducts = &mut Reducts::new(Solver::new(world, budget), world.settings.strong);
@@ -57,20 +68,36 @@ pub fn check(world: &World, lines: Vec<Line>, demand: Demand, budget: &mut Budge
             }
             (Ok(Some(to)), Some(from)) => {
                 let label = line.rule.as_ref().filter(|label| naming::binds(world, label));
-let checked = reducts.solver.budget.poll().and_then(|()| match line.link {
- Link::Same => same(reducts, from, to),
- Link::Steps => many_steps(reducts, from, to).and_then(|()| label.map_or(Ok(()), |label| named_on_the_way(reducts, from, to, label))),
- Link::Step => one_step(reducts, from, to, label).map(|rules| {
-  remarks.extend(line.rule.as_ref().filter(|_| label.is_none()).map(|own| (line.place, naming::remark(own, &rules))));
-  name = rules;
- }),
-});
+                let checked = reducts.solver.budget.poll().and_then(|()| match line.link {
+                    Link::Same => same(reducts, from, to),
+                    Link::Steps => many_steps(reducts, from, to)
+                        .and_then(|()| label.map_or(Ok(()), |label| named_on_the_way(reducts, from, to, label))),
+                    Link::Step => one_step(reducts, from, to, label).map(|rules| {
+                        remarks.extend(
+                            line.rule
+                                .as_ref()
+                                .filter(|_| label.is_none())
+                                .map(|own| (line.place, naming::remark(own, &rules))),
+                        );
+                        name = rules;
+                    }),
+                });
                 checked.map_or_else(|error| Verdict::Fault(error.at(line.place)), |()| Verdict::Sound)
             }
         };
         let Line { term, link, text, place, .. } = line;
-let is_many = link != Link::Step;
-        parts.push(Part { depth: 0, is_condition: false, is_many, text, place, name, rule: None, verdict, obligations: Vec::new() });
+        let is_many = link != Link::Step;
+        parts.push(Part {
+            depth: 0,
+            is_condition: false,
+            is_many,
+            text,
+            place,
+            name,
+            rule: None,
+            verdict,
+            obligations: Vec::new(),
+        });
         before = term.ok().flatten();
         // Out of time, each later line would only say so again.
         if let Err(error) = reducts.solver.budget.poll() {
@@ -82,25 +109,39 @@ let is_many = link != Link::Step;
 }
 
 fn same(reducts: &mut Reducts, from: &Term, to: &Term) -> Result<()> {
- if reducts.is_same_unfolded(from, to) { return Ok(()); }
- let world = reducts.solver.world;
- let error = Error::new(Code::Derivation, format!("{} is not the same term as {}", shown(world, to), shown(world, from)));
- let is_reduct = matches!(reducts.reach(from, to, SKIPPED_STEPS)?, Reach::Found(_));
- Err(error.hint(if is_reduct { "it is a reduct: write `→` for one step, or `→*` for several" } else { "`=` carries out a substitution or unfolds a name" }))
+    if reducts.is_same_unfolded(from, to) {
+        return Ok(());
+    }
+    let world = reducts.solver.world;
+    let error =
+        Error::new(Code::Derivation, format!("{} is not the same term as {}", shown(world, to), shown(world, from)));
+    let is_reduct = matches!(reducts.reach(from, to, SKIPPED_STEPS)?, Reach::Found(_));
+    Err(error.hint(if is_reduct {
+        "it is a reduct: write `→` for one step, or `→*` for several"
+    } else {
+        "`=` carries out a substitution or unfolds a name"
+    }))
 }
 
 /// Each rule that a `→*` names must make one of the steps that could be on its way.
 fn named_on_the_way(reducts: &mut Reducts, from: &Term, to: &Term, label: &RuleName) -> Result<()> {
- let world = reducts.solver.world;
- let mut missing: Vec<&str> = label.parts().into_iter().filter(|name| naming::is_a_rule(world, name)).collect();
- let mut term = from.clone();
- for _ in 0..world.settings.shown.saturating_mul(SEARCH_FACTOR) {
-  if missing.is_empty() || reducts.is_same_unfolded(&term, to) { break; }
-  reducts.find(&term, |_, step| { missing.retain(|name| !step.rules.iter().any(|rule| rule.answers_to(name))); missing.is_empty() })?;
-  let Some(step) = reducts.first(&term)? else { break };
-  term = step.result;
- }
- missing.first().map_or(Ok(()), |name| Err(Error::new(Code::Derivation, format!("none of these steps is by {name}"))))
+    let world = reducts.solver.world;
+    let mut missing: Vec<&str> = label.parts().into_iter().filter(|name| naming::is_a_rule(world, name)).collect();
+    let mut term = from.clone();
+    for _ in 0..world.settings.shown.saturating_mul(SEARCH_FACTOR) {
+        if missing.is_empty() || reducts.is_same_unfolded(&term, to) {
+            break;
+        }
+        reducts.find(&term, |_, step| {
+            missing.retain(|name| !step.rules.iter().any(|rule| rule.answers_to(name)));
+            missing.is_empty()
+        })?;
+        let Some(step) = reducts.first(&term)? else { break };
+        term = step.result;
+    }
+    missing
+        .first()
+        .map_or(Ok(()), |name| Err(Error::new(Code::Derivation, format!("none of these steps is by {name}"))))
 }
 
 /// The rules of the step, if it is one.
@@ -187,7 +228,8 @@ fn elsewhere(reducts: &mut Reducts, is_right: impl Fn(&mut Reducts) -> Result<bo
 }
 
 /// A step goes by the rule that contracts its redex, or by all its rules, from either end.
-fn is_named(step: &Step, label: &RuleName) -> bool { let names = label.parts();
+fn is_named(step: &Step, label: &RuleName) -> bool {
+    let names = label.parts();
     let answers = |(rule, name): (&Rc<Rule>, &&str)| rule.answers_to(name);
     match &names[..] {
         [only] => step.rules.last().is_some_and(|rule| rule.answers_to(only)),

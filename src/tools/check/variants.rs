@@ -16,7 +16,11 @@ const DEEPEST_BINDER: usize = 4;
 /// The conclusion with its outer binders given names that its premises have.
 pub fn renamed(conclusion: &Judgment, premises: &[&Judgment]) -> Vec<Judgment> {
     let whole = Term::new(Op::Seq, [conclusion.subject.clone()].into_iter().chain(conclusion.output.clone()));
-    let judgment = |whole: Term| Judgment { subject: whole[0].clone(), output: whole.children().get(1).cloned(), ..conclusion.clone() };
+    let judgment = |whole: Term| Judgment {
+        subject: whole[0].clone(),
+        output: whole.children().get(1).cloned(),
+        ..conclusion.clone()
+    };
     spellings(&whole, &names(premises, &whole), DEEPEST_BINDER).into_iter().skip(1).map(judgment).collect()
 }
 
@@ -36,7 +40,10 @@ pub fn of(world: &World, node: WrittenNode) -> Vec<(Judgment, Vec<Claim>)> {
     if node.conclusion.kind == JudgmentKind::TermType {
         let unfolded = |own: &Judgment| Judgment { subject: unfolded(world, &own.subject), ..own.clone() };
         let claim = |claim: Claim| if let Claim::Whole(own) = &claim { Claim::Whole(unfolded(own)) } else { claim };
-        let has_constants = premises.iter().chain([&node.conclusion]).any(|own| own.subject.nodes().any(|part| matches!(part.op(), Op::Const(_))));
+        let has_constants = premises
+            .iter()
+            .chain([&node.conclusion])
+            .any(|own| own.subject.nodes().any(|part| matches!(part.op(), Op::Const(_))));
         all.extend(has_constants.then(|| (unfolded(node.conclusion), claims().into_iter().map(claim).collect())));
     }
     all
@@ -50,9 +57,14 @@ pub fn unfolded(world: &World, term: &Term) -> Term {
 fn names(judgments: &[&Judgment], term: &Term) -> Vec<Symbol> {
     let mut names: Vec<Symbol> = Vec::new();
     for own in judgments {
-        let latest = context::latest_first(&own.context).take(2).filter(|_| *own.context.op() == Op::Context).filter_map(context::key);
+        let latest = context::latest_first(&own.context)
+            .take(2)
+            .filter(|_| *own.context.op() == Op::Context)
+            .filter_map(context::key);
         let places = [&own.subject].into_iter().chain(&own.output).chain([&own.context]);
-        for name in latest.chain(places.flat_map(Term::free_variables).filter_map(|variable| variable.name()).take(4 * MOST_NAMES)) {
+        for name in latest
+            .chain(places.flat_map(Term::free_variables).filter_map(|variable| variable.name()).take(4 * MOST_NAMES))
+        {
             names.extend((!names.contains(&name)).then_some(name));
         }
     }

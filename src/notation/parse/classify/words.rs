@@ -163,5 +163,5 @@ impl<'a> Classifier<'a> {
 
 /// A capital or Greek letter, or an unknown such as `?1`, starts a type variable.
 pub fn is_type_variable(name: &str) -> bool {
-    name.starts_with(|first: char| first.is_uppercase() || first == '?' || ('α'..='ω').contains(&first))
+    name.starts_with(|first: char| first.is_uppercase() || matches!(first, '?' | 'µ') || ('α'..='ω').contains(&first))
 }

@@ -11,7 +11,11 @@ use crate::notation::drawing::nested_comment;
 use crate::notation::{Lexeme, Token, span_of};
 
 /// Bytes of a file, by how they are read.
-pub enum Stretch { Messages(Range<usize>), Braces(Range<usize>), Lines(Range<usize>) }
+pub enum Stretch {
+    Messages(Range<usize>),
+    Braces(Range<usize>),
+    Lines(Range<usize>),
+}
 
 /// In an outline, the line after a rule's name may start with a brace too, but a judgment follows it.
 pub fn are_used(text: &str) -> bool {
@@ -71,7 +75,16 @@ fn between_messages(source: &Source, range: Range<usize>) -> Vec<Stretch> {
         }
         start = end;
     }
-    all.push(if braced == range.start && !are_used(&source.text[range.clone()]) && !source.text[range.clone()].contains(['?', '*']) { Stretch::Lines(range) } else { Stretch::Braces(braced..range.end) });
+    all.push(
+        if braced == range.start
+            && !are_used(&source.text[range.clone()])
+            && !source.text[range.clone()].contains(['?', '*'])
+        {
+            Stretch::Lines(range)
+        } else {
+            Stretch::Braces(braced..range.end)
+        },
+    );
     all
 }
 

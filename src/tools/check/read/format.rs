@@ -8,10 +8,14 @@ use crate::base::source::Source;
 
 /// The bytes that are read as they are typed, and what is found in the rest.
 pub fn parts(source: &Source) -> (Vec<Range<usize>>, Vec<Piece>) {
-    let (text, starts_a_line) = (&source.text, |front: &str| source.text.lines().any(|line| line.trim_start().starts_with(front)));
+    let (text, starts_a_line) =
+        (&source.text, |front: &str| source.text.lines().any(|line| line.trim_start().starts_with(front)));
     let mut pieces = if source.is_markdown() {
         return markdown(source);
-    } else if source.has_extension(&["tex", "ltx", "latex"]) || starts_a_line("\\begin{") || starts_a_line("\\documentclass") {
+    } else if source.has_extension(&["tex", "ltx", "latex"])
+        || starts_a_line("\\begin{")
+        || starts_a_line("\\documentclass")
+    {
         latex::pieces(source, text, true).into_iter().chain(typeset::messages(text, "%")).collect::<Vec<_>>()
     } else if source.has_extension(&["typ"]) || starts_a_line("#import \"@preview/") {
         typst::pieces(source).into_iter().chain(typeset::messages(text, "//")).collect()
@@ -19,7 +23,8 @@ pub fn parts(source: &Source) -> (Vec<Range<usize>>, Vec<Piece>) {
         return (std::iter::once(0..text.len()).collect(), Vec::new());
     };
     let verbatim = pieces.extract_if(.., |piece| matches!(piece, Piece::Verbatim(_)));
-    let mut plain: Vec<_> = verbatim.filter_map(|piece| if let Piece::Verbatim(bytes) = piece { Some(bytes) } else { None }).collect();
+    let mut plain: Vec<_> =
+        verbatim.filter_map(|piece| if let Piece::Verbatim(bytes) = piece { Some(bytes) } else { None }).collect();
     plain.sort_by_key(|bytes| bytes.start);
     plain.dedup();
     (plain, pieces)
@@ -38,7 +43,9 @@ fn markdown(source: &Source) -> (Vec<Range<usize>>, Vec<Piece>) {
         }
         let is_formula = was_formula || fence == Some(true) || fence.is_none() && line.contains("$$");
         match (opened, fence) {
-            (Some(_), _) if is_formula => formulas += &line.replacen("```", " $$", 1).replace(|next: char| next.is_ascii_alphabetic(), " "),
+            (Some(_), _) if is_formula => {
+                formulas += &line.replacen("```", " $$", 1).replace(|next: char| next.is_ascii_alphabetic(), " ")
+            }
             // A `$` that a line leaves open is a price.
             (None, None | Some(true)) if is_formula || line.matches('$').count() % 2 == 0 => formulas += line,
             _ => formulas += &" ".repeat(line.len()),

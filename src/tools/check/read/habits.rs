@@ -21,10 +21,11 @@ pub(super) fn apply(world: &World, mut found: Vec<Found>) -> Vec<Found> {
         match &mut done[at] {
             Found::Context { name, entries, .. } => fresh.push((name.clone(), entries.clone())),
             Found::Work(work) if !work.is_sequence => {
-                let following = later.iter().take_while(|own| !matches!(own, Found::Work(_))).filter_map(|own| match own {
-                    Found::Context { name, entries, .. } => Some((name.clone(), entries.clone())),
-                    _ => None,
-                });
+                let following =
+                    later.iter().take_while(|own| !matches!(own, Found::Work(_))).filter_map(|own| match own {
+                        Found::Context { name, entries, .. } => Some((name.clone(), entries.clone())),
+                        _ => None,
+                    });
                 let mut written = following.collect::<Names>();
                 written.extend(std::mem::take(&mut fresh));
                 rewrite(world, work, written, &mut earlier);
@@ -57,10 +58,20 @@ fn rewrite(world: &World, work: &mut Work, mut written: Names, earlier: &mut Nam
         if let Some((name, entries)) = naming(page, context) {
             written.insert(page.word(name).to_owned(), text_of(&source, entries));
         }
-        let bound = entry.tokens.windows(2).filter(|pair| matches!(pair[0].kind, Lexeme::Lambda | Lexeme::Mu)).map(|pair| &pair[1]);
-        variables.extend(bound.chain(context.windows(2).filter(|pair| pair[1].kind == Lexeme::Colon).map(|pair| &pair[0])).map(|name| page.word(name)));
+        let bound = entry
+            .tokens
+            .windows(2)
+            .filter(|pair| matches!(pair[0].kind, Lexeme::Lambda | Lexeme::Mu))
+            .map(|pair| &pair[1]);
+        variables.extend(
+            bound
+                .chain(context.windows(2).filter(|pair| pair[1].kind == Lexeme::Colon).map(|pair| &pair[0]))
+                .map(|name| page.word(name)),
+        );
     }
     let mut rewriter = Rewriter { page, written, known: Names::default(), earlier, variables, remarks: Vec::new() };
+    let has_turnstiles =
+        world.syntax.grammar.is_some() && work.entries.iter().any(|entry| context_of(&entry.tokens).is_some());
     let (mut branch, mut texts) = (Vec::<(String, &[Token])>::new(), Vec::new());
     for entry in &work.entries {
         branch.truncate(entry.depth);
@@ -71,6 +82,12 @@ fn rewrite(world: &World, work: &mut Work, mut written: Names, earlier: &mut Nam
         let is_same = own.as_ref().is_none_or(|own| own.is_none()) && entry.tokens.iter().all(is_plain);
         let own = own.flatten().or(context.map(|context| rewriter.text(context, entry.place))).unwrap_or_default();
         texts.push((!is_same).then(|| format!("{own} {}", rewriter.text(rest, entry.place)).trim().to_owned()));
+        if context.is_none()
+            && has_turnstiles
+            && let Some(text) = texts.last_mut()
+        {
+            *text = with_turnstile(page, entry).or(text.take());
+        }
         branch.push((own, rest));
     }
     let remarks = rewriter.remarks;
@@ -85,6 +102,15 @@ fn rewrite(world: &World, work: &mut Work, mut written: Names, earlier: &mut Nam
     }
 }
 
+/// A language's judgment that has lost its turnstile with its empty context.
+fn with_turnstile(page: Page, entry: &Entry) -> Option<String> {
+    let source =
+        super::has(&entry.tokens, Lexeme::Colon).then(|| Source::copy(format!("⊢ {}", entry.text(page.source))))?;
+    let longer = Page { source: &source, ..page };
+    (longer.is_declared(&longer.tokens(0..source.text.len())) && !page.is_declared(&entry.tokens))
+        .then_some(source.text)
+}
+
 /// What stands before the turnstile, if there is one.
 fn context_of(tokens: &[Token]) -> Option<&[Token]> {
     outermost(tokens).find(|(_, token)| token.kind == Lexeme::Turnstile).map(|(at, _)| &tokens[..at])
@@ -93,7 +119,11 @@ fn context_of(tokens: &[Token]) -> Option<&[Token]> {
 /// `Γ = …`
 fn naming<'t>(page: Page, context: &'t [Token]) -> Option<(&'t Token, &'t [Token])> {
     let [name, Token { kind: Lexeme::Equals | Lexeme::Assign, .. }, entries @ ..] = context else { return None };
-    (page.is_context_name(name) && !page.word(name).is_ascii() || page.is_context_name(name) && entries.first().is_some_and(Token::opens) && page.world.syntax.grammar.is_none()).then_some((name, entries))
+    (page.is_context_name(name) && !page.word(name).is_ascii()
+        || page.is_context_name(name)
+            && entries.first().is_some_and(Token::opens)
+            && page.world.syntax.grammar.is_none())
+    .then_some((name, entries))
 }
 
 /// A `μ` that binds has a name after it.
@@ -113,12 +143,20 @@ impl Rewriter<'_> {
             return self.meaning(page.word(name), 0);
         }
         let is_undefined = |token: &Token| page.is_context_name(token) && !is_defined(page, token);
-        let is_own = |token: &Token| is_undefined(token) || EMPTY_CONTEXTS[..7].contains(&page.word(token)) || token.kind == Lexeme::Union;
-        let is_enclosed = written.first().is_some_and(|first| first.kind == Lexeme::LeftBrace || page.word(first) == ".");
-        if !is_enclosed && !outermost(written).any(|(_, token)| is_own(token)) || super::super::claim(page.world, page.source, &entry.tokens, false).is_ok() && !written.iter().any(is_undefined) {
+        let is_own = |token: &Token| {
+            is_undefined(token) || EMPTY_CONTEXTS[..7].contains(&page.word(token)) || token.kind == Lexeme::Union
+        };
+        let is_enclosed =
+            written.first().is_some_and(|first| first.kind == Lexeme::LeftBrace || page.word(first) == ".");
+        if !is_enclosed && !outermost(written).any(|(_, token)| is_own(token))
+            || super::super::claim(page.world, page.source, &entry.tokens, false).is_ok()
+                && !written.iter().any(is_undefined)
+        {
             return None;
         }
-        if let Some(name) = written.first().filter(|first| is_undefined(first) && written.get(1).is_none_or(|next| is_separator(next))) {
+        if let Some(name) =
+            written.first().filter(|first| is_undefined(first) && written.get(1).is_none_or(|next| is_separator(next)))
+        {
             let word = page.word(name);
             if self.meaning(word, 0).is_none() {
                 let guess = match below {
@@ -139,7 +177,8 @@ impl Rewriter<'_> {
         if let Some(text) = self.written.remove(name) {
             let source = Source::copy(text);
             let page = Page { source: &source, world: self.page.world };
-            let entries = crate::base::limits::deep(|| self.entries(page, &page.tokens(0..source.text.len()), depth + 1));
+            let entries =
+                crate::base::limits::deep(|| self.entries(page, &page.tokens(0..source.text.len()), depth + 1));
             self.earlier.insert(name.to_owned(), entries.clone());
             self.known.insert(name.to_owned(), entries);
         }
@@ -156,7 +195,9 @@ impl Rewriter<'_> {
                     let meaning = self.meaning(page.word(only), depth).filter(|text| text.len() <= LONGEST_CONTEXT);
                     meaning.unwrap_or_else(|| page.word(only).to_owned())
                 }
-                [Token { kind: Lexeme::LeftBrace, .. }, inside @ .., Token { kind: Lexeme::RightBrace, .. }] if inside.first().is_none_or(|first| !first.opens()) => {
+                [Token { kind: Lexeme::LeftBrace, .. }, inside @ .., Token { kind: Lexeme::RightBrace, .. }]
+                    if inside.first().is_none_or(|first| !first.opens()) =>
+                {
                     crate::base::limits::deep(|| self.entries(page, inside, depth))
                 }
                 entry => text_of(page.source, entry),
@@ -180,13 +221,26 @@ impl Rewriter<'_> {
     /// The keyword that a word is meant for, if it has other capitals.
     fn keyword(&self, token: &Token) -> Option<String> {
         let (page, word) = (self.page, self.page.word(token));
-        if token.kind != Lexeme::Word || word.len() < 2 || !word.is_ascii() || self.variables.contains(word) || page.knows(word) {
+        if token.kind != Lexeme::Word
+            || word.len() < 2
+            || !word.is_ascii()
+            || self.variables.contains(word)
+            || page.knows(word)
+        {
             return None;
         }
         let syntax = &page.world.syntax;
-        let own = syntax.grammar.iter().flat_map(|grammar| &grammar.literals).filter(|literal| literal.is_reserved).map(|literal| literal.text.as_str());
+        let own = syntax
+            .grammar
+            .iter()
+            .flat_map(|grammar| &grammar.literals)
+            .filter(|literal| literal.is_reserved)
+            .map(|literal| literal.text.as_str());
         let built_in = syntax.reserved_words().filter(|_| syntax.grammar.is_none()).map(|word| word as &str);
-        own.chain(built_in).find(|known| known.eq_ignore_ascii_case(word) && (word.len() > 3 || *known == "if")).filter(|_| !page.world.rules.is_strict()).map(str::to_owned)
+        own.chain(built_in)
+            .find(|known| known.eq_ignore_ascii_case(word) && (word.len() > 3 || *known == "if"))
+            .filter(|_| !page.world.rules.is_strict())
+            .map(str::to_owned)
     }
 }
 
@@ -201,14 +255,23 @@ fn is_defined(page: Page, name: &Token) -> bool {
 
 /// The conclusion's context, and the variable of its abstraction unless the premise writes that out.
 fn with_binder(page: Page, context: &str, rest: &[Token], premise: &[Token]) -> String {
-    let subject: Vec<Token> = rest.iter().skip(1).skip_while(|token| token.kind == Lexeme::LeftParen).copied().collect();
+    let subject: Vec<Token> =
+        rest.iter().skip(1).skip_while(|token| token.kind == Lexeme::LeftParen).copied().collect();
     let opened = rest.len().saturating_sub(1 + subject.len());
     let end = outermost(&subject).find(|(_, token)| token.kind == Lexeme::Dot).map_or(0, |(at, _)| at);
     // In `(λx.e) a`, the abstraction is not the whole term.
     let after = outermost(rest.get(1..).unwrap_or_default()).nth(2).map(|(_, token)| token.kind);
     match &subject[..end] {
-        [Token { kind: Lexeme::Lambda | Lexeme::Mu, .. }, entry @ ..] if premise.len() == 1 && entry.len() > 2 && (opened == 0 || opened == 1 && after == Some(Lexeme::Colon)) => {
-            [context, &text_of(page.source, entry)].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+        [Token { kind: Lexeme::Lambda | Lexeme::Mu, .. }, entry @ ..]
+            if premise.len() == 1
+                && entry.len() > 2
+                && (opened == 0 || opened == 1 && after == Some(Lexeme::Colon)) =>
+        {
+            [context, &text_of(page.source, entry)]
+                .into_iter()
+                .filter(|part| !part.is_empty())
+                .collect::<Vec<_>>()
+                .join(", ")
         }
         _ => context.to_owned(),
     }

@@ -33,11 +33,15 @@ impl RuleName {
     }
 
     /// Whether it is of the form `E-App`, `β` or `T-0`, which no term has.
-    fn is_unmistakable(&self) -> bool {
+    pub(super) fn is_unmistakable(&self) -> bool {
         let is_own = |name: &&str| {
             let (front, back) = name.split_once('-').unwrap_or_default();
             let is_plain = |next: char| next.is_alphanumeric() || "-_".contains(next);
-            *name == "β" || matches!(front.as_bytes(), [b'A'..=b'Z'] | [b'A'..=b'Z', b'A'..=b'Z']) && back.len() > 1 && back.chars().all(is_plain) || *name == "T-0"
+            *name == "β"
+                || matches!(front.as_bytes(), [b'A'..=b'Z'] | [b'A'..=b'Z', b'A'..=b'Z'])
+                    && back.len() > 1
+                    && back.chars().all(is_plain)
+                || *name == "T-0"
         };
         self.parts().iter().all(is_own) && !self.parts().is_empty()
     }
@@ -64,7 +68,11 @@ impl Page<'_> {
             let gap = |at: usize| (tokens[at].span.start - tokens[at - 1].span.end) as usize;
             let is_bracketed = tokens.last()?.closes();
             let starts = |at: &usize| if is_bracketed { tokens[*at].opens() } else { gap(*at) >= GAP };
-            let at = (1..tokens.len()).rev().take(LONGEST).find(starts).filter(|at| gap(*at) > 0 && !super::needs_more(&tokens[at - 1]))?;
+            let at = (1..tokens.len())
+                .rev()
+                .take(LONGEST)
+                .find(starts)
+                .filter(|at| gap(*at) > 0 && !super::needs_more(&tokens[at - 1]))?;
             let name = RuleName::new(source.slice(span_of(&tokens[at..])))?;
             let is_apart = gap(at) >= GAP && !tokens[at].starts_line && name.text.chars().count() > 1;
             (name.is_unmistakable() || is_apart && is_bracketed && self.names_rules(&name)).then_some(at)
@@ -82,12 +90,18 @@ impl Page<'_> {
             false => (1..all.len()).find(|at| !all[at - 1].touches(&all[*at]))?,
         };
         let name = RuleName::new(self.source.slice(span_of(&all[..length])).trim_start_matches(['_', '^']))?;
-        let is_name = is_script || name.is_unmistakable() || arrow.touches(&all[0]) && all[0].opens() && self.names_rules(&name);
+        let is_name =
+            is_script || name.is_unmistakable() || arrow.touches(&all[0]) && all[0].opens() && self.names_rules(&name);
         (is_name && length < all.len()).then(|| *tokens = &all[length..]).map(|()| name)
     }
 
     fn names_rules(self, name: &RuleName) -> bool {
-        let is_rule = |part: &&str| self.world.globals.find_constant((*part).into()).is_none() && !self.world.syntax.is_reserved(part) && super::super::naming::is_a_rule(self.world, part);
-        name.parts().iter().all(is_rule) && name.text.starts_with(|first: char| !first.is_lowercase() || name.text.contains('-'))
+        let is_rule = |part: &&str| {
+            self.world.globals.find_constant((*part).into()).is_none()
+                && !self.world.syntax.is_reserved(part)
+                && super::super::naming::is_a_rule(self.world, part)
+        };
+        name.parts().iter().all(is_rule)
+            && name.text.starts_with(|first: char| !first.is_lowercase() || name.text.contains('-'))
     }
 }

@@ -16,8 +16,8 @@ pub struct Line {
     /// Its bytes, less the `{- comments -}` that go on in other lines.
     pub range: Range<usize>,
     /// The bytes up to the end of a comment sign that stands down the margin.
-margin: usize,
-pub shape: LineKind,
+    margin: usize,
+    pub shape: LineKind,
     pub tokens: Vec<Token>,
 }
 
@@ -32,13 +32,23 @@ pub enum LineKind {
     Text,
 }
 
-pub fn of(source: &Source, all: Range<usize>, directives: Directives, budget: &mut Budget) -> Result<(Vec<Line>, Option<Error>)> {
+pub fn of(
+    source: &Source,
+    all: Range<usize>,
+    directives: Directives,
+    budget: &mut Budget,
+) -> Result<(Vec<Line>, Option<Error>)> {
     let (mut lines, mut start, mut open) = (Vec::new(), all.start, Vec::new());
     let is_in_comments = is_in_comments(source, &source.text[all.clone()]);
     for text in source.text[all].split('\n') {
         budget.tick(lines.len() * size_of::<Line>())?;
+        // In Markdown, a comment ends with its block.
+        if source.is_markdown() && text.trim_start().starts_with("```") {
+            open.clear();
+        }
         let was_open = !open.is_empty();
-        let (mut code, margin) = (outside_comments(text, start, &mut open), margin(source, text).filter(|_| is_in_comments));
+        let (mut code, margin) =
+            (outside_comments(text, start, &mut open), margin(source, text).filter(|_| is_in_comments));
         if is_in_comments {
             let is_kept = was_open && !open.is_empty() || bar_length(text.trim_start()) > 0 || is_a_message(text);
             code = margin.or(is_kept.then_some(0)).map_or(0..0, |margin| margin..text.len());
@@ -52,7 +62,13 @@ pub fn of(source: &Source, all: Range<usize>, directives: Directives, budget: &m
             None => LineKind::Comment,
             Some(_) if starts_message(source, &tokens) => LineKind::Message,
             // A rule's name may stand before the first bar.
-            Some(_) if !has(&tokens, Lexeme::Turnstile) && tokens.len() <= 6 && starts_with_a_name(&source.text[range.clone()]) => LineKind::Bar,
+            Some(_)
+                if !has(&tokens, Lexeme::Turnstile)
+                    && tokens.len() <= 6
+                    && starts_with_a_name(&source.text[range.clone()]) =>
+            {
+                LineKind::Bar
+            }
             Some(_) => LineKind::Text,
         };
         lines.push(Line { start, range, margin: margin.unwrap_or(0), shape, tokens });
@@ -82,7 +98,8 @@ fn margin(source: &Source, text: &str) -> Option<usize> {
 
 /// Whether all the work stands in comments, as in the source file of a program.
 fn is_in_comments(source: &Source, text: &str) -> bool {
-    let is_formal = |line: &str| line.contains(['⊢', '→', '⇓', '⇒']) || line.contains("|-") || line.trim_start().starts_with("->");
+    let is_formal =
+        |line: &str| line.contains(['⊢', '→', '⇓', '⇒']) || line.contains("|-") || line.trim_start().starts_with("->");
     let is_a_program = source.name.contains('.') && !source.has_extension(&["deriv", "txt"]);
     let (mut has_work, mut open) = (false, Vec::new());
     for line in text.lines() {
@@ -187,18 +204,29 @@ fn follows_with(source: &Source, before: &Line) -> bool {
 }
 
 impl Line {
-/// Within a line that is no judgment, `-->` is an arrow and starts no comment.
-pub(super) fn read_dashed_arrows(&mut self, page: Page) {
- if page.world.syntax.lexis().has_dashed_arrows { self.tokens = page.tokens(self.range.clone()); return; }
- while let Some(last) = self.tokens.last().filter(|_| !has(&self.tokens, Lexeme::Turnstile) && super::labels::by(page.source, &self.tokens).is_none()) {
-  let rest = page.source.text[page.source.range(last.span).end..self.range.end].trim_start();
-  let Some(after) = rest.strip_prefix("--").and_then(|rest| rest.trim_start_matches('-').strip_prefix('>')) else { break };
-  let (start, end) = (self.range.end - rest.len(), self.range.end - after.len());
-  self.tokens.push(Token { kind: Lexeme::Arrow, span: page.source.span(start, end), starts_line: false });
-  self.tokens.extend(page.tokens(end..self.range.end).into_iter().map(|token| Token { starts_line: false, ..token }));
- }
-}
-
+    /// Within a line that is no judgment, `-->` is an arrow and starts no comment.
+    pub(super) fn read_dashed_arrows(&mut self, page: Page) {
+        if page.world.syntax.lexis().has_dashed_arrows {
+            self.tokens = page.tokens(self.range.clone());
+            return;
+        }
+        while let Some(last) = self
+            .tokens
+            .last()
+            .filter(|_| !has(&self.tokens, Lexeme::Turnstile) && super::labels::by(page.source, &self.tokens).is_none())
+        {
+            let rest = page.source.text[page.source.range(last.span).end..self.range.end].trim_start();
+            let Some(after) = rest.strip_prefix("--").and_then(|rest| rest.trim_start_matches('-').strip_prefix('>'))
+            else {
+                break;
+            };
+            let (start, end) = (self.range.end - rest.len(), self.range.end - after.len());
+            self.tokens.push(Token { kind: Lexeme::Arrow, span: page.source.span(start, end), starts_line: false });
+            self.tokens.extend(
+                page.tokens(end..self.range.end).into_iter().map(|token| Token { starts_line: false, ..token }),
+            );
+        }
+    }
 
     pub fn indent(&self, source: &Source, tab: usize) -> usize {
         let blanks = source.text[self.start + self.margin..].bytes().take_while(|byte| matches!(byte, b' ' | b'\t'));

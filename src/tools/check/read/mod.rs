@@ -57,7 +57,11 @@ pub enum Found {
     Unreadable(Error),
     Skipped(Skipped),
     /// `Γ = …` on a line of its own. A passage gives none: it is written out where it is used.
-    Context { name: String, entries: String, place: Span },
+    Context {
+        name: String,
+        entries: String,
+        place: Span,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -83,9 +87,13 @@ impl Passage {
                 found.sort_by_key(|own| own.place().start);
                 habits::apply(world, found)
             }
-            Kind::Braces(source, range) => braces::works(&source, range, Page { source: &source, world }).into_iter().map(Found::from).collect(),
+            Kind::Braces(source, range) => {
+                braces::works(&source, range, Page { source: &source, world }).into_iter().map(Found::from).collect()
+            }
             Kind::Read(Ok(mut work)) if world.syntax.lexis() != Lexis::default() => {
-                let texts: Vec<String> = (1..=work.entries.len()).map(|line| work.source.text[work.source.line_range(line)].to_owned()).collect();
+                let texts: Vec<String> = (1..=work.entries.len())
+                    .map(|line| work.source.text[work.source.line_range(line)].to_owned())
+                    .collect();
                 work.retype(&texts, world);
                 vec![Found::Work(work)]
             }
@@ -97,17 +105,18 @@ impl Passage {
 fn text(source: &Rc<Source>, mut lines: Vec<Line>, page: Page) -> Vec<Found> {
     lines.iter_mut().filter(|line| line.shape == LineKind::Text).for_each(|line| line.read_dashed_arrows(page));
     let (mut found, mut outlined) = (prose::sift(page, &mut lines), Vec::new());
+    let vetted = |work: Result<Work>| work.map_or_else(Found::Unreadable, |work| prose::vetted(page, work));
     let outlines = |lines: &mut Vec<Line>| {
-        let vetted = |work: Result<Work>| match work {
-            Ok(work) => prose::vetted(page, work),
-            Err(error) => Found::Unreadable(error),
-        };
-        outline::works(source, &std::mem::take(lines), page).into_iter().map(vetted).collect::<Vec<_>>()
+        outline::works(source, &std::mem::take(lines), page)
+            .into_iter()
+            .map(vetted)
+            .map(|own| prose::unless_a_sentence(page, own))
+            .collect::<Vec<_>>()
     };
     for paragraph in lines.split(|line| line.shape == LineKind::Blank) {
         if is_drawing(source, paragraph) {
             found.extend(outlines(&mut outlined));
-            found.extend(tree::works(source, paragraph, page).into_iter().map(Found::from));
+            found.extend(tree::works(source, paragraph, page).into_iter().map(vetted));
         } else {
             outlined.extend(paragraph.iter().filter(|line| line.shape == LineKind::Text).cloned());
         }
@@ -169,10 +178,16 @@ pub fn items(source: &Rc<Source>, directives: Directives, budget: &mut Budget) -
     for stretch in stretches {
         match stretch {
             braces::Stretch::Messages(range) => boundaries.push((range.start, Item::Messages(source.clone(), range))),
-            braces::Stretch::Braces(range) => boundaries.push((range.start, Item::Passage(Passage(Kind::Braces(source.clone(), range))))),
+            braces::Stretch::Braces(range) => {
+                boundaries.push((range.start, Item::Passage(Passage(Kind::Braces(source.clone(), range)))))
+            }
             braces::Stretch::Lines(range) => {
                 let (mut own, error) = lines::of(source, range, directives, budget)?;
-                boundaries.extend(lines::take_messages(source, &mut own).into_iter().map(|range| (range.start, Item::Messages(source.clone(), range))));
+                boundaries.extend(
+                    lines::take_messages(source, &mut own)
+                        .into_iter()
+                        .map(|range| (range.start, Item::Messages(source.clone(), range))),
+                );
                 lines.append(&mut own);
                 unclosed = unclosed.or(error);
             }

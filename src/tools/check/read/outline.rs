@@ -24,11 +24,20 @@ pub(super) fn works(source: &Rc<Source>, lines: &[Line], page: Page) -> Vec<Resu
     let mut sentences: Vec<Sentence> = Vec::new();
     for line in lines {
         match sentences.last_mut() {
+            // A label may stand under its arrow.
+            Some(last)
+                if !last.has_rule
+                    && RuleName::new(source.slice(span_of(&line.tokens)))
+                        .is_some_and(|name| name.is_unmistakable()) =>
+            {
+                last.add(source, line)
+            }
             Some(last) if last.goes_on(source, line) && !last.is_whole(page, line) => last.add(source, line),
             _ => sentences.push(Sentence::new(source, line)),
         }
     }
-    let is_step = |sentence: &Sentence| is_arrow(source, &sentence.tokens[0]) || sentence.tokens[0].kind == Lexeme::Equals;
+    let is_step =
+        |sentence: &Sentence| is_arrow(source, &sentence.tokens[0]) || sentence.tokens[0].kind == Lexeme::Equals;
     let (mut items, mut rest) = (Vec::new(), &mut sentences[..]);
     while let [root, others @ ..] = &*rest {
         let steps = others.iter().take_while(|sentence| is_step(sentence)).count();
@@ -53,7 +62,7 @@ fn item(source: &Rc<Source>, page: Page, sentences: &mut [Sentence], is_sequence
     let entry = |(sentence, depth): (&mut Sentence, usize)| {
         let mut tokens = std::mem::take(&mut sentence.tokens);
         let name = page.label(&tokens).map(|at| tokens.split_off(at));
-let rule = name.and_then(|name| RuleName::new(source.slice(span_of(&name))));
+        let rule = name.and_then(|name| RuleName::new(source.slice(span_of(&name))));
         Entry { depth, place: span_of(&tokens), tokens, rule }
     };
     let entries = sentences.iter_mut().zip(depths).map(entry).collect();
@@ -70,7 +79,6 @@ fn depths(sentences: &[Sentence], tab: usize) -> Vec<usize> {
     };
     sentences.iter().map(depth).collect()
 }
-
 
 impl Sentence {
     fn new(source: &Source, line: &Line) -> Sentence {
@@ -101,9 +109,15 @@ impl Sentence {
         if self.has_rule || self.has_turnstile && has(&line.tokens, Lexeme::Turnstile) {
             return false;
         }
-        if is_arrow(source, next) { return self.has_turnstile; }
-// `a → β` has its result in the next line.
-if matches!(&self.tokens[..], [_, .., arrow, label] if is_arrow(source, arrow) && source.slice(label.span).ends_with('β')) && !has(&line.tokens, Lexeme::Turnstile) { return true; }
+        if is_arrow(source, next) {
+            return self.has_turnstile;
+        }
+        // `a → β` has its result in the next line.
+        if matches!(&self.tokens[..], [_, .., arrow, label] if is_arrow(source, arrow) && source.slice(label.span).ends_with('β'))
+            && !has(&line.tokens, Lexeme::Turnstile)
+        {
+            return true;
+        }
         needs_more(last)
             || is_keyword(last)
             || is_keyword(next)

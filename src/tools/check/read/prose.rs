@@ -4,9 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::lines::{Line, LineKind};
 use super::{Found, Page, RESULT_SIGNS, Skipped, Work, has, has_hole, is_arrow, labels, needs_more, outermost};
-use crate::tools::check::sequence;
 use crate::notation::drawing::bar_length;
 use crate::notation::{Lexeme, Token, is_context_name, span_of};
+use crate::tools::check::sequence;
 
 /// A line with this many words that the work never uses is a sentence.
 const WORDS_OF_A_SENTENCE: usize = 3;
@@ -18,7 +18,8 @@ pub(super) fn sift(page: Page, lines: &mut [Line]) -> Vec<Found> {
     };
     let mut names = FxHashSet::default();
     for pair in lines.iter().filter(is_formal).flat_map(|line| line.tokens.windows(2)) {
-        let is_bound = matches!(pair[0].kind, Lexeme::Lambda | Lexeme::Mu | Lexeme::Turnstile) || page.word(&pair[0]) == "let";
+        let is_bound =
+            matches!(pair[0].kind, Lexeme::Lambda | Lexeme::Mu | Lexeme::Turnstile) || page.word(&pair[0]) == "let";
         names.extend(is_bound.then(|| page.word(&pair[1])));
         names.extend(matches!(pair[1].kind, Lexeme::Colon | Lexeme::Equals | Lexeme::Dot).then(|| page.word(&pair[0])));
     }
@@ -28,14 +29,21 @@ pub(super) fn sift(page: Page, lines: &mut [Line]) -> Vec<Found> {
         if lines[at].shape == LineKind::Comment && is_commented_out(page, &lines[at]) {
             found.push(Found::Skipped(Skipped { place, may_be_work: true }));
         }
+        // In Markdown, three dashes rule a section off.
+        if page.source.is_markdown() && page.source.slice(place).trim() == "---" {
+            lines[at].shape = LineKind::Blank;
+        }
         if lines[at].shape != LineKind::Text {
             continue;
         }
         let beside = |at: Option<usize>| at.and_then(|at| lines.get(at));
         let (before, after) = (beside(at.checked_sub(1)), beside(Some(at + 1)));
-        let is_held = before.is_some_and(|line| line.shape == LineKind::Bar && !is_rule_off(page, line))
-            || before.and_then(|line| line.tokens.last().filter(|_| line.shape == LineKind::Text)).is_some_and(needs_more);
-        let is_leading = after.is_some_and(|line| line.tokens.first().is_some_and(|first| is_arrow(page.source, first)));
+        let is_held = before.is_some_and(|line| line.shape == LineKind::Bar)
+            || before
+                .and_then(|line| line.tokens.last().filter(|_| line.shape == LineKind::Text))
+                .is_some_and(needs_more);
+        let is_leading =
+            after.is_some_and(|line| line.tokens.first().is_some_and(|first| is_arrow(page.source, first)));
         let line = &mut lines[at];
         drop_numbering(page, line);
         let own = match definition(page, &line.tokens) {
@@ -43,7 +51,10 @@ pub(super) fn sift(page: Page, lines: &mut [Line]) -> Vec<Found> {
             _ if is_prose(page, line, &names, is_held || is_leading) => {
                 let is_fence = page.source.slice(place).trim().starts_with("```");
                 line.shape = LineKind::Blank;
-                found.extend((!is_fence).then(|| Found::Skipped(Skipped { place, may_be_work: has(&line.tokens, Lexeme::Turnstile) })));
+                found.extend(
+                    (!is_fence)
+                        .then(|| Found::Skipped(Skipped { place, may_be_work: has(&line.tokens, Lexeme::Turnstile) })),
+                );
                 continue;
             }
             _ => continue,
@@ -60,21 +71,19 @@ fn is_commented_out(page: Page, line: &Line) -> bool {
     (text.contains('⊢') || text.contains("|-")) && text.contains("  by ") && !text.contains('`')
 }
 
-/// Markdown's `---`, which is no bar.
-fn is_rule_off(page: Page, line: &Line) -> bool {
-    page.source.text[line.range.clone()].trim() == "---"
-}
-
 /// `Γ = {x:nat}`
 pub(super) fn definition(page: Page, tokens: &[Token]) -> Option<Found> {
     // A word such as `where` may come first.
     let tokens = &tokens[usize::from(tokens.len() > 1 && tokens[..2].iter().all(|token| token.kind == Lexeme::Word))..];
-    let [name, Token { kind: Lexeme::Equals | Lexeme::Assign | Lexeme::Identical, .. }, entries @ ..] = tokens else { return None };
-    (page.is_context_name(name) && !entries.is_empty() && !has(entries, Lexeme::Turnstile) && !page.is_declared(tokens)).then(|| Found::Context {
-        name: page.word(name).to_owned(),
-        entries: super::text_of(page.source, entries),
-        place: span_of(tokens),
-    })
+    let [name, Token { kind: Lexeme::Equals | Lexeme::Assign | Lexeme::Identical, .. }, entries @ ..] = tokens else {
+        return None;
+    };
+    (page.is_context_name(name) && !entries.is_empty() && !has(entries, Lexeme::Turnstile) && !page.is_declared(tokens))
+        .then(|| Found::Context {
+            name: page.word(name).to_owned(),
+            entries: super::text_of(page.source, entries),
+            place: span_of(tokens),
+        })
 }
 
 /// `1.`, `b)`, `(b)` and a bullet. The line keeps its indentation.
@@ -84,8 +93,17 @@ fn drop_numbering(page: Page, line: &mut Line) {
     let length = match &line.tokens[..] {
         [mark, Token { kind: RightParen, .. }, ..] if is_short(mark) => 2,
         [mark, dot @ Token { kind: Dot, .. }, ..] if is_short(mark) && mark.touches(dot) => 2,
-        [Token { kind: LeftParen, .. }, mark, Token { kind: RightParen, .. }, rest @ ..] if is_short(mark) && (rest.is_empty() || has(rest, Turnstile)) => 3,
-        [bullet, ..] if ["-", "*", "•"].contains(&page.word(bullet)) && page.source.is_markdown() || page.word(bullet) == "•" => 1,
+        [Token { kind: LeftParen, .. }, mark, Token { kind: RightParen, .. }, rest @ ..]
+            if is_short(mark) && (rest.is_empty() || has(rest, Turnstile)) =>
+        {
+            3
+        }
+        [bullet, ..]
+            if ["-", "*", "•"].contains(&page.word(bullet)) && page.source.is_markdown()
+                || page.word(bullet) == "•" =>
+        {
+            1
+        }
         _ => return,
     };
     let is_apart = line.tokens.get(length).is_none_or(|next| !line.tokens[length - 1].touches(next));
@@ -105,18 +123,31 @@ fn is_prose(page: Page, line: &Line, names: &FxHashSet<&str>, is_held: bool) -> 
     }
     let is_foreign = |token: &&Token| {
         let word = page.word(token);
-        token.kind == Lexeme::Word && word.chars().filter(|next| next.is_alphabetic()).count() > 1 && !names.contains(word) && !page.knows(word)
+        token.kind == Lexeme::Word
+            && word.chars().filter(|next| next.is_alphabetic()).count() > 1
+            && !names.contains(word)
+            && !page.knows(word)
     };
     if is_held || is_arrow(page.source, &tokens[0]) || text.split(' ').any(|piece| bar_length(piece) > 0) {
         return false;
     }
     let label = labels::by(page.source, tokens);
     let is_wordy = match outermost(tokens).find(|(_, token)| token.kind == Lexeme::Turnstile) {
-        Some((at, _)) => label.is_none() && tokens[..at].windows(2).any(|pair| pair.iter().all(|token| is_foreign(&token))) && !has(&tokens[..at], Lexeme::MapsTo),
+        Some((at, _)) => {
+            let follows_words =
+                tokens[..at].windows(2).any(|pair| is_foreign(&&pair[0]) && pair[1].kind == Lexeme::Word);
+            label.is_none()
+                && (follows_words || tokens.iter().filter(is_foreign).count() > 1)
+                && super::super::claim(page.world, page.source, tokens, false).is_err()
+        }
         None => {
             let own = &tokens[..label.filter(|at| tokens.len() - at <= 4).unwrap_or(tokens.len())];
             let words = own.iter().filter(is_foreign).count();
-            let is_title = words > 0 && own.len() <= 4 && is_foreign(&&own[0]) && matches!(own[own.len() - 1].kind, Lexeme::Colon | Lexeme::Dot | Lexeme::Number | Lexeme::RightParen) && own.iter().all(|token| !token.opens());
+            let is_title = words > 0
+                && own.len() <= 4
+                && is_foreign(&&own[0])
+                && matches!(own[own.len() - 1].kind, Lexeme::Colon | Lexeme::Dot | Lexeme::Number | Lexeme::RightParen)
+                && own.iter().all(|token| !token.opens());
             is_title || words >= WORDS_OF_A_SENTENCE && 4 * words >= own.len()
         }
     };
@@ -142,31 +173,68 @@ impl<'a> Page<'a> {
         use crate::notation::grammar::SortKind;
         let word = self.word(token);
         let is_declared = |grammar: &crate::notation::grammar::Grammar| {
-            grammar.metavariable(word, false).is_some_and(|(_, sort)| matches!(grammar.sorts[sort].kind, SortKind::Context { .. })) && !word.starts_with(|first: char| first.is_ascii_lowercase())
+            grammar
+                .metavariable(word, false)
+                .is_some_and(|(_, sort)| matches!(grammar.sorts[sort].kind, SortKind::Context { .. }))
+                && !word.starts_with(|first: char| first.is_ascii_lowercase())
         };
-        token.kind == Lexeme::Word && match &self.world.syntax.grammar {
-            Some(grammar) => is_declared(grammar) || word.starts_with('Γ'),
-            None => is_context_name(word),
-        }
+        token.kind == Lexeme::Word
+            && match &self.world.syntax.grammar {
+                Some(grammar) => is_declared(grammar) || word.starts_with('Γ'),
+                None => is_context_name(word),
+            }
     }
 }
 
 /// A lone line with no turnstile and no label may yet be a sentence, or the statement of an exercise.
 pub(super) fn vetted(page: Page, work: Work) -> Found {
- let [only] = &work.entries[..] else {
-  let is_equation = work.is_sequence && work.entries[1..].iter().all(|line| line.tokens[0].kind == Lexeme::Equals);
-  return if is_equation && !sequence::is_meant(page.world, &work) { skipped(&work, false) } else { Found::Work(work) };
- };
- let tokens = &only.tokens[..];
- if only.rule.is_some() || work.is_sequence || has(tokens, Lexeme::Turnstile) || has_hole(page.source, tokens) && tokens.len() == 1 || page.is_declared(tokens) || sequence::is_meant(page.world, &work) {
-  return Found::Work(work);
- }
- let relates = outermost(tokens).any(|(at, token)| (1..tokens.len() - 1).contains(&at) && (RESULT_SIGNS.contains(&token.kind) || token.kind == Lexeme::Colon));
- let is_own = |token: &Token| token.kind != Lexeme::Word || page.word(token).chars().count() < 3 || page.knows(page.word(token));
- let is_formal = relates && (is_own(&tokens[0]) || tokens.get(1).is_some_and(Token::opens)) && !page.source.is_markdown() && !sequence::is_a_term(page.world, &work);
- if is_formal { Found::Work(work) } else { skipped(&work, relates) }
+    let [only] = &work.entries[..] else {
+        let is_equation =
+            work.is_sequence && work.entries[1..].iter().all(|line| line.tokens[0].kind == Lexeme::Equals);
+        return if is_equation && !sequence::is_meant(page.world, &work) {
+            skipped(&work, false)
+        } else {
+            Found::Work(work)
+        };
+    };
+    let tokens = &only.tokens[..];
+    if only.rule.is_some()
+        || work.is_sequence
+        || has(tokens, Lexeme::Turnstile)
+        || has_hole(page.source, tokens) && tokens.len() == 1
+        || page.is_declared(tokens)
+        || sequence::is_meant(page.world, &work)
+    {
+        return Found::Work(work);
+    }
+    let relates = outermost(tokens).any(|(at, token)| {
+        (1..tokens.len() - 1).contains(&at) && (RESULT_SIGNS.contains(&token.kind) || token.kind == Lexeme::Colon)
+    });
+    let is_own = |token: &Token| {
+        token.kind != Lexeme::Word || page.word(token).chars().count() < 3 || page.knows(page.word(token))
+    };
+    let is_formal = relates
+        && !(tokens.len() > 2 && tokens[1].kind == Lexeme::Equals)
+        && (is_own(&tokens[0]) || tokens.get(1).is_some_and(Token::opens))
+        && !page.source.is_markdown()
+        && !sequence::is_a_term(page.world, &work);
+    if is_formal { Found::Work(work) } else { skipped(&work, relates && tokens[1].kind != Lexeme::Equals) }
+}
+
+/// In Markdown, lines with no bar and no label that cannot be read are sentences with signs in them.
+pub(super) fn unless_a_sentence(page: Page, found: Found) -> Found {
+    let is_sentence = |work: &Work| {
+        !work.is_sequence
+            && work.entries.iter().all(|entry| entry.rule.is_none())
+            && crate::tools::check::Aim::of(page.world, work)
+                .is_err_and(|error| error.code == crate::base::error::Code::Syntax)
+    };
+    match found {
+        Found::Work(work) if page.source.is_markdown() && is_sentence(&work) => skipped(&work, true),
+        other => other,
+    }
 }
 
 fn skipped(work: &Work, may_be_work: bool) -> Found {
- Found::Skipped(Skipped { place: work.entries[0].place.to(work.entries[work.entries.len() - 1].place), may_be_work })
+    Found::Skipped(Skipped { place: work.entries[0].place.to(work.entries[work.entries.len() - 1].place), may_be_work })
 }

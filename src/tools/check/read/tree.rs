@@ -11,7 +11,7 @@ use super::lines::{Line, LineKind};
 use super::{Entry, TAB_WIDTHS, Work, depends_on_tabs};
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
-use crate::notation::Lexeme;
+use crate::notation::{Lexeme, Token};
 
 /// A judgment may reach this many columns past its own bar and over a neighbour's.
 const OVERHANG: usize = 2;
@@ -55,17 +55,21 @@ fn trees(page: Page, lines: &[Line], tab: usize) -> Result<Vec<Vec<Entry>>> {
         for (cell, bar) in row.judgments.iter().zip(conclusions(&over.bars, &row.judgments)?) {
             refuse_run_together(cell)?;
             match under {
-                Some(under) => below[bar_under(cell, &under.bars)?].push(nodes.len()),
+                Some(under) => below[likeliest_bar(page, cell, &under.bars, rows.get(at + 2).unwrap_or(&nothing))?]
+                    .push(nodes.len()),
                 None => roots.push(nodes.len()),
             }
             let rule = bar.and_then(|bar| over.bars[bar].rule.clone());
             let entry = Entry { depth: 0, tokens: cell.tokens.clone(), place: cell.place, rule };
             let (own, mut premises) = (nodes.len(), bar.map_or_else(Vec::new, |bar| std::mem::take(&mut above[bar])));
-// A condition beside the bar counts as a premise.
-let beside = bar.map(|bar| &over.bars[bar].tokens).filter(|tokens| !tokens.is_empty());
-premises.extend(beside.map(|_| own + 1));
-nodes.push(DrawnNode { entry, premises });
-nodes.extend(beside.map(|tokens| DrawnNode { entry: Entry { depth: 0, tokens: tokens.clone(), place: crate::notation::span_of(tokens), rule: None }, premises: Vec::new() }));
+            // A condition beside the bar counts as a premise.
+            let beside = bar.map(|bar| &over.bars[bar].tokens).filter(|tokens| !tokens.is_empty());
+            premises.extend(beside.map(|_| own + 1));
+            nodes.push(DrawnNode { entry, premises });
+            nodes.extend(beside.map(|tokens| DrawnNode {
+                entry: Entry { depth: 0, tokens: tokens.clone(), place: crate::notation::span_of(tokens), rule: None },
+                premises: Vec::new(),
+            }));
         }
         (above, here) = (here, below);
     }
@@ -82,6 +86,38 @@ fn in_pre_order(nodes: &mut [Option<DrawnNode>], root: usize) -> Vec<Entry> {
         entries.push(Entry { depth, ..entry });
     }
     entries
+}
+
+/// Where the drawing leaves doubt, a premise goes to the neighbouring bar whose conclusion has its term.
+fn likeliest_bar(page: Page, premise: &Cell, bars: &[Cell], below: &Row) -> Result<usize> {
+    let (drawn, own) = (bar_under(premise, bars), subject(page, &premise.tokens));
+    let near = match nearest(&premise.columns, bars) {
+        Nearest::One(bar)
+            if bars[bar].columns.start > premise.columns.start || bars[bar].columns.end < premise.columns.end =>
+        {
+            bar.saturating_sub(1)..bars.len().min(bar + 2)
+        }
+        Nearest::Two(left, right) => left..right + 1,
+        _ => return drawn,
+    };
+    let has_it = |bar: &usize| {
+        let Nearest::One(at) = nearest(&bars[*bar].columns, &below.judgments) else { return false };
+        let whole = subject(page, &below.judgments[at].tokens);
+        !own.is_empty() && whole.len() > own.len() && whole.windows(own.len()).any(|part| part == own)
+    };
+    match near.filter(has_it).collect::<Vec<_>>()[..] {
+        [only] => Ok(only),
+        // A bar that is too short most often lacks its right end.
+        [left, right] if drawn.is_err() && premise.columns.end <= bars[right].columns.start => Ok(left),
+        _ => drawn,
+    }
+}
+
+/// The words and signs of a typing's term, without brackets.
+fn subject<'a>(page: Page<'a>, tokens: &[Token]) -> Vec<&'a str> {
+    let start = tokens.iter().position(|token| token.kind == Lexeme::Turnstile).map_or(0, |at| at + 1);
+    let end = tokens.iter().rposition(|token| token.kind == Lexeme::Colon).unwrap_or(0).max(start);
+    tokens[start..end].iter().filter(|token| !token.opens() && !token.closes()).map(|token| page.word(token)).collect()
 }
 
 fn bar_under(premise: &Cell, bars: &[Cell]) -> Result<usize> {

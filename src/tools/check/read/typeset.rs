@@ -44,7 +44,9 @@ impl Tree {
     pub fn over(conclusion: &str, bytes: Range<usize>, label: &str, premises: Vec<Tree>) -> Result<Tree> {
         let mut tree = Tree::leaf(if conclusion.trim().is_empty() { "?" } else { conclusion }, bytes);
         tree.name(label);
-        tree.0.extend(premises.into_iter().flat_map(|premise| premise.0).map(|node| Node { depth: node.depth + 1, ..node }));
+        tree.0.extend(
+            premises.into_iter().flat_map(|premise| premise.0).map(|node| Node { depth: node.depth + 1, ..node }),
+        );
         if tree.0.iter().any(|node| node.depth > DEEPEST_TREE) {
             return Err(Error::limit("a typeset tree may be at most 1,000 deep"));
         }
@@ -62,14 +64,14 @@ impl Tree {
 }
 
 impl Piece {
-pub fn start(&self, source: &Source) -> usize {
- match self {
-  Piece::Verbatim(bytes) | Piece::Message(bytes) => bytes.start,
-  Piece::Formula(rows) => rows.first().map_or(0, |(_, bytes)| bytes.start),
-  Piece::Tree(Ok(tree)) => tree.0.first().map_or(0, |root| root.bytes.start),
-  Piece::Tree(Err(error)) => error.labels.first().map_or(0, |(place, _)| source.range(*place).start),
- }
-}
+    pub fn start(&self, source: &Source) -> usize {
+        match self {
+            Piece::Verbatim(bytes) | Piece::Message(bytes) => bytes.start,
+            Piece::Formula(rows) => rows.first().map_or(0, |(_, bytes)| bytes.start),
+            Piece::Tree(Ok(tree)) => tree.0.first().map_or(0, |root| root.bytes.start),
+            Piece::Tree(Err(error)) => error.labels.first().map_or(0, |(place, _)| source.range(*place).start),
+        }
+    }
 }
 
 /// The lines that hold a message after a comment sign, such as `% :dialect pcf`.
@@ -78,7 +80,9 @@ pub fn messages(text: &str, sign: &str) -> Vec<Piece> {
     for line in text.split_inclusive('\n') {
         end += line.len();
         let message = line.trim_start().strip_prefix(sign).map(str::trim_start);
-        let is_message = |own: &&str| matches!(own.as_bytes(), [b':', b'a'..=b'z', ..]) || own.starts_with("define ") && own.contains(['=', '≡']);
+        let is_message = |own: &&str| {
+            matches!(own.as_bytes(), [b':', b'a'..=b'z', ..]) || own.starts_with("define ") && own.contains(['=', '≡'])
+        };
         pieces.extend(message.filter(is_message).map(|own| Piece::Message(end - own.len()..end)));
     }
     pieces
@@ -94,13 +98,19 @@ pub(super) fn found(source: &Rc<Source>, piece: Piece, world: &World) -> Vec<Fou
     match piece {
         Piece::Tree(Err(error)) => vec![Found::Unreadable(error)],
         Piece::Tree(Ok(Tree(nodes))) if !nodes.is_empty() => {
-            let entry = |node: &Node| Entry { depth: node.depth, tokens: Vec::new(), place: place(&node.bytes), rule: node.label.clone() };
+            let entry = |node: &Node| Entry {
+                depth: node.depth,
+                tokens: Vec::new(),
+                place: place(&node.bytes),
+                rule: node.label.clone(),
+            };
             let texts: Vec<String> = nodes.iter().map(|node| node.text.clone()).collect();
             vec![Found::Work(work(nodes.iter().map(entry).collect(), &texts, false))]
         }
         Piece::Formula(rows) => {
             let rows: Vec<_> = rows.into_iter().filter(|(text, _)| !text.trim().is_empty()).collect();
-            let entries = rows.iter().map(|(_, bytes)| Entry { depth: 0, tokens: Vec::new(), place: place(bytes), rule: None });
+            let entries =
+                rows.iter().map(|(_, bytes)| Entry { depth: 0, tokens: Vec::new(), place: place(bytes), rule: None });
             let texts: Vec<String> = rows.iter().map(|(text, _)| text.clone()).collect();
             formula(work(entries.collect(), &texts, true), world)
         }
@@ -119,7 +129,9 @@ fn formula(rows: Work, world: &World) -> Vec<Found> {
         let place: Span = entry.place;
         match (prose::definition(page, &entry.tokens), found.last_mut()) {
             (Some(Found::Context { name, entries, .. }), _) => found.push(Found::Context { name, entries, place }),
-            _ if has(&entry.tokens, Lexeme::Turnstile) => found.push(Found::Skipped(Skipped { place, may_be_work: true })),
+            _ if has(&entry.tokens, Lexeme::Turnstile) => {
+                found.push(Found::Skipped(Skipped { place, may_be_work: true }))
+            }
             (_, Some(Found::Work(sequence))) if goes_on => sequence.entries.push(entry),
             _ => found.push(Found::Work(Work::new(&rows.source, vec![entry], true))),
         }

@@ -18,11 +18,41 @@ const WORK_PER_BYTE: usize = 100;
 const DEEPEST_CALL: usize = 64;
 /// From this version on, curryst takes the conclusion last.
 const CONCLUSION_LAST: [u32; 2] = [0, 6];
+/// The names that Typst has dropped.
+const FORMER_NAMES: [(&str, &str); 7] = [
+    ("angle.l", "⟨"),
+    ("angle.r", "⟩"),
+    ("bracket.l.double", "⟦"),
+    ("bracket.r.double", "⟧"),
+    ("plus.circle", "⊕"),
+    ("times.circle", "⊗"),
+    ("sect", "∩"),
+];
 const SPACES: [&str; 6] = ["space", "thin", "med", "thick", "quad", "wide"];
 /// They show their last argument in another font, size or colour.
 const STYLES: [&str; 22] = [
-    "text", "upright", "italic", "bold", "sans", "mono", "serif", "cal", "op", "lr", "mid", "smallcaps", "strong", "emph", "box", "scripts",
-    "limits", "display", "inline", "underline", "highlight", "class",
+    "text",
+    "upright",
+    "italic",
+    "bold",
+    "sans",
+    "mono",
+    "serif",
+    "cal",
+    "op",
+    "lr",
+    "mid",
+    "smallcaps",
+    "strong",
+    "emph",
+    "box",
+    "scripts",
+    "limits",
+    "display",
+    "inline",
+    "underline",
+    "highlight",
+    "class",
 ];
 
 #[derive(Clone)]
@@ -55,10 +85,15 @@ struct Reader<'a> {
 pub fn pieces(source: &Source) -> Vec<Piece> {
     // The parser recurses, though only so far.
     let root = stacker::maybe_grow(16 << 20, 16 << 20, || typst_syntax::parse(&source.text));
-    let version = source.text.split("curryst:").nth(1).map(|rest| rest.split('.').take(2).filter_map(|part| part.parse().ok()).collect::<Vec<u32>>());
+    let version = source
+        .text
+        .split("curryst:")
+        .nth(1)
+        .map(|rest| rest.split('.').take(2).filter_map(|part| part.parse().ok()).collect::<Vec<u32>>());
     let takes_conclusion_last = version.is_some_and(|own| own[..] >= CONCLUSION_LAST[..]);
     let work = WORK + WORK_PER_BYTE * source.text.len();
-    let mut reader = Reader { source, bindings: Vec::new(), pieces: Vec::new(), takes_conclusion_last, work, calls: 0, hidden: 0 };
+    let mut reader =
+        Reader { source, bindings: Vec::new(), pieces: Vec::new(), takes_conclusion_last, work, calls: 0, hidden: 0 };
     for node in LinkedNode::new(&root).children() {
         let before = reader.pieces.len();
         let outcome = reader.value(&node).and_then(|_| match node.diagnosis().errors && reader.pieces.len() > before {
@@ -78,12 +113,19 @@ pub fn pieces(source: &Source) -> Vec<Piece> {
 }
 
 fn parts<'a>(node: &LinkedNode<'a>) -> impl Iterator<Item = LinkedNode<'a>> + use<'a> {
-    node.children().filter(|child| child.is::<ast::Expr>() && !child.kind().is_trivia() || matches!(child.kind(), SyntaxKind::Named | SyntaxKind::Spread))
+    node.children().filter(|child| {
+        child.is::<ast::Expr>() && !child.kind().is_trivia()
+            || matches!(child.kind(), SyntaxKind::Named | SyntaxKind::Spread)
+    })
 }
 
 /// The sign that Typst calls so, such as `arrow.r`.
 fn symbol(path: &str) -> Option<&'static str> {
-    let (name, modifiers) = path.trim_start_matches("sym.").split_once('.').unwrap_or((path.trim_start_matches("sym."), ""));
+    if let Some((_, sign)) = FORMER_NAMES.iter().find(|(name, _)| *name == path.trim_start_matches("sym.")) {
+        return Some(sign);
+    }
+    let (name, modifiers) =
+        path.trim_start_matches("sym.").split_once('.').unwrap_or((path.trim_start_matches("sym."), ""));
     let Def::Symbol(symbol) = codex::SYM.get(name)?.def else { return None };
     symbol.get(ModifierSet::from_raw_dotted(modifiers)).map(|(sign, _)| sign)
 }
@@ -103,7 +145,9 @@ impl<'a> Value<'a> {
             Value::Text(text, _) => text.len(),
             Value::Tree(tree) => tree.as_ref().map_or(0, Tree::size),
             Value::Many(all) => deep(|| all.iter().map(Value::size).sum()),
-            Value::Function(_, _, given) => deep(|| given.positional.iter().chain(given.named.iter().map(|(_, own)| own)).map(Value::size).sum()),
+            Value::Function(_, _, given) => {
+                deep(|| given.positional.iter().chain(given.named.iter().map(|(_, own)| own)).map(Value::size).sum())
+            }
         }
     }
 }
@@ -127,7 +171,8 @@ impl<'a> Reader<'a> {
 
     fn evaluate(&mut self, node: &LinkedNode<'a>) -> Result<Value<'a>> {
         use SyntaxKind::*;
-        let (written, text) = (&self.source.text[node.range()], |own: &str| Ok(Value::Text(own.to_owned(), node.range())));
+        let (written, text) =
+            (&self.source.text[node.range()], |own: &str| Ok(Value::Text(own.to_owned(), node.range())));
         match node.kind() {
             Str => text(&node.cast::<ast::Str>().map(ast::Str::get).unwrap_or_default()),
             Escape => text(&written[1..]),
@@ -137,11 +182,21 @@ impl<'a> Reader<'a> {
             Raw => {
                 let inside = written.trim_matches('`');
                 let start = node.offset() + (written.len() - inside.len()) / 2;
-                self.pieces.extend(inside.find('\n').filter(|_| self.hidden == 0).map(|first| Piece::Verbatim(start + first..start + inside.len())));
+                self.pieces.extend(
+                    inside
+                        .find('\n')
+                        .filter(|_| self.hidden == 0)
+                        .map(|first| Piece::Verbatim(start + first..start + inside.len())),
+                );
                 text(inside)
             }
-            Hash | Dollar | Star | Underscore | LineComment | BlockComment | MathAlignPoint | SetRule | ShowRule | ModuleImport | ModuleInclude | Label => text(""),
-            LeftBracket | RightBracket | LeftBrace | RightBrace if matches!(node.parent_kind(), Some(ContentBlock | CodeBlock)) => text(""),
+            Hash | Dollar | Star | Underscore | LineComment | BlockComment | MathAlignPoint | SetRule | ShowRule
+            | ModuleImport | ModuleInclude | Label => text(""),
+            LeftBracket | RightBracket | LeftBrace | RightBrace
+                if matches!(node.parent_kind(), Some(ContentBlock | CodeBlock)) =>
+            {
+                text("")
+            }
             Ident | MathIdent | FieldAccess | MathFieldAccess => Ok(self.named(written, node.range())),
             Closure => Ok(Value::Function("".into(), Some(node.clone()), Arguments::default())),
             LetBinding => {
@@ -172,7 +227,9 @@ impl<'a> Reader<'a> {
         let (all, mut rows) = (body.children().collect::<Vec<_>>(), Vec::new());
         self.hidden += 1;
         for row in all.split(|child| child.kind() == SyntaxKind::Linebreak) {
-            let Some((first, last)) = row.iter().find(|child| child.kind() != SyntaxKind::Space).zip(row.last()) else { continue };
+            let Some((first, last)) = row.iter().find(|child| child.kind() != SyntaxKind::Space).zip(row.last()) else {
+                continue;
+            };
             let bytes = first.offset()..last.range().end;
             rows.push((self.joined(row.iter().cloned(), bytes.clone())?.text(), bytes));
         }
@@ -189,7 +246,8 @@ impl<'a> Reader<'a> {
                 tree @ Value::Tree(_) => other = Some(tree),
                 value => {
                     let own = value.text();
-                    let joins = text.ends_with(|last: char| last.is_alphanumeric() && !"λµμΛ".contains(last)) && own.starts_with(char::is_alphabetic);
+                    let joins = text.ends_with(|last: char| last.is_alphanumeric() && !"λµμΛ".contains(last))
+                        && own.starts_with(char::is_alphabetic);
                     text.extend(joins.then_some(' '));
                     text += &own;
                 }
@@ -220,7 +278,9 @@ impl<'a> Reader<'a> {
         match (self.bindings.iter().rfind(|(own, _)| own == name), symbol(name)) {
             (Some((_, Value::Text(text, _))), _) => Value::Text(text.clone(), bytes),
             (Some((_, value)), _) => value.clone(),
-            _ if SPACES.contains(&name.split('.').next().unwrap_or_default()) => Value::Text(if name.len() == 4 { "  " } else { " " }.to_owned(), bytes),
+            _ if SPACES.contains(&name.split('.').next().unwrap_or_default()) => {
+                Value::Text(if name.len() == 4 { "  " } else { " " }.to_owned(), bytes)
+            }
             (_, Some(sign)) => Value::Text(sign.to_owned(), bytes),
             _ => Value::Function(name.rsplit('.').next().unwrap_or_default().into(), None, Arguments::default()),
         }
@@ -229,7 +289,9 @@ impl<'a> Reader<'a> {
     fn arguments(&mut self, list: &LinkedNode<'a>) -> Result<Arguments<'a>> {
         let mut all = Arguments::default();
         for argument in parts(list) {
-            let Some(inner) = parts(&argument).last().filter(|_| matches!(argument.kind(), SyntaxKind::Named | SyntaxKind::Spread)) else {
+            let Some(inner) =
+                parts(&argument).last().filter(|_| matches!(argument.kind(), SyntaxKind::Named | SyntaxKind::Spread))
+            else {
                 all.positional.push(self.value(&argument)?);
                 continue;
             };
@@ -242,11 +304,22 @@ impl<'a> Reader<'a> {
     }
 
     fn call(&mut self, node: &LinkedNode<'a>) -> Result<Value<'a>> {
-        let (Some(head), Some(list)) = (node.children().next(), node.children().last()) else { return Ok(Value::Many(Vec::new())) };
+        let (Some(head), Some(list)) = (node.children().next(), node.children().last()) else {
+            return Ok(Value::Many(Vec::new()));
+        };
         let (callee, is_math) = (self.value(&head)?, node.kind() == SyntaxKind::MathCall);
         let is_drawn = |name: &str| ["rule", "prooftree", "proof-tree"].contains(&name);
         let (name, closure, mut given) = match callee {
-            Value::Function(name, closure, given) if !is_math || closure.is_some() || is_drawn(&name) || STYLES.contains(&&*name) || &*name == "attach" || &*name == "h" => (name, closure, given),
+            Value::Function(name, closure, given)
+                if !is_math
+                    || closure.is_some()
+                    || is_drawn(&name)
+                    || STYLES.contains(&&*name)
+                    || &*name == "attach"
+                    || &*name == "h" =>
+            {
+                (name, closure, given)
+            }
             many @ Value::Many(_) => return Ok(many),
             // `succ(x)` is only text.
             _ => return self.joined(node.children(), node.range()),
@@ -258,16 +331,23 @@ impl<'a> Reader<'a> {
         given.positional.extend(more.positional);
         given.named.extend(more.named);
         let text = |own: String| Ok(Value::Text(own, node.range()));
-        let named = |wanted: &[&str]| given.named.iter().rfind(|(own, _)| wanted.contains(&&**own)).map(|(_, value)| value.text());
+        let named = |wanted: &[&str]| {
+            given.named.iter().rfind(|(own, _)| wanted.contains(&&**own)).map(|(_, value)| value.text())
+        };
         match (&*name, closure) {
-            (_, closure) if self.source.text[head.range()].ends_with(".with") => Ok(Value::Function(name, closure, given)),
+            (_, closure) if self.source.text[head.range()].ends_with(".with") => {
+                Ok(Value::Function(name, closure, given))
+            }
             (_, Some(closure)) => self.apply(&closure, given),
             ("rule", _) => {
                 let label = named(&["name"]).or(named(&["label"])).unwrap_or_default();
                 Ok(Value::Tree(self.rule(given.positional, &label, node.range())))
             }
             ("prooftree" | "proof-tree", _) => {
-                let trees = given.positional.into_iter().filter_map(|own| if let Value::Tree(tree) = own { Some(tree) } else { None });
+                let trees = given
+                    .positional
+                    .into_iter()
+                    .filter_map(|own| if let Value::Tree(tree) = own { Some(tree) } else { None });
                 self.pieces.extend(trees.map(Piece::Tree));
                 text(String::new())
             }
@@ -290,9 +370,12 @@ impl<'a> Reader<'a> {
         let premise = |value: Value| match value {
             Value::Tree(tree) => tree,
             Value::Text(text, bytes) => Ok(Tree::leaf(&text, bytes)),
-            _ => Err(Error::syntax("a premise of this rule is not defined in this file, and no other is read").at(place)),
+            _ => {
+                Err(Error::syntax("a premise of this rule is not defined in this file, and no other is read").at(place))
+            }
         };
-        Tree::over(&conclusion, own, label, parts.into_iter().map(premise).collect::<Result<_>>()?).map_err(|error| error.at(place))
+        Tree::over(&conclusion, own, label, parts.into_iter().map(premise).collect::<Result<_>>()?)
+            .map_err(|error| error.at(place))
     }
 
     fn apply(&mut self, closure: &LinkedNode<'a>, given: Arguments<'a>) -> Result<Value<'a>> {
@@ -303,7 +386,9 @@ impl<'a> Reader<'a> {
             let name = self.source.text[parts(parameter).next().unwrap_or(parameter.clone()).range()].to_owned();
             let value = match (parameter.kind(), given.named.iter().rfind(|(own, _)| *own == name)) {
                 (SyntaxKind::Named, Some((_, value))) => Some(value.clone()),
-                (SyntaxKind::Named, None) => parts(parameter).last().map(|default| self.unshown(&default)).transpose()?,
+                (SyntaxKind::Named, None) => {
+                    parts(parameter).last().map(|default| self.unshown(&default)).transpose()?
+                }
                 (SyntaxKind::Spread, _) => {
                     let later = parameters[at..].iter().filter(|own| own.kind() == SyntaxKind::Ident).count();
                     let count = positional.len().saturating_sub(later);
@@ -315,7 +400,10 @@ impl<'a> Reader<'a> {
         }
         self.calls += 1;
         let body = parts(closure).last().filter(|_| self.calls <= DEEPEST_CALL);
-        let value = body.map_or(Err(Error::limit("the functions of this document call one another too deep")), |body| self.unshown(&body));
+        let value = body
+            .map_or(Err(Error::limit("the functions of this document call one another too deep")), |body| {
+                self.unshown(&body)
+            });
         self.calls -= 1;
         self.bindings.truncate(outside);
         value

@@ -31,9 +31,14 @@ impl Work {
 
     /// Gives each entry another text, and keeps its place.
     pub(super) fn retype(&mut self, texts: &[String], world: &World) {
-        self.source = Rc::new(Source::copy(texts.iter().map(|text| clean(text).replace('\n', " ")).collect::<Vec<_>>().join("\n")));
+        self.source = Rc::new(Source::copy(
+            texts.iter().map(|text| clean(text).replace('\n', " ")).collect::<Vec<_>>().join("\n"),
+        ));
         let page = Page { source: &self.source, world };
-        self.entries.iter_mut().zip(1..).for_each(|(entry, line)| entry.tokens = page.tokens(page.source.line_range(line)));
+        self.entries
+            .iter_mut()
+            .zip(1..)
+            .for_each(|(entry, line)| entry.tokens = page.tokens(page.source.line_range(line)));
     }
 }
 
@@ -96,4 +101,3 @@ pub fn text_of(source: &Source, tokens: &[Token]) -> String {
     }
     text
 }
-

@@ -68,7 +68,16 @@ pub fn nodes(text: &str, has_comments: bool, is_ours: fn(&str) -> bool) -> Vec<N
     while let Some(node) = input.pending.pop() {
         let own = node.command().filter(|name| !is_ours(name)).and_then(|name| input.macros.get(name)).cloned();
         match node.command() {
-            Some("newcommand" | "renewcommand" | "providecommand" | "DeclareRobustCommand" | "DeclareMathOperator" | "def" | "let" | "NewDocumentCommand") => {
+            Some(
+                "newcommand"
+                | "renewcommand"
+                | "providecommand"
+                | "DeclareRobustCommand"
+                | "DeclareMathOperator"
+                | "def"
+                | "let"
+                | "NewDocumentCommand",
+            ) => {
                 input.define(node.command().unwrap_or_default());
             }
             Some("newenvironment" | "renewenvironment") => input.skip_environment(),
@@ -105,7 +114,10 @@ fn tokens(text: &str, has_comments: bool) -> Vec<Node> {
         let after = &text[at + first.len_utf8()..];
         let letters = after.len() - after.trim_start_matches(|next: char| next.is_ascii_alphabetic()).len();
         let name = &after[..if letters > 0 { letters } else { after.chars().next().map_or(0, char::len_utf8) }];
-        let environment = after[name.len()..].trim_start_matches(' ').strip_prefix('{').and_then(|rest| Some(&rest[..rest.bytes().take(40).position(|byte| byte == b'}')?]));
+        let environment = after[name.len()..]
+            .trim_start_matches(' ')
+            .strip_prefix('{')
+            .and_then(|rest| Some(&rest[..rest.bytes().take(40).position(|byte| byte == b'}')?]));
         let (kind, length) = match (first, environment) {
             ('%', _) if has_comments => {
                 at += after.find('\n').map_or(after.len(), |end| end + 1) + 1;
@@ -179,13 +191,20 @@ impl Input {
             }
         };
         let body = self.argument();
-        let same = body.first().and_then(Node::command).filter(|_| how == "let").and_then(|other| self.macros.get(other)).cloned();
-        self.macros.extend(name.map(|name| (name, same.unwrap_or_else(|| Rc::new(Macro { parameters, default, body })))));
+        let same = body
+            .first()
+            .and_then(Node::command)
+            .filter(|_| how == "let")
+            .and_then(|other| self.macros.get(other))
+            .cloned();
+        self.macros
+            .extend(name.map(|name| (name, same.unwrap_or_else(|| Rc::new(Macro { parameters, default, body })))));
     }
 
     fn expand(&mut self, own: &Macro, bytes: Range<usize>) {
         let optional = own.default.as_ref().map(|default| {
-            self.option().unwrap_or_else(|| default.iter().map(|node| Node { bytes: bytes.clone(), ..node.clone() }).collect())
+            self.option()
+                .unwrap_or_else(|| default.iter().map(|node| Node { bytes: bytes.clone(), ..node.clone() }).collect())
         });
         let mut arguments = Vec::from_iter(optional);
         while arguments.len() < own.parameters {
@@ -194,7 +213,9 @@ impl Input {
         let (mut given, mut body) = (Vec::new(), own.body.iter());
         while let Some(node) = body.next().filter(|_| given.len() <= MOST_AT_ONCE) {
             match node.is('#').then(|| body.next()).flatten().map(|next| &next.kind) {
-                Some(Kind::Character(digit @ '1'..='9')) => given.extend(arguments.get(*digit as usize - '1' as usize).into_iter().flatten().cloned()),
+                Some(Kind::Character(digit @ '1'..='9')) => {
+                    given.extend(arguments.get(*digit as usize - '1' as usize).into_iter().flatten().cloned())
+                }
                 _ => given.push(Node { kind: node.kind.clone(), bytes: bytes.clone() }),
             }
         }

@@ -26,7 +26,19 @@ const INFERENCES: [&[&str]; 6] = [
 const LABELS: [&str; 4] = ["RightLabel", "LeftLabel", "RL", "LL"];
 const FRACTIONS: [&str; 4] = ["frac", "dfrac", "cfrac", "tfrac"];
 const NESTED: [&str; 5] = ["inferrule", "infer", "Infer", "inference", "deduce"];
-const MATH: [&str; 11] = ["equation", "align", "aligned", "gather", "eqnarray", "displaymath", "math", "multline", "flalign", "alignat", "mathpar"];
+const MATH: [&str; 11] = [
+    "equation",
+    "align",
+    "aligned",
+    "gather",
+    "eqnarray",
+    "displaymath",
+    "math",
+    "multline",
+    "flalign",
+    "alignat",
+    "mathpar",
+];
 
 struct Reader<'a> {
     source: &'a Source,
@@ -46,7 +58,9 @@ pub fn pieces(source: &Source, text: &str, has_comments: bool) -> Vec<Piece> {
 }
 
 fn starts_a_tree(name: &str) -> bool {
-    FRACTIONS.contains(&name) || NESTED.contains(&name) || INFERENCES.iter().any(|names| names.contains(&name) && name.len() > 2)
+    FRACTIONS.contains(&name)
+        || NESTED.contains(&name)
+        || INFERENCES.iter().any(|names| names.contains(&name) && name.len() > 2)
 }
 
 fn holds(nodes: &[Node], is_it: &dyn Fn(&Node) -> bool) -> bool {
@@ -65,7 +79,9 @@ fn bytes_of(nodes: &[Node], otherwise: &Range<usize>) -> Range<usize> {
 
 /// What stands between two premises.
 fn is_gap(node: &Node) -> bool {
-    node.is('&') || matches!(node.command(), Some("\\" | "quad" | "qquad" | "and" | "hspace" | "hfill")) || matches!(node.kind, Kind::Environment(..))
+    node.is('&')
+        || matches!(node.command(), Some("\\" | "quad" | "qquad" | "and" | "hspace" | "hfill"))
+        || matches!(node.kind, Kind::Environment(..))
 }
 
 impl Reader<'_> {
@@ -79,7 +95,9 @@ impl Reader<'_> {
                     true => deep(|| self.read(formula)),
                     false => {
                         let rows = formula.split(|node| node.command() == Some("\\"));
-                        self.pieces.push(Piece::Formula(rows.map(|row| (text(&spaced(row)), bytes_of(row, &node.bytes))).collect()));
+                        self.pieces.push(Piece::Formula(
+                            rows.map(|row| (text(&spaced(row)), bytes_of(row, &node.bytes))).collect(),
+                        ));
                     }
                 }
                 continue;
@@ -92,7 +110,9 @@ impl Reader<'_> {
                 Kind::Command(name) if matches!(&**name, "DisplayProof" | "DP") => self.end_stack(),
                 Kind::Command(name) if LABELS.contains(&&**name) => self.label = text(argument(&mut rest)),
                 Kind::Command(name) => self.stacked(name, node, &mut rest),
-                Kind::TooMuch if !matches!(self.pieces.last(), Some(Piece::Tree(Err(_)))) => self.pieces.push(Piece::Tree(Err(self.too_much(&node.bytes)))),
+                Kind::TooMuch if !matches!(self.pieces.last(), Some(Piece::Tree(Err(_)))) => {
+                    self.pieces.push(Piece::Tree(Err(self.too_much(&node.bytes))))
+                }
                 _ => {}
             }
         }
@@ -105,7 +125,9 @@ impl Reader<'_> {
     /// A command of bussproofs, or ebproof's `\infer2[label]{conclusion}`.
     fn stacked(&mut self, name: &str, node: &Node, rest: &mut &[Node]) {
         let known = INFERENCES.iter().position(|names| names.contains(&name));
-        let Some(count) = known.or_else(|| matches!(name, "infer" | "Infer").then(|| arity(rest)).flatten()) else { return };
+        let Some(count) = known.or_else(|| matches!(name, "infer" | "Infer").then(|| arity(rest)).flatten()) else {
+            return;
+        };
         let label = option(rest).map(text);
         let conclusion = formula(rest).unwrap_or_else(|| argument(rest));
         let bytes = bytes_of(conclusion, &node.bytes);
@@ -116,7 +138,9 @@ impl Reader<'_> {
             Some(others) => {
                 let label = label.unwrap_or(std::mem::take(&mut self.label));
                 let premises = self.stack.split_off(others).into_iter().collect::<Result<_>>();
-                premises.and_then(|premises| Tree::over(&text(conclusion), bytes, &label, premises)).map_err(|error| error.at(place))
+                premises
+                    .and_then(|premises| Tree::over(&text(conclusion), bytes, &label, premises))
+                    .map_err(|error| error.at(place))
             }
             None => {
                 let found = std::mem::take(&mut self.stack).len();
@@ -153,9 +177,13 @@ impl Reader<'_> {
         if holds(conclusion, &|node| node.kind == Kind::TooMuch) {
             return Some(Some(Err(self.too_much(&bytes))));
         }
-        let is_number = FRACTIONS.contains(&name) && shown.chars().all(|next| next.is_alphanumeric() || "+-*()!,.^_".contains(next));
+        let is_number = FRACTIONS.contains(&name)
+            && shown.chars().all(|next| next.is_alphanumeric() || "+-*()!,.^_".contains(next));
         let premises = deep(|| self.premises(above, &bytes));
-        Some((!is_number).then(|| Tree::over(&shown, bytes, &label, premises?).map_err(|error| error.at(self.source.span(node.bytes.start, node.bytes.end)))))
+        Some((!is_number).then(|| {
+            Tree::over(&shown, bytes, &label, premises?)
+                .map_err(|error| error.at(self.source.span(node.bytes.start, node.bytes.end)))
+        }))
     }
 
     fn premises(&mut self, mut rest: &[Node], bytes: &Range<usize>) -> Result<Vec<Tree>> {
@@ -169,7 +197,8 @@ impl Reader<'_> {
                 }
                 _ if is_gap(node) => {
                     rest = &rest[1..];
-                    let has_size = node.command() == Some("hspace") || matches!(&node.kind, Kind::Environment(name, true) if &**name == "array");
+                    let has_size = node.command() == Some("hspace")
+                        || matches!(&node.kind, Kind::Environment(name, true) if &**name == "array");
                     has_size.then(|| argument(&mut rest));
                 }
                 _ => {
@@ -204,16 +233,24 @@ fn arity(rest: &mut &[Node]) -> Option<usize> {
 /// `right=T-App`, among other options, or just a name.
 fn label_among(options: &[Node]) -> String {
     let all = text(options);
-    let is_label = |key: &str| ["right", "left", "lab", "label", "rightlabel", "leftlabel"].contains(&&*key.trim().to_lowercase());
+    let is_label =
+        |key: &str| ["right", "left", "lab", "label", "rightlabel", "leftlabel"].contains(&&*key.trim().to_lowercase());
     let named = all.split(',').filter_map(|own| own.split_once('=')).find(|(key, _)| is_label(key));
-    named.map(|(_, name)| name.to_owned()).unwrap_or_else(|| if all.contains('=') { String::new() } else { all.clone() })
+    named
+        .map(|(_, name)| name.to_owned())
+        .unwrap_or_else(|| if all.contains('=') { String::new() } else { all.clone() })
 }
 
 /// Takes the name that follows a fraction, unless that is the next premise.
 fn label_after(rest: &mut &[Node]) -> String {
     let is_blank = |node: &&Node| node.is_space() || matches!(node.command(), Some("quad" | " " | "," | ";"));
     let start = rest.iter().take_while(is_blank).count();
-    let ends = |node: &Node| is_gap(node) || node.is('$') || matches!(node.command(), Some("]" | ")")) || holds_a_tree(std::slice::from_ref(node));
+    let ends = |node: &Node| {
+        is_gap(node)
+            || node.is('$')
+            || matches!(node.command(), Some("]" | ")"))
+            || holds_a_tree(std::slice::from_ref(node))
+    };
     let end = start + rest[start..].iter().take(100).take_while(|node| !ends(node)).count();
     let label = text(&rest[start..end]);
     let is_name = !label.contains(['⊢', ':', '⇓', '∈', '=']) && label.split_whitespace().count() <= 2;
@@ -232,7 +269,9 @@ fn formula<'n>(rest: &mut &'n [Node]) -> Option<&'n [Node]> {
         (Kind::Command(open), Kind::Command(close)) => [("[", "]"), ("(", ")")].contains(&(open, close)),
         _ => marks > 0 && node.is('$'),
     };
-    let opens = marks > 0 || matches!(first.command(), Some("[" | "(")) || matches!(&first.kind, Kind::Environment(name, true) if MATH.contains(&&**name));
+    let opens = marks > 0
+        || matches!(first.command(), Some("[" | "("))
+        || matches!(&first.kind, Kind::Environment(name, true) if MATH.contains(&&**name));
     let start = opens.then_some(marks.max(1))?;
     let end = all[start..].iter().position(is_end).map_or(all.len(), |length| start + length);
     *rest = &all[(end + start).min(all.len())..];
@@ -242,6 +281,12 @@ fn formula<'n>(rest: &mut &'n [Node]) -> Option<&'n [Node]> {
 /// In an alignment, `&&` sets a remark apart.
 fn spaced(row: &[Node]) -> Vec<Node> {
     let is_first = |at: usize| row[..at].iter().all(|node| !node.is('&'));
-    let node = |(at, node): (usize, &Node)| if node.is('&') && !is_first(at) { Node { kind: Kind::Command("quad".into()), ..node.clone() } } else { node.clone() };
+    let node = |(at, node): (usize, &Node)| {
+        if node.is('&') && !is_first(at) {
+            Node { kind: Kind::Command("quad".into()), ..node.clone() }
+        } else {
+            node.clone()
+        }
+    };
     row.iter().enumerate().map(node).collect()
 }

@@ -20,12 +20,64 @@ const SYNONYMS: [(&str, &str); 44] = [
     ("textrightarrow", "→"), ("ldotp", "."), ("varGamma", "Γ"),
 ];
 /// Their arguments show nothing.
-const HIDING: [&str; 14] = ["hspace", "vspace", "phantom", "hphantom", "vphantom", "color", "textcolor", "colorbox", "label", "scalebox", "raisebox", "rule", "mspace", "footnote"];
+const HIDING: [&str; 14] = [
+    "hspace",
+    "vspace",
+    "phantom",
+    "hphantom",
+    "vphantom",
+    "color",
+    "textcolor",
+    "colorbox",
+    "label",
+    "scalebox",
+    "raisebox",
+    "rule",
+    "mspace",
+    "footnote",
+];
 /// They change how what follows looks. Any other command that is not known shows its own name.
 const SILENT: [&str; 40] = [
-    "left", "right", "middle", "big", "Big", "bigg", "Bigg", "bigl", "bigr", "Bigl", "Bigr", "displaystyle", "textstyle", "scriptstyle",
-    "tiny", "scriptsize", "footnotesize", "small", "normalsize", "large", "Large", "rm", "bf", "it", "tt", "sf", "sc", "ensuremath",
-    "mbox", "hbox", "operatorname", "emph", "underline", "boxed", "bm", "boldsymbol", "nonumber", "notag", "xspace", "limits",
+    "left",
+    "right",
+    "middle",
+    "big",
+    "Big",
+    "bigg",
+    "Bigg",
+    "bigl",
+    "bigr",
+    "Bigl",
+    "Bigr",
+    "displaystyle",
+    "textstyle",
+    "scriptstyle",
+    "tiny",
+    "scriptsize",
+    "footnotesize",
+    "small",
+    "normalsize",
+    "large",
+    "Large",
+    "rm",
+    "bf",
+    "it",
+    "tt",
+    "sf",
+    "sc",
+    "ensuremath",
+    "mbox",
+    "hbox",
+    "operatorname",
+    "emph",
+    "underline",
+    "boxed",
+    "bm",
+    "boldsymbol",
+    "nonumber",
+    "notag",
+    "xspace",
+    "limits",
 ];
 
 static SIGNS: LazyLock<FxHashMap<&str, &str>> = LazyLock::new(|| {
@@ -81,7 +133,8 @@ fn write(mut rest: &[Node], out: &mut String) {
             Kind::Environment(name, true) if &**name == "array" => drop(argument(&mut rest)),
             Kind::Environment(..) | Kind::Verbatim | Kind::TooMuch => {}
         }
-        let joins = out.ends_with(|last: char| last.is_alphanumeric() && !"λµμΛ".contains(last)) && own.starts_with(char::is_alphabetic);
+        let joins = out.ends_with(|last: char| last.is_alphanumeric() && !"λµμΛ".contains(last))
+            && own.starts_with(char::is_alphabetic);
         out.extend((joins && (is_apart || is_whole)).then_some(' '));
         is_apart = is_whole || is_apart && own.is_empty();
         *out += &own;
@@ -92,6 +145,7 @@ fn write(mut rest: &[Node], out: &mut String) {
 pub fn script(mark: char, script: &str, before: &str) -> String {
     let is_on_arrow = before.trim_end_matches('*').ends_with(['→', '⟶', '↠']);
     match script {
+        _ if before.ends_with('=') => " ".to_owned(),
         "" | "*" | "'" | "''" => script.to_owned(),
         _ if is_on_arrow && script.chars().all(|next| next.is_ascii_digit()) => script.replace('1', "₁"),
         _ if is_on_arrow && script.chars().count() == 1 && script != "β" => script.to_owned(),
@@ -128,7 +182,14 @@ fn command(name: &str, rest: &mut &[Node]) -> String {
             argument(rest);
             " ".to_owned()
         }
-        _ if SILENT.contains(&name) || name.starts_with("text") || name.starts_with("math") || name.ends_with("family") || name.ends_with("shape") => String::new(),
+        _ if SILENT.contains(&name)
+            || name.starts_with("text")
+            || name.starts_with("math")
+            || name.ends_with("family")
+            || name.ends_with("shape") =>
+        {
+            String::new()
+        }
         _ => name.to_owned(),
     }
 }
