@@ -39,6 +39,9 @@ mod session;
 mod term;
 mod tools;
 mod types;
+#[cfg(feature = "web")]
+#[doc(hidden)]
+pub mod web;
 
 pub use base::error::Code;
 pub use base::source::Diagnostic;

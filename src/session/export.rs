@@ -6,7 +6,7 @@ use super::directives::Call;
 use super::script::{self, relocate};
 use super::{Access, Answer, Screen, Session};
 use crate::base::error::{Code, Error, Result};
-use crate::base::settings::Format;
+use crate::base::settings::{Format, Settings};
 use crate::base::source::{self, printable};
 use crate::notation::document::{Document, Proof, Sequence};
 use crate::publish::{self, RenderOptions};
@@ -39,8 +39,11 @@ pub fn published(
             relocate(&*session.files.host, preamble, path);
         }
     }
-    let options = Screen::default().render_options(&session.world().settings);
-    publish::render(&documents, &RenderOptions { format: format.or(options.format), is_file: true, ..options })
+    let settings = &session.world().settings;
+rendered(&documents, &Settings { format: format.or(settings.format), ..settings.clone() }) }
+
+pub fn rendered(documents: &[Document], settings: &Settings) -> Result<String> {
+ publish::render(documents, &RenderOptions { is_file: true, ..Screen::default().render_options(settings) })
 }
 
 pub(super) fn save(session: &mut Session, call: Call) -> Result<Answer> {

@@ -203,7 +203,7 @@ impl Session {
     }
 
     /// A fresh allowance for one message.
-    fn budget(&self) -> Budget {
+    pub(crate) fn budget(&self) -> Budget {
         Budget::new(self.world().settings.allowance, self.watch.clone())
     }
 
@@ -242,7 +242,7 @@ impl Session {
 
     /// Runs one message. The replies to those that it loads go to `sink`, if the screen wants them as they come.
     fn reply(&mut self, source: &Rc<Source>, read: ReadMessage, sink: Sink) -> Reply {
-        let line = source.line(read.span);
+        let (line, last_line) = (source.line(read.span), source.line(Span { start: read.span.end, ..read.span }));
         self.files.open = source.path.iter().cloned().collect();
         self.before_last = (self.state.mark(), self.journal.messages.len());
         let answer = self.answer(source, read, sink);
@@ -251,7 +251,8 @@ impl Session {
         }
         let mut reply =
             Reply::new(line, answer, self.watch.interrupt.swap(false, Ordering::Relaxed), &self.files.sources);
-        reply.types_named_like_variables = crate::rules::types_named_like_variables(self.world()).collect();
+        reply.last_line = last_line;
+reply.types_named_like_variables = crate::rules::types_named_like_variables(self.world()).collect();
         reply
     }
 

@@ -136,7 +136,16 @@ pub fn general(grade: &Grade) -> Vec<String> {
     problems.chain(grade.left_out.iter().map(|name| left_out(name))).chain(grade.remarks.iter().map(remark)).collect()
 }
 
-pub fn left_out(name: &str) -> String {
+/// Drops the files that are nobody's and hold no work. It gives a note for each, and for each such file of a student.
+pub fn leave_out_strays(class: &mut Vec<Graded>) -> Vec<String> {
+ let is_stray = |(own, grade): &Graded| own.student.is_none() && grade.left_out.len() == own.files.len() && !own.files.iter().any(super::class::HandedIn::counts);
+ let unused = class.iter().filter(|own| own.0.student.is_some() || is_stray(own)).flat_map(|(_, grade)| &grade.left_out);
+ let notes = unused.map(|name| printable(&left_out(name))).collect();
+ class.retain(|own| !is_stray(own));
+ notes
+}
+
+fn left_out(name: &str) -> String {
     format!("{name} is left out: no derivation could be read in it")
 }
 

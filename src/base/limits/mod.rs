@@ -6,7 +6,8 @@ pub mod memory;
 pub use budget::{Allowance, Budget, Watch};
 
 /// How deep a written term or type may nest.
-pub const NESTING: usize = 10_000;
+/// In a browser the call stack is small, and cannot be grown.
+pub const NESTING: usize = if cfg!(target_arch = "wasm32") { 200 } else { 10_000 };
 /// How long a list literal or a chain of operators may be.
 pub const CHAIN: usize = 100_000;
 pub const FILE_BYTES: usize = 64 << 20;

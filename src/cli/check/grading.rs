@@ -53,14 +53,7 @@ pub(super) fn run(task: &Path, arguments: &Arguments, options: &Options) -> Endi
         return Ok(Verdict::Failed);
     }
     let mut class: Vec<Graded> = submissions.iter().zip(&grades).collect();
-    let is_stray = |(own, grade): &Graded| {
-        own.student.is_none() && grade.left_out.len() == own.files.len() && !own.files.iter().any(HandedIn::counts)
-    };
-    for (own, grade) in &class {
-        let names = grade.left_out.iter().filter(|_| own.student.is_some() || is_stray(&(own, grade)));
-        names.for_each(|name| console::remark(&format!("note: {}", printable(&results::left_out(name)))));
-    }
-    class.retain(|own| arguments.gradescope.is_some() || !is_stray(own));
+    if arguments.gradescope.is_none() { results::leave_out_strays(&mut class).iter().for_each(|note| console::remark(&format!("note: {note}"))); }
     if class.is_empty() {
         return Err(unplaced(Error::new(Code::Scope, "found no submission to grade")));
     }

@@ -10,7 +10,7 @@ use super::{Follower, Search, is_ground};
 use crate::base::error::Code;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{NESTING, deep};
-use crate::base::wording::counted;
+use crate::base::wording::{counted, grouped};
 use crate::notation::Formula;
 use crate::notation::document::{Partial, Status};
 use crate::rules::judgment::{Judgment, JudgmentKind};
@@ -62,7 +62,7 @@ impl<'s> Solver<'s> {
     fn nested(&mut self, goal: Judgment) -> Result<Option<Judgment>> {
         if self.nesting == NESTING {
             return Err(
-                Error::limit("functions and negations call one another more than 10,000 deep").at(goal.subject.span())
+                Error::limit(format!("functions and negations call one another more than {} deep", grouped(NESTING))).at(goal.subject.span())
             );
         }
         self.nesting += 1;

@@ -14,6 +14,7 @@ mod compare;
 mod conditions;
 mod declared;
 mod exercise;
+mod expand;
 mod explain;
 mod fit;
 mod lines;
@@ -27,8 +28,9 @@ mod sequence;
 mod variants;
 
 pub use aim::{Aim, Solution};
+pub use expand::expand;
 pub use exercise::make_exercise;
-pub use read::{Found, Item, Work, items, saved};
+pub use read::{Found, Item, Work, items, saved, text_of};
 pub use report::{Checked, Fault, Finding, Remark, Standing, skipping};
 use report::{Judged, Verdict};
 pub use resolve::{Claim, claim};

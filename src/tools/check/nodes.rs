@@ -144,7 +144,7 @@ fn judge(
     let all = rules(solver, kind, world.settings.strong);
     let answers = written.entry.rule.as_ref().and_then(|label| {
         let answers = || {
-            naming::binds(world, label)
+            naming::binds(world, kind, label)
                 .then(|| all.clone().map(|rule| naming::means(world, rule, &label.text)).collect())
         };
         namesakes.entry((kind, label.text.clone())).or_insert_with(answers).as_ref()

@@ -12,6 +12,7 @@ use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
 use crate::base::settings::Detail;
 use crate::base::wording::{counted, quoted, series};
+use crate::notation::grammar::RoleKind;
 use crate::rules::{JudgmentKind, Rule, Solver, World, rule_text};
 use crate::term::Term;
 use crate::tools::derivation::calls::leads_to;
@@ -55,7 +56,9 @@ pub fn is_a_term(world: &World, work: &Work) -> bool {
 
 pub fn check(world: &World, lines: Vec<Line>, demand: Demand, budget: &mut Budget) -> Judged {
     let reducts = &mut Reducts::new(Solver::new(world, budget), world.settings.strong);
-    let (mut parts, mut remarks, mut before) = (Vec::new(), Vec::new(), None::<Term>);
+    let steps = |language: &crate::rules::language::Language| language.judgments().find(|kind| language.grammar.notations[kind.index()].roles.iter().any(|role| role.kind == RoleKind::Steps)).or(language.judgments().next());
+let kind = world.rules.language.as_ref().and_then(|language| steps(language)).unwrap_or(JudgmentKind::Step);
+let (mut parts, mut remarks, mut before) = (Vec::new(), Vec::new(), None::<Term>);
     for line in lines {
         let mut name = line.rule.as_ref().map_or_else(String::new, |rule| rule.text.clone());
         let verdict = match (&line.term, &before) {
@@ -67,7 +70,7 @@ pub fn check(world: &World, lines: Vec<Line>, demand: Demand, budget: &mut Budge
                 Verdict::Hole("an answer to a task shows each step, not `→*`")
             }
             (Ok(Some(to)), Some(from)) => {
-                let label = line.rule.as_ref().filter(|label| naming::binds(world, label));
+                let label = line.rule.as_ref().filter(|label| naming::binds(world, kind, label));
                 let checked = reducts.solver.budget.poll().and_then(|()| match line.link {
                     Link::Same => same(reducts, from, to),
                     Link::Steps => many_steps(reducts, from, to)

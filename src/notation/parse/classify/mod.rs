@@ -120,7 +120,7 @@ fn with_marks(terminals: Vec<Terminal>, mut marks: Vec<Mark>) -> Vec<Terminal> {
 }
 
 pub fn too_deep(span: Span) -> Error {
-    Error::limit("this nests more than 10,000 deep, the most that a term or type may")
+    Error::limit(format!("this nests more than {} deep, the most that a term or type may", crate::base::wording::grouped(NESTING)))
         .at(span)
         .hint("give some of its parts names, with `define`")
 }
