@@ -40,10 +40,11 @@ pub fn published(
         }
     }
     let settings = &session.world().settings;
-rendered(&documents, &Settings { format: format.or(settings.format), ..settings.clone() }) }
+    rendered(&documents, &Settings { format: format.or(settings.format), ..settings.clone() })
+}
 
 pub fn rendered(documents: &[Document], settings: &Settings) -> Result<String> {
- publish::render(documents, &RenderOptions { is_file: true, ..Screen::default().render_options(settings) })
+    publish::render(documents, &RenderOptions { is_file: true, ..Screen::default().render_options(settings) })
 }
 
 pub(super) fn save(session: &mut Session, call: Call) -> Result<Answer> {

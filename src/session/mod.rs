@@ -252,7 +252,7 @@ impl Session {
         let mut reply =
             Reply::new(line, answer, self.watch.interrupt.swap(false, Ordering::Relaxed), &self.files.sources);
         reply.last_line = last_line;
-reply.types_named_like_variables = crate::rules::types_named_like_variables(self.world()).collect();
+        reply.types_named_like_variables = crate::rules::types_named_like_variables(self.world()).collect();
         reply
     }
 

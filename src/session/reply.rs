@@ -18,8 +18,8 @@ pub struct Reply {
     note: Option<String>,
     /// The message itself, where that is to be shown before the output.
     pub(crate) echo: String,
-/// The line on which its message ends.
-pub(crate) last_line: usize,
+    /// The line on which its message ends.
+    pub(crate) last_line: usize,
     /// The derivations, sequences and tables that the output shows.
     pub(crate) documents: Vec<Document>,
     /// Whether the message asks for its sequence to be shown a step at a time.

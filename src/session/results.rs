@@ -138,11 +138,16 @@ pub fn general(grade: &Grade) -> Vec<String> {
 
 /// Drops the files that are nobody's and hold no work. It gives a note for each, and for each such file of a student.
 pub fn leave_out_strays(class: &mut Vec<Graded>) -> Vec<String> {
- let is_stray = |(own, grade): &Graded| own.student.is_none() && grade.left_out.len() == own.files.len() && !own.files.iter().any(super::class::HandedIn::counts);
- let unused = class.iter().filter(|own| own.0.student.is_some() || is_stray(own)).flat_map(|(_, grade)| &grade.left_out);
- let notes = unused.map(|name| printable(&left_out(name))).collect();
- class.retain(|own| !is_stray(own));
- notes
+    let is_stray = |(own, grade): &Graded| {
+        own.student.is_none()
+            && grade.left_out.len() == own.files.len()
+            && !own.files.iter().any(super::class::HandedIn::counts)
+    };
+    let unused =
+        class.iter().filter(|own| own.0.student.is_some() || is_stray(own)).flat_map(|(_, grade)| &grade.left_out);
+    let notes = unused.map(|name| printable(&left_out(name))).collect();
+    class.retain(|own| !is_stray(own));
+    notes
 }
 
 fn left_out(name: &str) -> String {

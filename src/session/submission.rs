@@ -60,10 +60,12 @@ fn is_defined_so(state: &State, written: &MessageText) -> bool {
         };
         tokenize(source, source.range(*span)).iter().map(word).collect()
     }
-    fn name(MessageText { source, span }: &MessageText) -> Option<&str> { source.slice(*span).split([' ', '\t', '\n', '=', '≡', '(']).filter(|word| !word.is_empty()).nth(1) }
-let (asked, own) = (words(written), name(written));
-let is_same = |event: &Event| matches!(event, Event::Definition(earlier, _) if name(earlier) == own && words(earlier) == asked);
-state.log.entries.iter().any(|entry| is_same(&entry.event))
+    fn name(MessageText { source, span }: &MessageText) -> Option<&str> {
+        source.slice(*span).split([' ', '\t', '\n', '=', '≡', '(']).filter(|word| !word.is_empty()).nth(1)
+    }
+    let (asked, own) = (words(written), name(written));
+    let is_same = |event: &Event| matches!(event, Event::Definition(earlier, _) if name(earlier) == own && words(earlier) == asked);
+    state.log.entries.iter().any(|entry| is_same(&entry.event))
 }
 
 /// No file is opened to find out.

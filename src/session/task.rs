@@ -26,8 +26,8 @@ pub struct Task {
     pub(super) parts: Vec<TaskPart>,
     /// On goals that cannot be met, and lines that are no goals.
     pub warnings: Vec<Remark>,
-/// Its messages and the statements of its goals, with no premise, step or comment.
-pub bare: String,
+    /// Its messages and the statements of its goals, with no premise, step or comment.
+    pub bare: String,
 }
 
 /// The goals that can share one session, since no message among them changes what an earlier one means.
@@ -40,8 +40,8 @@ pub struct Goal {
     pub line: usize,
     pub title: String,
     /// The conclusion; or the first term, and what is asked of the rest.
-pub statement: String,
-pub aim: Aim,
+    pub statement: String,
+    pub aim: Aim,
     pub points: f64,
     /// The nodes or steps of the rules' own answer, and those of them that the task shows.
     pub size: Option<usize>,
@@ -71,12 +71,14 @@ impl Task {
     }
 
     /// See [`check::expand`]. The judgment is read as the goal with this number is.
-pub fn expand(&self, goal: usize, judgment: &str, rule: Option<&str>) -> (Vec<String>, Vec<String>) {
- let session = self.parts.iter().flat_map(|part| part.goals.iter().map(|_| &part.session)).nth(goal);
- session.map_or_else(Default::default, |own| check::expand(own.world(), judgment, rule, &mut own.budget().renewed(FOR_A_SOLUTION)))
-}
+    pub fn expand(&self, goal: usize, judgment: &str, rule: Option<&str>) -> (Vec<String>, Vec<String>) {
+        let session = self.parts.iter().flat_map(|part| part.goals.iter().map(|_| &part.session)).nth(goal);
+        session.map_or_else(Default::default, |own| {
+            check::expand(own.world(), judgment, rule, &mut own.budget().renewed(FOR_A_SOLUTION))
+        })
+    }
 
-pub fn goals(&self) -> impl Iterator<Item = &Goal> {
+    pub fn goals(&self) -> impl Iterator<Item = &Goal> {
         self.parts.iter().flat_map(|part| &part.goals)
     }
 }
@@ -86,7 +88,9 @@ pub fn goals(&self) -> impl Iterator<Item = &Goal> {
 fn goals(
     session: &mut Session,
     source: &Rc<Source>,
-    mut done: usize, Task { warnings, bare, .. }: &mut Task) -> Result<(Vec<Goal>, bool), Box<Diagnostic>> {
+    mut done: usize,
+    Task { warnings, bare, .. }: &mut Task,
+) -> Result<(Vec<Goal>, bool), Box<Diagnostic>> {
     let (mut goals, mut words, mut skipped) = (Vec::new(), FxHashSet::default(), Vec::new());
     for item in items(session, source, &mut Budget::default()).map_err(|error| session.diagnostic(&error))? {
         match item {
@@ -94,8 +98,10 @@ fn goals(
                 if !goals.is_empty() && !is_harmless(session, &text, range.clone(), &words) {
                     return Ok((goals, false));
                 }
-                if done == 0 { *bare += &format!("{}\n", without_comments(&text, range.clone())); }
-run_messages(session, &text, range).into_iter().next().map_or(Ok(()), Err)?;
+                if done == 0 {
+                    *bare += &format!("{}\n", without_comments(&text, range.clone()));
+                }
+                run_messages(session, &text, range).into_iter().next().map_or(Ok(()), Err)?;
             }
             Item::Passage(passage) => {
                 for found in passage.read(session.world()) {
@@ -107,8 +113,8 @@ run_messages(session, &text, range).into_iter().next().map_or(Ok(()), Err)?;
                             let tokens = work.entries.iter().flat_map(|entry| &entry.tokens);
                             words.extend(tokens.map(|token| work.source.slice(token.span).to_owned()));
                             let own = goal(session, source, &work, warnings)?;
-*bare += &format!("\n{}\n\n", own.statement);
-goals.push(own);
+                            *bare += &format!("\n{}\n\n", own.statement);
+                            goals.push(own);
                         }
                         _ => {}
                     }
@@ -121,14 +127,15 @@ goals.push(own);
 }
 
 fn without_comments(source: &Source, range: std::ops::Range<usize>) -> String {
- let tokens = crate::notation::tokenize_messages(source, range, super::directives::form_of);
- let lines = tokens.chunk_by(|_, next| !next.starts_line).map(|line| {
-  let place = crate::notation::span_of(line);
-  let start = source.range(place).start;
-  let indent = source.text[..start].rsplit('\n').next().filter(|before| before.trim().is_empty()).unwrap_or_default();
-  format!("{indent}{}", check::text_of(source, line))
- });
- lines.collect::<Vec<_>>().join("\n")
+    let tokens = crate::notation::tokenize_messages(source, range, super::directives::form_of);
+    let lines = tokens.chunk_by(|_, next| !next.starts_line).map(|line| {
+        let place = crate::notation::span_of(line);
+        let start = source.range(place).start;
+        let indent =
+            source.text[..start].rsplit('\n').next().filter(|before| before.trim().is_empty()).unwrap_or_default();
+        format!("{indent}{}", check::text_of(source, line))
+    });
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 /// Whether the messages only name a context, set the points, or define one name that is new and that no goal has used.
@@ -161,5 +168,13 @@ fn goal(session: &Session, file: &Source, work: &Work, warnings: &mut Vec<Remark
     let shown = Checked::new(&session.files.sources, file, check::judge(world, work, Demand::EveryStep, &mut budget()));
     // A conclusion alone, or a whole model answer, gives nothing away.
     let given = if shown.faults.iter().any(|fault| fault.hole) { shown.sound } else { 0 };
-    Ok(Goal { line, title: shortened(&first.text(&work.source), 80), statement: aim.statement(world, work), aim, points: *points, size, given })
+    Ok(Goal {
+        line,
+        title: shortened(&first.text(&work.source), 80),
+        statement: aim.statement(world, work),
+        aim,
+        points: *points,
+        size,
+        given,
+    })
 }

@@ -186,31 +186,42 @@ pub fn first_step(world: &World, term: &Term, budget: &mut Budget) -> Result<Par
 
 /// One step that a term can take.
 pub struct Choice {
- /// The bytes of its redex in the term's text, if they are known.
- pub redex: Option<std::ops::Range<usize>>,
- pub rule: String,
- pub result: String,
- /// Whether the strategy takes it.
- pub is_next: bool,
+    /// The bytes of its redex in the term's text, if they are known.
+    pub redex: Option<std::ops::Range<usize>>,
+    pub rule: String,
+    pub result: String,
+    /// Whether the strategy takes it.
+    pub is_next: bool,
 }
 
 /// The term that the source holds, as it prints, and its steps under no strategy.
 pub fn choices(world: &World, source: &Source, budget: &mut Budget) -> Result<(String, Vec<Choice>)> {
- let (tokens, parser) = (tokenize_in(world.syntax.lexis(), source, 0..source.text.len(), |_| None), Parser::new(&world.syntax, source, ParseMode::Judgment));
- let term = world.scope().for_judgments().term(&parser.knowing(&world.globals).term(&tokens)?)?;
- let (solver, mut printer, mut all) = (&mut Solver::new(world, budget), world.printer().cut_after(SHOWN_NODES), Vec::new());
- let (text, own) = (printer.formula(&term), next(&term, solver).ok().flatten().map(|step| step.term));
- let mut add = |result: Term, rule: Option<&Rc<Rule>>, marked: Option<Term>| {
-  let redex = marked.filter(|marked| printer.formula(marked) == text).and_then(|_| printer.mark());
-  let is_next = own.as_ref() == Some(&result) && !all.iter().any(|earlier: &Choice| earlier.is_next);
-  all.push(Choice { redex, rule: rule.map_or_else(String::new, |rule| rule.name.to_string()), result: printer.formula(&result).to_string(), is_next });
-  all.len() < MOST_CHOICES
- };
- if world.rules.language.is_some() {
-  solver.each_step(&term, true, &mut |_, reduct| Ok(add(reduct.term, reduct.rules.last(), None)))?;
- } else {
-  let mut stepper = Stepper::new(&term, Relation::Unrestricted, solver);
-  while let Some(found) = stepper.find(solver)? && add(stepper.after(&found, solver)?, Some(found.rule), stepper.marked(solver)) {}
- }
- Ok((text.to_string(), all))
+    let (tokens, parser) = (
+        tokenize_in(world.syntax.lexis(), source, 0..source.text.len(), |_| None),
+        Parser::new(&world.syntax, source, ParseMode::Judgment),
+    );
+    let term = world.scope().for_judgments().term(&parser.knowing(&world.globals).term(&tokens)?)?;
+    let (solver, mut printer, mut all) =
+        (&mut Solver::new(world, budget), world.printer().cut_after(SHOWN_NODES), Vec::new());
+    let (text, own) = (printer.formula(&term), next(&term, solver).ok().flatten().map(|step| step.term));
+    let mut add = |result: Term, rule: Option<&Rc<Rule>>, marked: Option<Term>| {
+        let redex = marked.filter(|marked| printer.formula(marked) == text).and_then(|_| printer.mark());
+        let is_next = own.as_ref() == Some(&result) && !all.iter().any(|earlier: &Choice| earlier.is_next);
+        all.push(Choice {
+            redex,
+            rule: rule.map_or_else(String::new, |rule| rule.name.to_string()),
+            result: printer.formula(&result).to_string(),
+            is_next,
+        });
+        all.len() < MOST_CHOICES
+    };
+    if world.rules.language.is_some() {
+        solver.each_step(&term, true, &mut |_, reduct| Ok(add(reduct.term, reduct.rules.last(), None)))?;
+    } else {
+        let mut stepper = Stepper::new(&term, Relation::Unrestricted, solver);
+        while let Some(found) = stepper.find(solver)?
+            && add(stepper.after(&found, solver)?, Some(found.rule), stepper.marked(solver))
+        {}
+    }
+    Ok((text.to_string(), all))
 }

@@ -102,7 +102,12 @@ pub fn answer(request: &str, bytes: &[u8], browser: Browser) -> String {
     .to_string()
 }
 
-fn dispatch(Envelope { files, request }: Envelope, bytes: &[u8], browser: Browser, kept: &mut workbench::Kept) -> Outcome {
+fn dispatch(
+    Envelope { files, request }: Envelope,
+    bytes: &[u8],
+    browser: Browser,
+    kept: &mut workbench::Kept,
+) -> Outcome {
     let host = &PageHost { files: MemoryHost::new(), browser };
     files.into_iter().for_each(|(name, text)| host.files.insert(name, text));
     match request {
@@ -117,7 +122,9 @@ fn dispatch(Envelope { files, request }: Envelope, bytes: &[u8], browser: Browse
         Request::Redexes { preamble, term } => workbench::redexes(host, &preamble, &term),
         Request::Goals { task } => teaching::goals(host, &task),
         Request::Grade { task, answer } => teaching::grade(host, &task, answer),
-        Request::Expand { task, goal, judgment, rule } => teaching::expand(host, &task, goal, &judgment, rule.as_deref()),
+        Request::Expand { task, goal, judgment, rule } => {
+            teaching::expand(host, &task, goal, &judgment, rule.as_deref())
+        }
         Request::Class { task, name } => teaching::class(host, &task, name, bytes),
     }
 }

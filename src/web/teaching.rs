@@ -8,9 +8,9 @@ use super::{Outcome, PageHost, fault, unplaced};
 use crate::base::settings::{Format, Settings};
 use crate::base::source::Diagnostic;
 use crate::session::class::{self, Content, HandedIn};
+use crate::session::export;
 use crate::session::results::{self, Graded};
 use crate::session::task::Task;
-use crate::session::export;
 
 const TASK: &str = "task.deriv";
 
@@ -26,10 +26,13 @@ pub fn goals(host: &PageHost, text: &str) -> Outcome {
 }
 
 pub fn grade(host: &PageHost, text: &str, answer: String) -> Outcome {
-    let file = HandedIn { name: "answer.deriv".to_owned(), content: Content::Bytes(answer.into_bytes()), is_named: true };
+    let file =
+        HandedIn { name: "answer.deriv".to_owned(), content: Content::Bytes(answer.into_bytes()), is_named: true };
     let grade = task(host, text)?.grade(&[file], false);
-    let faults: Vec<Value> = grade.faults().iter().map(|own| json!({ "fault": fault(&own.diagnostic), "isHole": own.hole })).collect();
-    let goals: Vec<Value> = grade.answers.iter().map(|own| json!({ "status": own.checked.standing, "points": own.earned })).collect();
+    let faults: Vec<Value> =
+        grade.faults().iter().map(|own| json!({ "fault": fault(&own.diagnostic), "isHole": own.hole })).collect();
+    let goals: Vec<Value> =
+        grade.answers.iter().map(|own| json!({ "status": own.checked.standing, "points": own.earned })).collect();
     Ok(json!({ "goals": goals, "faults": faults, "points": grade.earned(), "possible": grade.points() }))
 }
 
@@ -47,6 +50,10 @@ pub fn class(host: &PageHost, text: &str, name: String, bytes: &[u8]) -> Outcome
     let grades: Vec<_> = submissions.iter().map(|own| task.grade(&own.files, false)).collect();
     let mut class: Vec<Graded> = submissions.iter().zip(&grades).collect();
     let notes = results::leave_out_strays(&mut class);
-    let shown = |documents: &[_], format| export::rendered(documents, &Settings { format: Some(format), ..Settings::default() }).map_err(unplaced);
-    Ok(json!({ "html": shown(&results::overview(&class), Format::Html)?, "csv": shown(&[results::sheet(&class)], Format::Csv)?, "notes": notes }))
+    let shown = |documents: &[_], format| {
+        export::rendered(documents, &Settings { format: Some(format), ..Settings::default() }).map_err(unplaced)
+    };
+    Ok(
+        json!({ "html": shown(&results::overview(&class), Format::Html)?, "csv": shown(&[results::sheet(&class)], Format::Csv)?, "notes": notes }),
+    )
 }

@@ -35,7 +35,10 @@ pub struct Kept {
 
 pub fn catalogue() -> Value {
     let named = |sign: &Sign| {
-        let name = sign.latex.strip_prefix('\\').filter(|name| name.len() > 1 && name.bytes().all(|byte| byte.is_ascii_alphabetic()))?;
+        let name = sign
+            .latex
+            .strip_prefix('\\')
+            .filter(|name| name.len() > 1 && name.bytes().all(|byte| byte.is_ascii_alphabetic()))?;
         Some((name, sign.unicode()))
     };
     json!({ "signs": Sign::all().filter_map(named).collect::<Vec<_>>(), "directives": directives::names().collect::<Vec<_>>() })
@@ -52,7 +55,10 @@ impl Kept {
         let Some(first) = documents.first().filter(|_| kept.len() < PER_RUN) else { return Value::Null };
         let (kind, start) = match first {
             Document::Proof(_) => ("derivation", None),
-            Document::Sequence(own) => ("sequence", own.steps.first().map(|step| json!({ "preamble": own.preamble.join("\n"), "term": &*step.term }))),
+            Document::Sequence(own) => (
+                "sequence",
+                own.steps.first().map(|step| json!({ "preamble": own.preamble.join("\n"), "term": &*step.term })),
+            ),
             Document::Graph(_) => ("graph", None),
             Document::Rules(_) => ("rules", None),
             _ => ("table", None),
@@ -75,9 +81,17 @@ impl Kept {
             (host.browser.send)(&json!({ "part": part }).to_string());
         });
         let world = self.session.insert(session).world();
-        let own = world.syntax.grammar.iter().flat_map(|grammar| &grammar.literals).filter(|own| own.is_reserved && own.is_word());
-        let keywords: Vec<&str> = own.map(|own| own.text.as_str()).chain(world.syntax.reserved_words().map(|word| word as &str)).collect();
-        Ok(json!({ "names": world.globals.constant_names().chain(world.globals.type_names()).collect::<Vec<_>>(), "keywords": keywords }))
+        let own = world
+            .syntax
+            .grammar
+            .iter()
+            .flat_map(|grammar| &grammar.literals)
+            .filter(|own| own.is_reserved && own.is_word());
+        let keywords: Vec<&str> =
+            own.map(|own| own.text.as_str()).chain(world.syntax.reserved_words().map(|word| word as &str)).collect();
+        Ok(
+            json!({ "names": world.globals.constant_names().chain(world.globals.type_names()).collect::<Vec<_>>(), "keywords": keywords }),
+        )
     }
 
     pub fn check(&mut self, host: &PageHost, name: &str, text: &str) -> Outcome {
@@ -86,7 +100,9 @@ impl Kept {
         self.begin();
         for finding in checking::findings(&mut session, &source, true) {
             let part = match finding {
-                Finding::Problem(own) => json!({ "line": own.line().max(1), "last": own.line().max(1), "output": "", "faults": [fault(&own)], "notes": [], "shown": null }),
+                Finding::Problem(own) => {
+                    json!({ "line": own.line().max(1), "last": own.line().max(1), "output": "", "faults": [fault(&own)], "notes": [], "shown": null })
+                }
                 Finding::Checked(own) => {
                     let remarks = own.remarks.iter().map(|remark| format!("line {}: {}", remark.line, remark.message));
                     json!({
@@ -116,15 +132,20 @@ impl Kept {
     pub fn export(&self, number: usize, format: &str) -> Outcome {
         let run = (number / PER_RUN).checked_sub(self.forgotten).and_then(|run| self.runs.get(run));
         let documents = run.and_then(|run| run.get(number % PER_RUN));
-        let documents = documents.ok_or_else(|| unplaced(Error::new(Code::Scope, "this result is no longer held; run the text again")))?;
+        let documents = documents
+            .ok_or_else(|| unplaced(Error::new(Code::Scope, "this result is no longer held; run the text again")))?;
         let mut settings = Settings::default();
-        Setting::named("format").map(|own| own.set(&mut settings, Dialect::standard(), format)).transpose().map_err(unplaced)?;
+        Setting::named("format")
+            .map(|own| own.set(&mut settings, Dialect::standard(), format))
+            .transpose()
+            .map_err(unplaced)?;
         export::rendered(documents, &settings).map(Value::from).map_err(unplaced)
     }
 
     pub fn describe(&mut self, word: &str) -> Value {
         let is_a_name = word.chars().all(|next| next.is_alphanumeric() || "_'".contains(next));
-        let reply = self.session.as_mut().filter(|_| is_a_name).and_then(|session| session.run(&format!(":info {word}")).pop());
+        let reply =
+            self.session.as_mut().filter(|_| is_a_name).and_then(|session| session.run(&format!(":info {word}")).pop());
         json!(reply.as_ref().filter(|reply| reply.error().is_none()).map(Reply::output))
     }
 }
@@ -140,10 +161,9 @@ pub fn redexes(host: &PageHost, preamble: &str, term: &str) -> Outcome {
     let mut session = host.session()?;
     session.run(preamble);
     let source = session.files.text("term", term).map_err(unplaced)?;
-    let (text, choices) = reduction::choices(session.world(), &source, &mut session.budget()).map_err(|error| session.diagnostic(&error))?;
+    let (text, choices) = reduction::choices(session.world(), &source, &mut session.budget())
+        .map_err(|error| session.diagnostic(&error))?;
     let units = |at: usize| text[..at].encode_utf16().count();
-    let choice = |own: &reduction::Choice| {
-        json!({ "place": own.redex.as_ref().map(|own| [units(own.start), units(own.end)]), "rule": own.rule, "result": own.result, "isNext": own.is_next })
-    };
+    let choice = |own: &reduction::Choice| json!({ "place": own.redex.as_ref().map(|own| [units(own.start), units(own.end)]), "rule": own.rule, "result": own.result, "isNext": own.is_next });
     Ok(json!({ "term": text, "choices": choices.iter().map(choice).collect::<Vec<_>>() }))
 }

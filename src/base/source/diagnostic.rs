@@ -25,10 +25,10 @@ pub struct Diagnostic {
     line: usize,
     column: usize,
     hints: Vec<String>,
-/// The place within its line, in the units of UTF-16.
-#[serde(skip)]
-pub(crate) units: Range<usize>,
-#[serde(skip)]
+    /// The place within its line, in the units of UTF-16.
+    #[serde(skip)]
+    pub(crate) units: Range<usize>,
+    #[serde(skip)]
     excerpts: Vec<Excerpt>,
 }
 
@@ -52,7 +52,9 @@ impl Diagnostic {
             line: 0,
             column: 0,
             hints: error.hints.iter().map(|hint| printable(hint)).collect(),
-            units: 0..0, excerpts: Vec::new(), };
+            units: 0..0,
+            excerpts: Vec::new(),
+        };
         for (span, remark) in &error.labels {
             if let Some(source) = sources.containing(*span) {
                 diagnostic.mark(source, *span, remark);
@@ -91,8 +93,8 @@ impl Diagnostic {
             let before = &source.text[whole.start..place.start];
             let column = 1 + if before.is_ascii() { before.len() } else { before.width() };
             let from = if before.is_ascii() { before.len() } else { before.encode_utf16().count() };
-self.units = from..from + source.text[place.clone()].encode_utf16().count();
-(self.file, self.line, self.column) = (source.name.clone(), line, column);
+            self.units = from..from + source.text[place.clone()].encode_utf16().count();
+            (self.file, self.line, self.column) = (source.name.clone(), line, column);
         }
         let marked = source.span(place.start, place.end);
         let index = self.excerpts.iter().position(|excerpt| excerpt.window.contains(marked)).unwrap_or_else(|| {

@@ -53,7 +53,9 @@ pub(super) fn run(task: &Path, arguments: &Arguments, options: &Options) -> Endi
         return Ok(Verdict::Failed);
     }
     let mut class: Vec<Graded> = submissions.iter().zip(&grades).collect();
-    if arguments.gradescope.is_none() { results::leave_out_strays(&mut class).iter().for_each(|note| console::remark(&format!("note: {note}"))); }
+    if arguments.gradescope.is_none() {
+        results::leave_out_strays(&mut class).iter().for_each(|note| console::remark(&format!("note: {note}")));
+    }
     if class.is_empty() {
         return Err(unplaced(Error::new(Code::Scope, "found no submission to grade")));
     }

@@ -61,9 +61,11 @@ impl<'s> Solver<'s> {
 
     fn nested(&mut self, goal: Judgment) -> Result<Option<Judgment>> {
         if self.nesting == NESTING {
-            return Err(
-                Error::limit(format!("functions and negations call one another more than {} deep", grouped(NESTING))).at(goal.subject.span())
-            );
+            return Err(Error::limit(format!(
+                "functions and negations call one another more than {} deep",
+                grouped(NESTING)
+            ))
+            .at(goal.subject.span()));
         }
         self.nesting += 1;
         let solved = deep(|| Search { reports: false, ..Search::new(self, None) }.run(goal));

@@ -77,15 +77,17 @@ impl Aim {
     }
 
     /// As a task would state it.
-pub fn statement(&self, world: &World, work: &Work) -> String {
- let (Aim::Reduction { to, steps, .. }, Some(lines)) = (self, lines::of(world, work, false)) else { return work.entries[0].text(&work.source) };
- match (to, steps) {
-  (None, Some(steps)) => lines[0].text.clone() + &"\n→ ?".repeat(*steps),
-  _ => format!("{}\n→* {}", lines[0].text, to.as_ref().map_or("?", |_| &lines[lines.len() - 1].text)),
- }
-}
+    pub fn statement(&self, world: &World, work: &Work) -> String {
+        let (Aim::Reduction { to, steps, .. }, Some(lines)) = (self, lines::of(world, work, false)) else {
+            return work.entries[0].text(&work.source);
+        };
+        match (to, steps) {
+            (None, Some(steps)) => lines[0].text.clone() + &"\n→ ?".repeat(*steps),
+            _ => format!("{}\n→* {}", lines[0].text, to.as_ref().map_or("?", |_| &lines[lines.len() - 1].text)),
+        }
+    }
 
-pub fn is_reduction(&self) -> bool {
+    pub fn is_reduction(&self) -> bool {
         matches!(self, Aim::Reduction { .. })
     }
 

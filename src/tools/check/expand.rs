@@ -17,7 +17,9 @@ use crate::term::{Op, Term};
 pub fn expand(world: &World, judgment: &str, rule: Option<&str>, budget: &mut Budget) -> (Vec<String>, Vec<String>) {
     let source = Source::copy(crate::base::source::clean(judgment));
     let tokens = tokenize_in(world.syntax.lexis(), &source, 0..source.text.len(), |_| None);
-    let Ok(Claim::Whole(goal) | Claim::Question(goal)) = claim(world, &source, &tokens, false) else { return Default::default() };
+    let Ok(Claim::Whole(goal) | Claim::Question(goal)) = claim(world, &source, &tokens, false) else {
+        return Default::default();
+    };
     let solver = &mut Solver::new(world, budget);
     let (all, mut names) = (rules(solver, goal.kind, world.settings.strong), Vec::new());
     all.clone().map(|own| own.name.to_string()).for_each(|name| names.extend((!names.contains(&name)).then_some(name)));
@@ -32,9 +34,14 @@ fn premises<'s>(solver: &mut Solver<'s>, rule: &'s Rc<Rule>, written: &Judgment)
     let world = solver.world;
     let goal = match &world.rules.language {
         Some(language) => solver.goal_of(&language.layout(written.kind).join(written)),
-        None => Some(Judgment { output: (written.kind == JudgmentKind::TermType).then(|| solver.store.fresh()), ..written.clone() }),
+        None => Some(Judgment {
+            output: (written.kind == JudgmentKind::TermType).then(|| solver.store.fresh()),
+            ..written.clone()
+        }),
     };
-    let Some((mut attempt, goal)) = goal.and_then(|goal| Some((Attempt::begin(rule, &goal, solver)?, goal))) else { return Ok(None) };
+    let Some((mut attempt, goal)) = goal.and_then(|goal| Some((Attempt::begin(rule, &goal, solver)?, goal))) else {
+        return Ok(None);
+    };
     let mut all = Vec::new();
     loop {
         let premise = match attempt.next(&goal, solver)? {
@@ -44,7 +51,12 @@ fn premises<'s>(solver: &mut Solver<'s>, rule: &'s Rc<Rule>, written: &Judgment)
         };
         let (known, printer) = (solver.written_out(&premise)?, &mut world.printer().for_judgments());
         let shown = match &world.rules.language {
-            Some(language) => printer.formula(&language.layout(known.kind).join(&known).rewrite(&mut |node| matches!(node.op(), Op::Unknown(_)).then(|| Term::leaf(Op::Unknown(0))))),
+            Some(language) => printer.formula(
+                &language
+                    .layout(known.kind)
+                    .join(&known)
+                    .rewrite(&mut |node| matches!(node.op(), Op::Unknown(_)).then(|| Term::leaf(Op::Unknown(0)))),
+            ),
             None => Judgment { output: None, ..known }.print(world, printer),
         };
         all.extend(attempt.stage().is_some_and(|stage| !stage.is_guard).then(|| shown.to_string()));

@@ -28,8 +28,8 @@ mod sequence;
 mod variants;
 
 pub use aim::{Aim, Solution};
-pub use expand::expand;
 pub use exercise::make_exercise;
+pub use expand::expand;
 pub use read::{Found, Item, Work, items, saved, text_of};
 pub use report::{Checked, Fault, Finding, Remark, Standing, skipping};
 use report::{Judged, Verdict};

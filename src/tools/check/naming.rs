@@ -21,10 +21,17 @@ pub fn binds(world: &World, kind: JudgmentKind, label: &RuleName) -> bool {
     let budget = &mut Budget::default();
     let own = super::nodes::rules(&Solver::new(world, budget), kind, true);
     // `Succ` is short for T-SUCC, though a rule of another judgment has that name.
-    let is_short = |name: &str| own.clone().all(|rule| !rule.answers_to(name)) && own.clone().any(|rule| comparable_name(rule.name.as_str()).ends_with(&comparable_name(name)));
+    let is_short = |name: &str| {
+        own.clone().all(|rule| !rule.answers_to(name))
+            && own.clone().any(|rule| comparable_name(rule.name.as_str()).ends_with(&comparable_name(name)))
+    };
     // Without `:detail calls`, the name of a function must not pass for a remark.
-    let is_taken = |name: &str| !is_short(name) && (is_a_rule(world, name) || world.globals.find_constant(name.into()).is_some());
-    world.rules.is_strict() || world.settings.has_exact_labels || is_taken(&label.text) || label.parts().into_iter().any(is_taken)
+    let is_taken =
+        |name: &str| !is_short(name) && (is_a_rule(world, name) || world.globals.find_constant(name.into()).is_some());
+    world.rules.is_strict()
+        || world.settings.has_exact_labels
+        || is_taken(&label.text)
+        || label.parts().into_iter().any(is_taken)
 }
 
 pub fn means(world: &World, rule: &Rule, label: &str) -> bool {

@@ -56,9 +56,14 @@ pub fn is_a_term(world: &World, work: &Work) -> bool {
 
 pub fn check(world: &World, lines: Vec<Line>, demand: Demand, budget: &mut Budget) -> Judged {
     let reducts = &mut Reducts::new(Solver::new(world, budget), world.settings.strong);
-    let steps = |language: &crate::rules::language::Language| language.judgments().find(|kind| language.grammar.notations[kind.index()].roles.iter().any(|role| role.kind == RoleKind::Steps)).or(language.judgments().next());
-let kind = world.rules.language.as_ref().and_then(|language| steps(language)).unwrap_or(JudgmentKind::Step);
-let (mut parts, mut remarks, mut before) = (Vec::new(), Vec::new(), None::<Term>);
+    let steps = |language: &crate::rules::language::Language| {
+        language
+            .judgments()
+            .find(|kind| language.grammar.notations[kind.index()].roles.iter().any(|role| role.kind == RoleKind::Steps))
+            .or(language.judgments().next())
+    };
+    let kind = world.rules.language.as_ref().and_then(|language| steps(language)).unwrap_or(JudgmentKind::Step);
+    let (mut parts, mut remarks, mut before) = (Vec::new(), Vec::new(), None::<Term>);
     for line in lines {
         let mut name = line.rule.as_ref().map_or_else(String::new, |rule| rule.text.clone());
         let verdict = match (&line.term, &before) {

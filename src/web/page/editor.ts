@@ -143,8 +143,25 @@ export class Editor {
         ? [{ ...place, severity: "error", message: fault.message, renderMessage: () => faultElement(fault) }]
         : [];
     };
+    // The faults of a derivation stand each under its own line.
+    const apart = (reply: Reply): Reply[] => {
+      const isElsewhere = (fault: Fault): boolean =>
+        fault.file === this.options.file() && fault.line > 0 && (fault.line < reply.line || fault.line > reply.last);
+      const own = (fault: Fault): Reply => ({
+        line: fault.line,
+        last: fault.line,
+        output: "",
+        faults: [fault],
+        notes: [],
+        shown: null,
+      });
+      return [
+        { ...reply, faults: reply.faults.filter((fault) => !isElsewhere(fault)) },
+        ...reply.faults.filter(isElsewhere).map(own),
+      ];
+    };
     const underlines = setDiagnostics(this.view.state, replies.flatMap((reply) => reply.faults).flatMap(underlined));
-    this.view.dispatch(underlines, { effects: setReplies.of({ replies, show }) });
+    this.view.dispatch(underlines, { effects: setReplies.of({ replies: replies.flatMap(apart), show }) });
   }
 
   /** A fault of the whole text, such as a language file's. */

@@ -62,7 +62,7 @@ isZero(pred(succ(zero)))
 → true
 `,
   derivationsName: "work.deriv",
-  task: `-- Only the settings, the definitions and the conclusions reach the students.
+  task: `-- Students get the settings, definitions and conclusions.
 :dialect lambda-bn
 
 :points 3

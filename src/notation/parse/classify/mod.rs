@@ -120,9 +120,12 @@ fn with_marks(terminals: Vec<Terminal>, mut marks: Vec<Mark>) -> Vec<Terminal> {
 }
 
 pub fn too_deep(span: Span) -> Error {
-    Error::limit(format!("this nests more than {} deep, the most that a term or type may", crate::base::wording::grouped(NESTING)))
-        .at(span)
-        .hint("give some of its parts names, with `define`")
+    Error::limit(format!(
+        "this nests more than {} deep, the most that a term or type may",
+        crate::base::wording::grouped(NESTING)
+    ))
+    .at(span)
+    .hint("give some of its parts names, with `define`")
 }
 
 impl<'a> Classifier<'a> {

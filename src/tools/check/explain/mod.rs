@@ -48,6 +48,8 @@ pub fn fault<'s>(solver: &mut Solver<'s>, node: WrittenNode, named: &[&'s Rc<Rul
             told(&other).message.replacen(other.0.name.as_str(), "it", 1)
         )),
         Some(_) => None,
+        // A rule that fits up to a hole has no failure to show.
+        None if fitting(solver, node, &all)?.is_some() => None,
         None => Some(format!("no rule of {kind} applies to {subject}")),
     };
     Ok(error.hints(advice))
