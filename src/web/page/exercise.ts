@@ -134,7 +134,12 @@ export class Exercise {
       "focus",
       () => input.value.endsWith("?") && input.setSelectionRange(input.value.length - 1, input.value.length),
     );
-    input.addEventListener("keydown", (event) => event.key === "Enter" && onEnter());
+    input.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter") return;
+      // Otherwise the same key goes on to open the list that gets the focus.
+      event.preventDefault();
+      onEnter();
+    });
     const mark = element("span", { class: "mark", role: "img", "aria-label": "not marked" });
     const parts = { box: element("div", { class: "line" }, input, mark), input, mark, message: element("div", { id }) };
     this.parts.set(node, parts);
@@ -200,21 +205,31 @@ export class Exercise {
       { class: "premises" },
       ...node.premises.map((premise) => this.node(premise, goal, node)),
     );
-    rules.addEventListener("change", async () => {
-      node.rule = rules.value;
-      this.changed();
+    const fill = async (): Promise<void> => {
       // Arrow keys pass over other rules on their way, so the list keeps the focus and typed premises stay.
       const isUntouched = (): boolean =>
         node.premises.every((own) => !own.rule && !own.premises.length && /^$|\?$/.test(own.text));
       const asked =
-        this.sheet.help === "premises" && isUntouched() ? await expand(rules.value).catch(() => null) : null;
+        this.sheet.help === "premises" && node.rule && isUntouched()
+          ? await expand(rules.value).catch(() => null)
+          : null;
       if (!asked || node.rule !== rules.value || !isUntouched()) return;
       for (const own of node.premises) this.parts.get(own)?.message.remove();
       node.premises = asked.premises.map(leaf);
       premises.replaceChildren(...node.premises.map((premise) => this.node(premise, goal, node)));
       this.parts.get(node)?.message.after(...node.premises.flatMap((premise) => this.messages(premise)));
       this.changed();
+    };
+    rules.addEventListener("change", () => {
+      node.rule = rules.value;
+      this.changed();
+      fill();
     });
+    // A rule that did not fit the judgment may fit it once it is mended.
+    input.addEventListener(
+      "input",
+      debounced(150, async () => node.premises.length || fill()),
+    );
     const add = button(
       "+",
       () =>

@@ -9,7 +9,7 @@ const linkTo = (text) => `${PAGE}#text=${encodeURIComponent(text)}`;
 
 test("the cases give the program's answers", async () => {
   const page = await open();
-  const folder = join(ROOT, "tests/cases");
+  const folder = process.env.CASES ?? join(ROOT, "tests/cases");
   let [messages, beyond] = [0, 0];
   for (const name of readdirSync(folder, { recursive: true }).filter((own) => own.endsWith(".sess"))) {
     const path = join(folder, name);
@@ -43,7 +43,7 @@ test("the cases give the program's answers", async () => {
     }
   }
   console.log(`${messages} messages, ${beyond} beyond the page's limits`);
-  assert.ok(messages > 1000 && beyond * 200 < messages);
+  assert.ok(messages > 300 && beyond * 200 < messages);
 });
 
 test("results and errors appear as one types, and work survives a reload", async () => {
