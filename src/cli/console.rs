@@ -72,7 +72,7 @@ pub fn watch(insisting: Insisting) -> Watch {
             std::process::exit(INTERRUPTED);
         }
     });
-    Watch { interrupt, progress: is_capable(&io::stderr()).then(|| Rc::new(count) as _), clock: None }
+    Watch { interrupt, progress: is_capable(&io::stderr()).then(|| Rc::new(|steps, elapsed| count(steps, "steps", elapsed)) as _), clock: None }
 }
 
 pub fn show(reply: &Reply) {
@@ -164,7 +164,10 @@ fn write_line(stream: impl RawStream + AsLockedWrite, text: &str) {
     }
 }
 
-fn count(steps: u64, elapsed: Duration) {
+pub fn count_on_a_terminal(done: u64, unit: &str, elapsed: Duration) {
+if is_capable(&io::stderr()) { count(done, unit, elapsed); } }
+
+fn count(done: u64, unit: &str, elapsed: Duration) {
     if elapsed < COUNTER_DELAY {
         return;
     }
@@ -175,7 +178,7 @@ fn count(steps: u64, elapsed: Duration) {
         Counter::Silenced => false,
     };
     if is_due {
-        let line = format!("{CLEAR_LINE}{} steps, {} s; Ctrl-C stops", grouped(steps), elapsed.as_secs());
+        let line = format!("{CLEAR_LINE}{} {unit}, {} s; Ctrl-C stops", grouped(done), elapsed.as_secs());
         control(io::stderr(), &line);
         *counter = Counter::ShownAt(elapsed);
     }

@@ -2,6 +2,7 @@
 
 mod check;
 mod console;
+mod crew;
 mod expectation;
 mod flags;
 mod gather;

@@ -1,16 +1,20 @@
 //! `abstype rules`, which prints rules or tests them.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use clap::ValueHint;
 use serde::Serialize;
 
+use super::console::Insisting;
+use super::crew::Threads;
 use super::gather::{deliver, unplaced};
 use super::host::ProgramHost;
 use super::run::{Input, Job, refuse_to_overwrite};
 use super::{Ending, Options, Verdict, console, wrong_usage};
 use crate::base::error::Result;
+use crate::base::limits::Watch;
 use crate::base::settings::Strategy;
 use crate::base::source::{self, Diagnostic};
 use crate::notation::document::Document;
@@ -18,7 +22,7 @@ use crate::session::Files;
 use crate::session::basis;
 use crate::session::testing::Tested;
 use crate::session::{TermUse, export};
-use crate::tools::ruletest::{self, Finding, Plan, Report};
+use crate::tools::ruletest::{self, Covered, Finding, Plan, Report, RuleCount};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,9 +45,12 @@ pub struct Arguments {
     /// Choose other random terms
     #[arg(long, value_name = "N", default_value_t = 0, requires = "test")]
     seed: u64,
-    /// How many terms to generate
-    #[arg(long, value_name = "N", default_value_t = 2_000, requires = "test", value_parser = clap::value_parser!(u32).range(1..))]
-    count: u32,
+    /// How many random cases to make; by default, as many as a few seconds allow. `--timeout` searches longer
+#[arg(long, value_name = "N", requires = "test", value_parser = clap::value_parser!(u32).range(1..))]
+count: Option<u32>,
+/// Stop at the first counterexample
+#[arg(long, requires = "test")]
+fail_fast: bool,
 }
 
 pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
@@ -62,7 +69,8 @@ pub(super) fn run(arguments: &Arguments, options: &Options) -> Ending {
             (Some(_), Some(_)) => wrong_usage("`--test` takes one FILE, and no SYSTEM"),
             (file, other) => file.or(other.as_deref().map(Path::new)),
         };
-        return test(file, Plan { seed: arguments.seed, count: arguments.count as usize }, options);
+        let count = arguments.count.map(|count| count as usize);
+return test(file, Plan { seed: arguments.seed, count, duration: None, fails_fast: arguments.fail_fast }, options);
     }
     let is_converted = arguments.system.as_ref().is_some_and(|name| name.ends_with(".ron"));
     refuse_to_overwrite(&arguments.system.iter().map(PathBuf::from).collect::<Vec<_>>(), options);
@@ -83,10 +91,10 @@ fn test(file: Option<&Path>, plan: Plan, options: &Options) -> Ending {
         .try_for_each(|path| source::read(&ProgramHost, path).map(drop))
         .map_err(unplaced)?;
     let files = &mut Files::new(Rc::new(ProgramHost));
-    match Tested::new(&paths, plan, &options.flags, files).map_err(|error| Diagnostic::new(&error, &files.sources)) {
+    match Tested::new(&paths, plan, &options.flags, files).and_then(searched).map_err(|error| Diagnostic::new(&error, &files.sources)) {
         Ok(tested) => {
             deliver(&if options.json { json(&tested) } else { text(&tested, options).map_err(unplaced)? }, options)?;
-            Ok(Verdict::failed_if(tested.reports.iter().any(|(_, report)| report.has_failed())))
+            Ok(Verdict::failed_if(tested.has_failed()))
         }
         Err(error) if options.json => {
             deliver(&serde_json::json!({ "error": error }).to_string(), options).map(|()| Verdict::Failed)
@@ -98,6 +106,23 @@ fn test(file: Option<&Path>, plan: Plan, options: &Options) -> Ending {
     }
 }
 
+/// With `--timeout`, Ctrl-C ends the search early, and the report says how far it came.
+fn searched(mut tested: Tested) -> Result<Tested> {
+    let interrupt = tested.plan.duration.map(|_| console::watch(Insisting::Exits).interrupt).unwrap_or_default();
+    let watch = Watch { interrupt, progress: None, clock: Some(Rc::new(ProgramHost)) };
+    for strategy in tested.strategies.clone() {
+        let blueprint = tested.blueprint.clone();
+        let mut crew = Threads::new(move |inbox| {
+            if let Ok(world) = blueprint.world(strategy) {
+                ruletest::assist(&world, |work| inbox.serve(work));
+            }
+        });
+        tested.run(strategy, &watch, &mut crew)?;
+        if tested.plan.fails_fast && tested.has_failed() { break; }
+    }
+    Ok(tested)
+}
+
 fn text(tested: &Tested, options: &Options) -> Result<String> {
     tested.warnings().iter().for_each(|warning| console::remark(warning));
     let screen = if options.output.is_none() { console::screen() } else { Default::default() };
@@ -106,15 +131,17 @@ fn text(tested: &Tested, options: &Options) -> Result<String> {
 
 /// One line for each strategy.
 fn json(tested: &Tested) -> String {
-    let record = |(strategy, report): &(Strategy, Report)| {
+    let qualified = |rule: &RuleCount| format!("{}.{}", rule.judgment, rule.name);
+let record = |(strategy, report): &(Strategy, Report)| {
         let record = Record {
             file: tested.file(),
             dialect: tested.dialect(),
             strategy: strategy.name(),
             seed: tested.plan.seed,
-            terms: report.terms,
+            terms: report.enumerated + report.random,
             properties: report.findings.iter().map(|(property, found)| Outcome::of(property.clone(), found)).collect(),
-            never_fired: report.never_fired.iter().map(|(kind, name)| format!("{kind}.{name}")).collect(),
+            never_fired: report.never_fired().map(qualified).collect(),
+fired: report.rules.iter().map(|rule| (qualified(rule), rule.fired)).collect(),
             warnings: tested.warnings(),
             error: (),
         };
@@ -132,6 +159,7 @@ struct Record<'a> {
     terms: usize,
     properties: Vec<Outcome<'a>>,
     never_fired: Vec<String>,
+fired: BTreeMap<String, usize>,
     warnings: &'a [String],
     error: (),
 }
@@ -142,6 +170,8 @@ struct Outcome<'a> {
     result: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<Example<'a>>,
+#[serde(skip_serializing_if = "Option::is_none")]
+covered: Option<Covered>,
 }
 
 #[derive(Serialize)]
@@ -155,11 +185,11 @@ struct Example<'a> {
 
 impl<'a> Outcome<'a> {
     fn of(name: String, finding: &'a Finding) -> Outcome<'a> {
-        let (result, found) = match finding {
-            Finding::Holds => ("holds", None),
-            Finding::Untested(_) => ("untested", None),
-            Finding::Fails(found) => ("fails", Some(found)),
-        };
+        let (result, found, covered) = match finding {
+Finding::Holds(covered) => ("holds", None, Some(*covered)),
+Finding::Untested(_) => ("untested", None, None),
+Finding::Fails(found) => ("fails", Some(found), None),
+};
         let nodes = |document: &'a Document| match document {
             Document::Proof(proof) => Some(proof.nodes.iter().map(super::json::NodeRecord::of).collect()),
             _ => None,
@@ -171,6 +201,6 @@ impl<'a> Outcome<'a> {
             hints: &found.hints,
             derivations: found.evidence.iter().filter_map(nodes).collect(),
         };
-        Outcome { name, result, counterexample: found.map(example) }
+        Outcome { name, result, counterexample: found.map(example), covered }
     }
 }

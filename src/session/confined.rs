@@ -13,13 +13,13 @@ use crate::base::host::Host;
 use crate::base::limits::Allowance;
 use crate::base::settings::Settings;
 use crate::base::source;
-use crate::tools::ruletest::{self, Plan};
+use crate::tools::ruletest::{self, Alone, Plan};
 
 const ALLOWANCE: Allowance =
     Allowance { fuel: Some(2_000), timeout: Some(Duration::from_millis(250)), memory: 8 << 20 };
 const NODES: usize = 200;
 const SHOWN: usize = 20;
-const PLAN: Plan = Plan { seed: 0, count: 4 };
+const PLAN: Plan = Plan { seed: 0, count: Some(4), duration: None, fails_fast: true };
 
 /// In a rule file, what starts the session that is run with its rules.
 const SESSION_FOLLOWS: &str = "\n-- session\n";
@@ -74,7 +74,7 @@ fn try_rules(session: &mut Session, text: &str) -> Result<Vec<Reply>> {
     limit(&mut session.state.world.settings);
     session.state.extend(file, &mut session.files)?;
     // Rules that cannot be tested can still be run.
-    let tested = ruletest::test(session.world(), PLAN, &mut session.budget().without_fuel());
+    let tested = ruletest::test(session.world(), PLAN, &mut session.budget().without_fuel(), &mut Alone);
     let refusal = tested.err().map(|error| Reply::of(1, String::new(), vec![session.diagnostic(&error)]));
     Ok(refusal.into_iter().chain(session.run(messages)).collect())
 }

@@ -6,26 +6,48 @@ use super::{Flags, Screen};
 use crate::base::error::Result;
 use std::path::PathBuf;
 
-use crate::base::limits::{Budget, Watch};
+use crate::base::limits::{Allowance, Budget, Watch};
 use crate::base::settings::{Format, Settings, Strategy};
-use crate::base::wording::counted;
+use crate::base::source::Sources;
 use crate::notation::dialect::Dialect;
 use crate::publish::{self, RenderOptions};
 use crate::rules::World;
-use crate::tools::ruletest::{self, Plan, Report};
+use crate::tools::ruletest::{self, Crew, Job, Plan, Report, Tally};
 
 /// The rules under test, and what came of it under each strategy.
 pub struct Tested {
-    world: World,
-    name: String,
-    pub plan: Plan,
+world: World, name: String,
+pub blueprint: Blueprint,
+/// The selected one, and the other too if no flag chose one and the rules provide for both.
+pub strategies: Vec<Strategy>,
+pub plan: Plan,
     pub reports: Vec<(Strategy, Report)>,
 }
 
+/// All that another thread needs to build the same world.
+#[derive(Clone)]
+pub struct Blueprint {
+    dialect: &'static Dialect,
+    /// The name, the path and the text of each.
+    files: Vec<(String, Option<PathBuf>, String)>,
+    settings: Settings,
+}
+
+impl Blueprint {
+    pub fn world(&self, strategy: Strategy) -> Result<World> {
+        let (mut sources, mut basis) = (Sources::default(), Basis::of_dialect(self.dialect));
+        for (name, path, text) in &self.files {
+            basis.files.push(sources.add(name, path.clone(), text)?);
+        }
+        let mut world = basis.world(self.settings.clone())?;
+        world.settings.strategy = strategy;
+        Ok(world)
+    }
+}
+
 impl Tested {
-    /// Tests the last of the files, or with none the dialect. That is under the selected strategy, and under the
-    /// other too if no flag chose one and the rules provide for both.
-    pub fn new(paths: &[PathBuf], plan: Plan, flags: &Flags, files: &mut Files) -> Result<Tested> {
+/// Loads the last of the files, or with none the dialect. A time limit among the flags is how long the search goes on.
+pub fn new(paths: &[PathBuf], plan: Plan, flags: &Flags, files: &mut Files) -> Result<Tested> {
         let added = paths
             .iter()
             .map(|path| match path.to_str().filter(|name| basis::names().any(|own| own == *name)) {
@@ -46,20 +68,31 @@ impl Tested {
             };
         }
         // The properties are about the strategy, so reduction is weak whatever the dialect's habit.
-        let mut world = basis.world(Settings { strong: false, ..flags.settings_for(basis.dialect) })?;
+        let settings = Settings { strong: false, ..flags.settings_for(basis.dialect) };
+let world = basis.world(settings.clone())?;
         let first = world.settings.strategy;
         let has_both = !basis.is_language()
             && world.rules.additions().last().is_none_or(|file| file.tells_strategies_apart)
             && flags.settings.iter().all(|(setting, _)| setting.name != "strategy");
         let others = [Strategy::Name, Strategy::Value].into_iter().filter(|other| has_both && *other != first);
-        let watch = Watch { clock: Some(files.host.clone()), ..Watch::default() };
-        let (mut budget, mut reports) = (Budget::new(world.settings.allowance, watch), Vec::new());
-        for strategy in [first].into_iter().chain(others) {
-            world.settings.strategy = strategy;
-            reports.push((strategy, ruletest::test(&world, plan, &mut budget)?));
-        }
-        Ok(Tested { world, name: basis.name, plan, reports })
-    }
+        let strategies: Vec<Strategy> = [first].into_iter().chain(others).collect();
+let plan = Plan { duration: settings.allowance.timeout.map(|whole| whole / strategies.len() as u32), ..plan };
+let files = basis.files.iter().map(|file| (file.name.clone(), file.path.clone(), file.text.to_string())).collect();
+let blueprint = Blueprint { dialect: basis.dialect, files, settings };
+Ok(Tested { world, name: basis.name, blueprint, strategies, plan, reports: Vec::new() })
+}
+
+/// Adds the report for one strategy.
+pub fn run(&mut self, strategy: Strategy, watch: &Watch, crew: &mut dyn Crew<Job, Tally>) -> Result<()> {
+    self.world.settings.strategy = strategy;
+    let mut budget = Budget::new(Allowance::default(), watch.clone());
+    self.reports.push((strategy, ruletest::test(&self.world, self.plan, &mut budget, crew)?));
+    Ok(())
+}
+
+pub fn has_failed(&self) -> bool {
+    self.reports.iter().any(|(_, report)| report.failed().next().is_some())
+}
 
     pub fn dialect(&self) -> &str {
         if self.is_language() { &self.name } else { &self.world.dialect().name }
@@ -85,15 +118,8 @@ impl Tested {
     pub fn rendered(&self, screen: Screen, implied: Option<Format>) -> Result<String> {
         let (name, seed) = (self.file().unwrap_or(self.dialect()), self.plan.seed);
         let documents = self.reports.iter().flat_map(|(strategy, report)| {
-            let heading = match self.is_language() {
-                true => format!("{name}: {} from seed {seed}", counted(report.terms, "case")),
-                false => format!(
-                    "{name} by {}: {} from seed {seed}",
-                    strategy.name(),
-                    counted(report.terms, "well-typed term")
-                ),
-            };
-            report.documents(&heading, &self.world.syntax)
+            let by = if self.is_language() { String::new() } else { format!(" by {}", strategy.name()) };
+report.documents(&format!("{name}{by}, from seed {seed}"), &self.world.syntax)
         });
         let options = screen.render_options(&self.world.settings);
         publish::render(

@@ -84,7 +84,9 @@ impl Budget {
         Budget::new(allowance, self.watch.clone())
     }
 
-    pub fn steps(&self) -> u64 {
+    pub fn elapsed(&self) -> Duration { self.watch.now().saturating_sub(self.started) }
+
+pub fn steps(&self) -> u64 {
         self.steps
     }
 
@@ -126,7 +128,7 @@ impl Budget {
         if self.watch.interrupt.load(Ordering::Relaxed) {
             return Err(Error::limit(format!("interrupted after {} steps", grouped(self.steps))));
         }
-        let elapsed = self.watch.now().saturating_sub(self.started);
+        let elapsed = self.elapsed();
         if let Some(timeout) = self.allowance.timeout.filter(|timeout| elapsed > *timeout) {
             let seconds = timeout.as_secs_f64();
             return Err(Error::limit(format!("out of time after {seconds} s; `--timeout` raises the limit")));

@@ -8,6 +8,9 @@ use crate::term::{Op, Symbol, Term};
 /// How many different names, and numbers, a random term chooses among.
 const VARIETY: usize = 3;
 
+/// A sort, and the names that are bound where a term of it is to stand.
+pub type Place = (SortId, Vec<Symbol>);
+
 /// Makes terms of the sorts of one grammar.
 pub struct Inhabitants<'g> {
     grammar: &'g Grammar,
@@ -80,7 +83,26 @@ impl<'g> Inhabitants<'g> {
         }
     }
 
-    fn productions(&self, sort: SortId) -> impl Iterator<Item = &'g Production> + use<'g> {
+    /// Each production of the sort with `Unknown(0)`, `Unknown(1)` and so on for its parts, and for each of those its
+/// sort and the names in scope.
+pub fn outlines(&self, sort: SortId, scope: &[Symbol]) -> Vec<(Term, Vec<Place>)> {
+    let outline = |production| {
+        let (mut parts, mut taken) = (Vec::new(), scope.to_vec());
+        let mut part = |sort, names: &[Symbol]| {
+            parts.push((sort, [scope, names].concat()));
+            Some(Term::leaf(Op::Unknown(parts.len() as u32 - 1)))
+        };
+        let mut name = |sort| {
+            let new = (0..).map_while(|place| self.name(sort, place)).find(|name| !taken.contains(name));
+            taken.extend(new);
+            new
+        };
+        self.built(production, &mut part, &mut name).map(|outline| (outline, parts))
+    };
+    self.productions(sort).filter_map(outline).collect()
+}
+
+fn productions(&self, sort: SortId) -> impl Iterator<Item = &'g Production> + use<'g> {
         let grammar = self.grammar;
         grammar.sorts[sort]
             .productions

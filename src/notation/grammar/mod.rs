@@ -28,7 +28,7 @@ use std::rc::Rc;
 
 pub use complaint::is_ambiguity;
 pub use declare::{Declarations, SortBody, SortLine};
-pub use inhabitants::Inhabitants;
+pub use inhabitants::{Inhabitants, Place};
 pub use literals::Literal;
 pub use meta::Meta;
 pub use notations::{JudgmentLine, Notation, Role, RoleKind, WrittenRole};

@@ -97,14 +97,18 @@ impl Language {
 
     /// Whether a derivation of the judgment may have an obligation in it.
     pub fn may_assume(&self, kind: JudgmentKind) -> bool {
-        let (mut kinds, mut next) = (vec![kind], 0);
+        self.reached_from(vec![kind]).iter().any(|kind| self.is_unchecked(*kind))
+}
+
+/// These judgments, those of their rules' premises, and so on.
+pub fn reached_from(&self, mut kinds: Vec<JudgmentKind>) -> Vec<JudgmentKind> {
+let mut next = 0;
         while let Some(rules) = kinds.get(next).map(|kind| &self.rules[kind.index()].all) {
             for premise in rules.iter().flat_map(|rule| &rule.written.premises) {
                 kinds.extend((!kinds.contains(&premise.kind)).then_some(premise.kind));
             }
             next += 1;
-        }
-        kinds.iter().any(|kind| self.is_unchecked(*kind))
+        } kinds
     }
 
     pub fn is_unchecked(&self, kind: JudgmentKind) -> bool {

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use super::draft::{Draft, Phrase, phrases};
 use super::layout::Layout;
 use crate::base::error::{Error, Result};
-use crate::notation::grammar::{Grammar, SortId};
+use crate::notation::grammar::{Grammar, Meta, SortId};
 use crate::notation::shape::Excerpt;
 use crate::rules::{JudgmentKind, LanguageFile};
-use crate::term::{Op, Symbol, Term};
+use crate::term::{Binary, Op, Symbol, Term};
 
 pub struct Property {
     pub name: String,
@@ -107,7 +107,17 @@ fn variables(assumptions: &[Phrase], grammar: &Grammar, layouts: &[Layout]) -> V
                 .unwrap_or(if layouts[notation].is_directed { layouts[notation].inputs } else { usize::MAX })
         };
         let given = phrase.notation.map_or(usize::MAX, given);
-        for (at, place) in phrase.term.children().iter().enumerate() {
+        // `t' = f(t)` computes `t'`.
+let is_equation = matches!(grammar.meta_of(phrase.term.op()), Some(Meta::Equal(true)))
+    || *phrase.term.op() == Op::Binary(Binary::Eq);
+let is_known = |place: &Term| {
+    let mut names = place.nodes().filter_map(Term::name);
+    names.all(|name| grammar.metavariable(name.as_str(), false).is_none() || all.iter().any(|own| own.name == name))
+};
+let (known, open): (Vec<&Term>, Vec<&Term>) = phrase.term.children().iter().partition(|place| is_known(place));
+let is_pattern = |place: &&Term| place.nodes().all(|node| grammar.meta_of(node.op()).is_none());
+let given = if is_equation && !known.is_empty() && open.iter().all(is_pattern) { 0 } else { given };
+for (at, place) in phrase.term.children().iter().enumerate() {
             let has_sequence = place.nodes().any(|node| *node.op() == Op::Ellipsis);
             for name in place.nodes().filter_map(Term::name).filter(|_| !has_sequence) {
                 let sort = grammar

@@ -225,7 +225,8 @@ impl<'a, 's> Search<'a, 's> {
             }
         }
         if may_leave && frame.attempt.as_ref().is_some_and(Attempt::is_at_tail) && premise.output.is_none() {
-            self.stack.pop();
+if let Some(concluded) = &mut self.solver.concluded { concluded.extend(frame.attempt.as_ref().map(|attempt| attempt.rule)); }
+self.stack.pop();
         } else if premise.kind.declared().is_none()
             || premise.output.is_none() && is_ground(&premise) && frame.solved.len() < MOST_SOLVED
         {
@@ -311,7 +312,8 @@ impl<'a, 's> Search<'a, 's> {
                 return Ok(None);
             }
         }
-        let premises = std::mem::take(&mut frame.premises);
+        if let Some(concluded) = &mut self.solver.concluded { concluded.extend(rule); }
+let premises = std::mem::take(&mut frame.premises);
         let more = self.stack.pop().filter(|_| is_open).map(|mut frame| {
             frame.give_up();
             Box::new(frame)

@@ -27,8 +27,9 @@ pub struct Solver<'s> {
     pub(in crate::rules) offered: Vec<Term>,
     /// How many searches wait for this one.
     pub(super) nesting: usize,
-    no_context: Term,
-}
+    /// If it is kept: each rule that has been applied to its end, even in an attempt that was then given up.
+pub concluded: Option<Vec<&'s Rc<Rule>>>,
+no_context: Term, }
 
 /// What a system may note on a term, so as not to find it out twice.
 #[derive(Clone, Copy)]
@@ -59,7 +60,7 @@ impl<'s> Solver<'s> {
             unknowns: Unknowns::default(),
             waiting: None,
             offered: Vec::new(),
-            nesting: 0,
+            nesting: 0, concluded: None,
             no_context: context::empty(),
         }
     }

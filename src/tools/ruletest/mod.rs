@@ -1,109 +1,80 @@
-//! Tests the rules in force on random terms.
+//! Looks for counterexamples: to the properties of a dialect or a language, and to the laws of abstract types.
 //!
 //! ```text
-//! rules ─sketch→ terms with holes ─generate→ well-typed terms ─properties→ faults ─shrink→ counterexamples ─report→
+//! Suite ─enumerate, then random→ cases ─judge→ Tally ─shrink→ counterexamples ─→ Report
 //! ```
 //!
-//! Every term that a generated one reduces to is tested as well, since that is where redexes meet.
+//! A [`Suite`](suite::Suite) makes and judges cases of one kind. The `campaign` does all the rest, for each kind alike.
 
-mod coverage;
-mod generate;
+mod campaign;
+mod dialect;
+mod forms;
 mod language;
-mod properties;
+mod parcel;
 mod report;
 mod shrink;
-mod sketch;
-mod trial;
+mod suite;
 
-use coverage::Coverage;
-pub use generate::Generator;
-use properties::Fault;
-pub use properties::Property;
-pub use report::{Counterexample, Finding, Report};
-use rustc_hash::FxHashSet;
-pub use trial::Trial;
+pub use campaign::{Alone, Crew, Job, Plan};
+#[cfg(test)]
+pub use dialect::{Generator, Trial};
+pub use report::{Counterexample, Covered, Finding, Report, RuleCount};
+pub use suite::Tally;
 
+use self::suite::{Roster, Suite};
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
 use crate::rules::World;
-use crate::term::Term;
 use crate::types::dispatch;
 
-/// The size that terms are asked to have grows to this, and then starts again.
-const LARGEST_SIZE: usize = 24;
-/// A term is followed for this many steps, and while it has no more than this many nodes.
-const MOST_STEPS: usize = 20;
-const MOST_NODES: usize = 150;
-const MOST_REMEMBERED: usize = 50_000;
-/// Shrinking can stop at a term that is not the smallest, so it is tried from several.
-const FAULTS_SHRUNK: usize = 4;
-
-#[derive(Clone, Copy)]
-pub struct Plan {
-    pub seed: u64,
-    /// How many terms to generate.
-    pub count: usize,
+/// The properties that every language is tested for, as far as it has the judgments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Standard {
+    /// A term has at most one step under the strategy, and at most one value.
+    Determinism,
+    /// What a term reduces or evaluates to has the term's type.
+    Preservation,
+    /// A term is a value, is a declared error, or goes on.
+    Progress,
+    /// Big and small steps come to the same value, or both to none.
+    Agreement,
 }
 
-/// What is known of one property so far.
-struct Record {
-    property: Property,
-    is_tested: bool,
-    faults: Vec<(Term, Fault)>,
+impl Standard {
+    const ALL: [Standard; 4] = [Standard::Determinism, Standard::Preservation, Standard::Progress, Standard::Agreement];
+
+    fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
 }
 
-/// `budget` has the clock and the interrupt; each term gets fuel of its own.
-pub fn test(world: &World, plan: Plan, budget: &mut Budget) -> Result<Report> {
-    if world.rules.language.is_some() {
-        return language::test(world, plan, budget);
+/// Tests the rules in force. `budget` has the clock and the interrupt; each case gets fuel of its own.
+pub fn test(world: &World, plan: Plan, budget: &mut Budget, crew: &mut dyn Crew<Job, Tally>) -> Result<Report> {
+    if world.rules.language.is_none() {
+        dispatch::check_searchable(world)?;
     }
-    dispatch::check_searchable(world)?;
-    let (mut generator, mut coverage) = (Generator::new(world, plan.seed), Coverage::new(world));
-    let mut records = Property::ALL.map(|property| Record { property, is_tested: false, faults: Vec::new() });
-    let (stock, mut terms, mut seen) = (generator.small_terms(), 0, FxHashSet::default());
-    for size in (1..=LARGEST_SIZE).cycle().take(plan.count) {
-        budget.poll()?;
-        if seen.len() > MOST_REMEMBERED {
-            seen.clear();
-        }
-        let Some(mut trial) = generator.term(size).and_then(|term| Trial::new(world, term)) else { continue };
-        terms += 1;
-        // Small terms come up again and again.
-        if !seen.insert(trial.term.clone()) {
-            continue;
-        }
-        coverage.note_derivations(&trial);
-        let mut path = FxHashSet::default();
-        for _ in 0..MOST_STEPS {
-            coverage.note_steps(&trial);
-            for record in records.iter_mut().filter(|record| record.faults.len() < FAULTS_SHRUNK) {
-                record.is_tested |= record.property.bears_on(&trial);
-                if let Some(fault) = record.property.fault(&trial) {
-                    record.faults.push(shrink::shrunk(&trial, fault, record.property, &stock));
-                }
-            }
-            let is_new = |next: &Trial| {
-                next.term.size() <= MOST_NODES && !seen.contains(&next.term) && path.insert(next.term.clone())
-            };
-            let Some(next) = trial.next().filter(is_new) else { break };
-            trial = next;
-        }
-    }
-    if terms == 0 {
+    let roster = roster(world);
+    let report = campaign::run(&mut suites(world, &roster), &roster, plan, budget, crew)?;
+    if world.rules.language.is_none() && report.enumerated + report.random == 0 {
         return Err(Error::new(Code::Type, "the typing rules gave no closed term a type, so there is nothing to test"));
     }
-    let findings = records.into_iter().map(|record| record.finding(world)).collect::<Result<_>>()?;
-    let never_fired = coverage.never_fired().into_iter().map(|(kind, name)| (kind.to_string(), name)).collect();
-    Ok(Report { terms, findings, never_fired })
+    Ok(report)
 }
 
-impl Record {
-    fn finding(self, world: &World) -> Result<(String, Finding)> {
-        let finding = match self.faults.into_iter().min_by_key(|(term, _)| shrink::measure(term)) {
-            Some((term, fault)) => Finding::Fails(Counterexample::new(world, &term, fault)?),
-            None if self.is_tested => Finding::Holds,
-            None => Finding::Untested("it needs both big and small steps"),
-        };
-        Ok((self.property.name(), finding))
+/// Hands `serve` the function by which a member of the crew does the jobs of [`test`], in a world of its own.
+pub fn assist(world: &World, serve: impl FnOnce(&mut dyn FnMut(&Job) -> Tally)) {
+    let roster = roster(world);
+    let mut suites = suites(world, &roster);
+    serve(&mut |job| job.done(&mut suites));
+}
+
+fn roster(world: &World) -> Roster {
+    world.rules.language.as_ref().map_or_else(|| dialect::roster(world), language::roster)
+}
+
+fn suites<'w>(world: &'w World, roster: &'w Roster) -> Vec<Box<dyn Suite + 'w>> {
+    match &world.rules.language {
+        Some(language) => language::suites(world, language, roster),
+        None => vec![Box::new(dialect::Terms::new(world, roster))],
     }
 }

@@ -1,33 +1,42 @@
 //! What a test found, with its terms printed.
 
-use super::properties::{Evidence, Fault};
-use super::shrink::nodes;
-use super::trial::Trial;
-use crate::base::error::Result;
-use crate::base::limits::{Allowance, Budget, Watch};
-use crate::base::wording::{counted, series};
+use crate::base::wording::{counted, grouped, series};
 use crate::notation::document::Document;
 use crate::notation::{Formula, Syntax};
-use crate::rules::{Derivation, World};
-use crate::term::Term;
-use crate::tools::{derivation, reduction};
 
-/// Enough of a reduction to see where it is going.
-const STEPS_SHOWN: u64 = 30;
+/// The counts of a judgment's rules are broken into lines of this many characters.
+const WIDTH: usize = 96;
 
 pub struct Report {
-    /// How many well-typed terms were generated.
-    pub terms: usize,
+    /// How many different cases met the assumptions.
+    pub enumerated: usize,
+    pub random: usize,
     pub findings: Vec<(String, Finding)>,
-    /// Each with its judgment.
-    pub never_fired: Vec<(String, String)>,
+    pub rules: Vec<RuleCount>,
+}
+
+pub struct RuleCount {
+    pub judgment: String,
+    pub name: String,
+    pub fired: usize,
 }
 
 pub enum Finding {
-    Holds,
+    Holds(Covered),
     Fails(Counterexample),
     /// For this reason.
     Untested(&'static str),
+}
+
+/// The different cases that bore on a claim.
+#[derive(Clone, Copy, Default, serde::Serialize)]
+pub struct Covered {
+    /// Every case up to this size was judged.
+    pub size: usize,
+    pub enumerated: usize,
+    pub random: usize,
+    /// Those on which the search ran out of fuel.
+    pub undecided: usize,
 }
 
 pub struct Counterexample {
@@ -39,33 +48,51 @@ pub struct Counterexample {
     pub evidence: Vec<Document>,
 }
 
+impl std::fmt::Display for Covered {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let random = counted(self.random, "random case");
+        match (self.enumerated, self.random) {
+            (0, _) => write!(f, "no counterexample in {random}"),
+            (few, 0) => write!(f, "no counterexample in the {} up to size {}", counted(few, "case"), self.size),
+            _ => write!(f, "no counterexample up to size {}, and none in {random}", self.size),
+        }?;
+        if self.undecided > 0 { write!(f, "; {} undecided", grouped(self.undecided)) } else { Ok(()) }
+    }
+}
+
 impl Report {
-    pub fn has_failed(&self) -> bool {
-        self.findings.iter().any(|(_, finding)| matches!(finding, Finding::Fails(_)))
+    pub fn failed(&self) -> impl Iterator<Item = &str> {
+        self.findings.iter().filter(|(_, found)| matches!(found, Finding::Fails(_))).map(|(name, _)| name.as_str())
     }
 
-    /// A table of the properties under `heading`, and then each counterexample.
+    pub fn never_fired(&self) -> impl Iterator<Item = &RuleCount> {
+        self.rules.iter().filter(|rule| rule.fired == 0)
+    }
+
+    /// A table of the properties under `heading`, the counts of the rules, and then each counterexample.
     pub fn documents(&self, heading: &str, syntax: &Syntax) -> Vec<Document> {
-        let (mut lines, mut details) = (vec![heading.to_owned()], Vec::new());
+        let (enumerated, random) = (grouped(self.enumerated), counted(self.random, "random case"));
+        let (mut lines, mut details) = (vec![format!("{heading}: {enumerated} enumerated and {random}")], Vec::new());
+        let width = self.findings.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
         for (property, finding) in &self.findings {
             let verdict = match finding {
-                Finding::Holds => "holds".to_owned(),
-                Finding::Untested(reason) => format!("not tested: {reason}"),
+                Finding::Holds(covered) => covered.to_string(),
+                Finding::Untested(reason) => format!("NOT TESTED: {reason}"),
                 Finding::Fails(example) => {
                     let hints: String = example.hints.iter().map(|hint| format!("\n  hint: {hint}")).collect();
                     let complaint = format!("{property} fails: {}{hints}", example.message);
                     details.push(Document::Text(Formula::sentence(&complaint, syntax)));
                     details.extend(example.evidence.iter().cloned());
-                    format!("fails on a term of {}", counted(example.nodes, "node"))
+                    format!("FAILS on a term of {}", counted(example.nodes, "node"))
                 }
             };
-            lines.push(format!("  {property:<12}  {verdict}"));
+            lines.push(format!("  {property:<width$}  {verdict}"));
         }
-        let unused = self.never_fired.iter().map(|(kind, name)| format!("{name} ({kind})"));
-        lines.push(match self.never_fired[..] {
-            [] => "  every rule fired".to_owned(),
-            _ => format!("  never fired: {}", series(unused, "and")),
-        });
+        if self.findings.is_empty() {
+            lines.push("  NOTHING TESTED: the language has no `property`, and no judgment with a role".to_owned());
+        } else {
+            lines.extend(self.coverage());
+        }
         let mut table = Formula::prose(&lines.join("\n"));
         // Texts that follow one another get no empty line between them.
         if let Some(Document::Text(first)) = details.first_mut() {
@@ -73,34 +100,23 @@ impl Report {
         }
         [Document::Text(table)].into_iter().chain(details).collect()
     }
-}
 
-impl Counterexample {
-    pub(super) fn new(world: &World, term: &Term, fault: Fault) -> Result<Counterexample> {
-        let trial = Trial::new(world, term.clone());
-        let printed = world.printer().print(term);
-        let evidence = fault.evidence.iter().filter_map(|evidence| document(trial.as_ref()?, evidence).transpose());
-        Ok(Counterexample {
-            message: format!("`{printed}` {}", fault.complaint),
-            term: printed,
-            nodes: nodes(term),
-            hints: fault.hints.clone(),
-            evidence: evidence.collect::<Result<_>>()?,
-        })
-    }
-}
-
-fn document(trial: &Trial, evidence: &Evidence) -> Result<Option<Document>> {
-    let proof = |derivation: &Derivation| derivation::proof(derivation, trial.world).map(Document::Proof);
-    match *evidence {
-        Evidence::Derivation(kind) => trial.derivation(kind).as_ref().map(proof),
-        Evidence::Step(relation, index) => trial.steps(relation).get(index).map(|step| proof(&step.derivation)),
-        Evidence::Rival(kind, index) => trial.rival_derivations(kind).get(index).map(proof),
-        Evidence::Sequence => {
-            let budget =
-                &mut Budget::new(Allowance { fuel: Some(STEPS_SHOWN), ..Allowance::default() }, Watch::default());
-            Some(reduction::steps(trial.world, &trial.term, budget).map(|steps| Document::Sequence(steps.shown)))
+    fn coverage(&self) -> Vec<String> {
+        let unused: Vec<String> = self.never_fired().map(|rule| format!("{} ({})", rule.name, rule.judgment)).collect();
+        let mut lines = vec![match unused[..] {
+            [] => "  every rule fired".to_owned(),
+            _ => format!("  NEVER FIRED: {}", series(unused, "and")),
+        }];
+        for rules in self.rules.chunk_by(|one, other| one.judgment == other.judgment) {
+            let mut line = format!("    {}", rules[0].judgment);
+            for count in rules.iter().map(|rule| format!("   {} {}", rule.name, grouped(rule.fired))) {
+                if line.chars().count() + count.chars().count() > WIDTH {
+                    lines.push(std::mem::replace(&mut line, "    ".to_owned()));
+                }
+                line += &count;
+            }
+            lines.push(line);
         }
+        lines
     }
-    .transpose()
 }

@@ -1,33 +1,30 @@
-//! Makes a counterexample small, by exchanging its parts for smaller ones for as long as it stays one.
+//! Makes a counterexample small, by exchanging it for a smaller one for as long as there is one that fails too.
 
 use rustc_hash::FxHashSet;
 
-use super::generate::{grounded, is_proved, typing};
-use super::properties::{Fault, Property};
-use super::trial::{Trial, with_solver};
-use crate::rules::{Relation, World};
-use crate::term::{Number, Op, Term, context};
+use super::suite::{Suite, Tally, Verdict};
+use crate::term::{Number, Op, Term};
 
-/// How many candidates are tried in all.
-const MOST_TRIES: usize = 20_000;
+/// How many candidates are judged in all.
+const MOST_TRIES: usize = 6_000;
 
-/// `stock` holds small values, of as many types as may be.
-pub fn shrunk(trial: &Trial, mut fault: Fault, property: Property, stock: &[Term]) -> (Term, Fault) {
-    let (world, mut term, mut tried) = (trial.world, trial.term.clone(), FxHashSet::default());
-    // A reduct was tested at the type of the term that it came from, but is shown at its own.
-    fault = Trial::new(world, term.clone()).and_then(|afresh| property.fault(&afresh)).unwrap_or(fault);
-    while tried.len() < MOST_TRIES {
-        let mut candidates = candidates(world, &term, stock);
+/// `open` marks the claim that the case fails.
+pub fn shrunk(suite: &mut dyn Suite, open: &[bool], mut case: Term) -> Term {
+    let mut tried = FxHashSet::default();
+    loop {
+        let (mut candidates, bound) = (suite.variations(&case), measure(&case));
+        candidates.retain(|other| measure(other) < bound);
         candidates.sort_by_cached_key(measure);
-        let untried =
-            candidates.into_iter().filter(|candidate| tried.len() < MOST_TRIES && tried.insert(candidate.clone()));
-        let versions = untried.flat_map(|candidate| [reannotated(world, &candidate), Some(candidate)]).flatten();
-        let smaller = versions.filter(|version| measure(version) < measure(&term));
-        let mut trials = smaller.filter_map(|version| Trial::new(world, version));
-        let Some(found) = trials.find_map(|trial| Some((trial.term.clone(), property.fault(&trial)?))) else { break };
-        (term, fault) = found;
+        let mut untried = candidates.into_iter().filter(|other| tried.len() < MOST_TRIES && tried.insert(other.clone()));
+        let found = untried.find_map(|other| {
+            suite.judge(&other, open, &mut Tally::default()).into_iter().find_map(|verdict| match verdict {
+                Verdict::Fails(witness) if measure(&witness) < bound => Some(witness),
+                _ => None,
+            })
+        });
+        let Some(found) = found else { return case };
+        case = found;
     }
-    (term, fault)
 }
 
 /// The constructs, variables and constants of a term.
@@ -40,67 +37,8 @@ pub fn nodes(term: &Term) -> usize {
     own + term.children().iter().map(nodes).sum::<usize>()
 }
 
-/// Fewer nodes first, then smaller types, then smaller numerals.
+/// Fewer nodes first, then smaller types, then numerals that are nearer to zero.
 pub fn measure(term: &Term) -> (usize, usize, Number) {
-    (nodes(term), term.size(), term.nodes().filter_map(Term::as_number).fold(Number::ZERO, |sum, number| sum + number))
-}
-
-/// The term itself, whose types may yet shrink; what it reduces to; and the term with a part exchanged.
-fn candidates(world: &World, term: &Term, stock: &[Term]) -> Vec<Term> {
-    let mut all = exchanges(term, stock);
-    if let Some(trial) = Trial::new(world, term.clone()) {
-        all.extend(trial.steps(Relation::Unrestricted).iter().map(|step| step.result.clone()));
-    }
-    // Parts that must have one type can only change together.
-    for (part, other) in parts(term).into_iter().flat_map(|part| stock.iter().take(4).map(move |other| (part, other))) {
-        all.push(term.rewrite(&mut |node| (node == part).then(|| other.clone())));
-    }
-    all.push(term.clone());
-    all.retain(|candidate| candidate.free().is_empty() && nodes(candidate) <= nodes(term));
-    all
-}
-
-fn exchanges(term: &Term, stock: &[Term]) -> Vec<Term> {
-    let mut all = Vec::new();
-    if is_whole(term) {
-        all.extend(parts(term).into_iter().chain(stock).filter(|other| other.size() <= term.size()).cloned());
-        all.extend(
-            term.as_number().filter(|number| **number > Number::ZERO).map(|number| Term::number(number - Number::ONE)),
-        );
-    }
-    // A tuple, record or object may do with one item fewer.
-    let items = if matches!(term.op(), Op::Tuple | Op::Record | Op::Object) { term.children().len() } else { 0 };
-    let without = |index| term.with_children([&term.children()[..index], &term.children()[index + 1..]].concat());
-    all.extend((0..items).filter(|_| items > 1).map(without));
-    for (index, child) in term.children().iter().enumerate().filter(|(index, child)| may_change(term, *index, child)) {
-        all.extend(exchanges(child, stock).into_iter().map(|other| term.with_child(index, other)));
-    }
-    all
-}
-
-/// Whether a node is a term that can stand anywhere, and not some scaffolding of its parent.
-pub fn is_whole(node: &Term) -> bool {
-    !matches!(node.op(), Op::Bind(_) | Op::Label(_) | Op::Field | Op::Seq | Op::Method | Op::Annotation)
-}
-
-/// A `letrec` defines abstractions, and a tuple's component is named by a numeral.
-fn may_change(parent: &Term, index: usize, child: &Term) -> bool {
-    let is_definition = *parent.op() == Op::Seq && index + 1 < parent.children().len() && *child.op() == Op::Lam;
-    *child.op() != Op::Annotation && !is_definition && (*parent.op() != Op::Project || index == 0)
-}
-
-fn parts(term: &Term) -> Vec<&Term> {
-    let children = term.children().iter().filter(|child| *child.op() != Op::Annotation);
-    children.flat_map(|child| is_whole(child).then_some(child).into_iter().chain(parts(child))).collect()
-}
-
-/// With the type arguments that the term needs now, and no more. `None` if it has none, or no type.
-fn reannotated(world: &World, term: &Term) -> Option<Term> {
-    with_solver(world, |solver| {
-        let open =
-            term.rewrite(&mut |node| (*node.op() == Op::Annotation).then(|| node.with_child(0, solver.store.fresh())));
-        let any = solver.store.fresh();
-        (!open.is(term) && is_proved(typing(&context::empty(), &open, &any), solver))
-            .then(|| grounded(&open, solver))?
-    })
+    let distance = |number: &Number| if *number < Number::ZERO { Number::ONE - number } else { number.clone() };
+    (nodes(term), term.size(), term.nodes().filter_map(Term::as_number).map(distance).sum())
 }

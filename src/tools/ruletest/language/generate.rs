@@ -5,118 +5,278 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
-use rustc_hash::FxHashMap;
 
-use crate::notation::grammar::{Inhabitants, RoleKind, SortId};
-use crate::rules::{Attempt, Judgment, Need, Rule, Solver};
-use crate::term::{Op, Term};
+use super::judge::{Judge, MOST_ANSWERS};
+use super::redexes::{Redex, redexes};
+use super::{About, unknown};
+use crate::base::limits::deep;
+use crate::notation::grammar::{Inhabitants, RoleKind, SortId, SortKind};
+use crate::rules::language::Language;
+use crate::rules::{Attempt, Judgment, Need, Pattern, Rule, Solver};
+use crate::term::{Op, Symbol, Term};
+use crate::tools::ruletest::forms::in_random_order;
+use crate::tools::ruletest::suite::{Lead, Pair, Tally};
 
 /// How many rules may be begun for one instance, for each node that it is to have.
-const EFFORT: usize = 12;
-const RETRIES: usize = 3;
+const EFFORT: usize = 8;
+/// How many rules with premises may fail on one goal.
+const RETRIES: usize = 2;
+/// How far past its size a derivation may go to come to an end.
+const OVERDRAFT: isize = -5;
 
-pub struct Generator<'g> {
-    pub inhabitants: Inhabitants<'g>,
-    pub rng: Rng,
-    /// How often each rule has been chosen. A rare one is preferred.
-    uses: FxHashMap<*const Rule, usize>,
-    effort: usize,
-    labels: usize,
+pub struct Generator<'w> {
+    redexes: Vec<Redex<'w>>,
 }
 
-impl<'g> Generator<'g> {
-    pub fn new(inhabitants: Inhabitants<'g>, seed: u64) -> Generator<'g> {
-        Generator { inhabitants, rng: Rng::with_seed(seed), uses: FxHashMap::default(), effort: 0, labels: 0 }
+/// One case in the making.
+struct Maker<'a> {
+    judge: &'a Judge<'a>,
+    inhabitants: &'a Inhabitants<'a>,
+    redexes: &'a [Redex<'a>],
+    rng: &'a mut Rng,
+    lead: &'a Lead,
+    tally: &'a mut Tally,
+    effort: usize,
+    /// A factor for each rule. Some faults show only where a few rules are used often, and the others not at all.
+    liking: Vec<f64>,
+    redex_chance: f64,
+    /// If they count up: the last label and the last number.
+    labels: usize,
+    rising: Option<usize>,
+}
+
+/// The rule that has asked for a goal, and which of its premises that is.
+type Parent = (u32, u8);
+
+impl<'w> Generator<'w> {
+    pub fn new(language: &'w Language) -> Generator<'w> {
+        Generator { redexes: redexes(language) }
     }
 
-    /// Gives values to the goal's unknowns, or most of them. If it fails it leaves some, for the caller to undo.
-    pub fn instance(&mut self, goal: &Judgment, size: usize, solver: &mut Solver) -> Option<()> {
-        (self.effort, self.labels) = (EFFORT * (size + 2), 0);
-        self.prove(goal, size, solver)
-    }
-
-    /// Gives values to all the unknowns of a term. No two labels are the same unless the rules have made them so.
-    pub fn fill(&mut self, term: &Term, sort: SortId, size: usize, solver: &mut Solver) -> Option<Term> {
-        let Generator { inhabitants, rng, labels, .. } = self;
-        let mut choose = |sort, scope: &[_], _| match inhabitants.atom(sort, *labels) {
-            Some(label) if matches!(label.op(), Op::Label(_)) => {
-                *labels += 1;
-                Some(label)
+    /// A case with values in the place of each `?` of `start`.
+    pub fn case(
+        &self,
+        judge: &Judge,
+        inhabitants: &Inhabitants,
+        (about, start): (About, &Term),
+        size: usize,
+        (rng, lead, tally): (&mut Rng, &Lead, &mut Tally),
+    ) -> Option<Term> {
+        let factors: &[f64] = if rng.bool() { &[1.0] } else { &[0.05, 0.05, 1.0, 1.0, 4.0] };
+        let liking = judge.roster.entries.iter().map(|_| factors[rng.usize(..factors.len())]).collect();
+        let (redex_chance, rising) = ([0.0, 0.15, 0.4][rng.usize(..3)], (rng.u8(..4) == 0).then_some(0));
+        let (effort, redexes) = (EFFORT * (size + 4) + start.size(), &self.redexes[..]);
+        let mut maker = Maker { judge, inhabitants, redexes, rng, lead, tally, effort, liking, redex_chance, labels: 0, rising };
+        let case = judge.ask(|solver| {
+            let quest = about.quest(start, solver)?;
+            let size_of_a_part = match &quest.goal {
+                Some(goal) => maker.prove(goal, size as isize, (u32::MAX, 0), solver).map(|_| 3)?,
+                None => size,
+            };
+            for (place, sort) in quest.places.iter().filter_map(|(place, sort)| Some((place, (*sort)?))) {
+                let is_blank = matches!(solver.unknowns.walk(place).op(), Op::Unknown(_));
+                maker.fill(place, sort, if is_blank { size } else { size_of_a_part }, solver)?;
             }
+            quest.case(solver)
+        });
+        maker.tally.work += (effort - maker.effort) as u64;
+        case
+    }
+}
+
+/// Whether the search can find the outputs of a premise, so that there is nothing to make up.
+pub fn is_runnable(premise: &Judgment, solver: &Solver) -> bool {
+    let language = solver.language();
+    let is_meant = language.layout(premise.kind).is_directed
+        || premise.output.as_ref().is_none_or(Term::is_ground)
+        || !language.grammar.notations[premise.kind.index()].roles.is_empty();
+    premise.subject.is_ground() && premise.context.is_ground() && is_meant
+}
+
+/// The first outputs of a premise that can be run. They come from a search of their own, and so do their unknowns.
+pub fn outputs(judge: &Judge, premise: &Judgment) -> Vec<Option<Term>> {
+    let whole = judge.whole(premise).map_children(|place| if place.is_ground() { place.clone() } else { unknown() });
+    let mut found = Vec::new();
+    // A search that is cut short has still found what it has.
+    let _ = judge.ask(|solver| {
+        let goal = solver.goal_of(&whole)?;
+        let most = if solver.language().grammar.notations[goal.kind.index()].roles.is_empty() { MOST_ANSWERS } else { 2 };
+        let searched = solver.each_answer(goal, false, &mut |_, answer, _| {
+            found.push(answer.output);
+            Ok(found.len() < most)
+        });
+        searched.ok()
+    });
+    found
+}
+
+impl Maker<'_> {
+    /// Gives values to all the unknowns of a term. No two labels of a sequence are the same unless the rules say so.
+    fn fill(&mut self, term: &Term, sort: SortId, size: usize, solver: &mut Solver) -> Option<()> {
+        let Maker { inhabitants, rng, labels, rising, .. } = self;
+        let grammar = &solver.language().grammar;
+        let mut choose = |sort, scope: &[_], _| match inhabitants.atom(sort, *labels).as_ref().map(Term::op) {
+            Some(Op::Label(_)) if grammar.has_sequences => {
+                *labels += 1;
+                inhabitants.atom(sort, *labels - 1)
+            }
+            Some(Op::Num(_)) => Some(match rising {
+                Some(last) => {
+                    *last += rng.usize(1..=2);
+                    Term::number(*last)
+                }
+                None => Term::number(if rng.u8(..5) == 0 { rng.i8(-3..12) } else { rng.i8(0..3) }),
+            })
+            .filter(|number| grammar.has(sort, number))
+            .or_else(|| inhabitants.atom(sort, 0)),
             _ => inhabitants.random(sort, rng.usize(..=size), scope, rng),
         };
-        solver.fill_term(term, sort, inhabitants, &[], &mut choose).ok()?.then(|| solver.unknowns.resolve(term))
+        solver.fill_term(term, sort, inhabitants, &[], &mut choose).ok()?.then_some(())
     }
 
-    fn prove(&mut self, goal: &Judgment, size: usize, solver: &mut Solver) -> Option<()> {
-        let mut rules: Vec<(&Rc<Rule>, f64)> = solver
-            .candidates(goal)
-            .iter()
-            .map(|rule| (rule, self.rng.f64().powf(1.0 / self.weight(rule, size))))
-            .collect();
-        rules.sort_by(|(_, one), (_, other)| other.total_cmp(one));
-        let mut retries = RETRIES;
-        for (rule, _) in rules {
+    /// Gives values to the goal's unknowns, or most of them, and says how many rules that took. A failure changes nothing.
+    fn prove(&mut self, goal: &Judgment, size: isize, parent: Parent, solver: &mut Solver) -> Option<isize> {
+        let goal = &solver.written_out(goal).ok()?;
+        let is_blank = matches!(goal.subject.op(), Op::Unknown(_));
+        if is_blank && size < OVERDRAFT {
+            return None;
+        } else if is_blank && size > 2 && self.rng.f64() < self.redex_chance {
             let mark = solver.mark();
+            match self.around_redex(goal, size, parent, solver) {
+                Some(used) => return Some(used),
+                None => solver.undo(mark),
+            }
+        }
+        let numbered = solver.candidates(goal).iter().map(|rule| (rule, self.judge.roster.place(rule).unwrap_or(0)));
+        let weighed: Vec<_> = numbered.map(|(rule, at)| (rule, at, self.weight(rule, (parent.0, at, parent.1), goal, size))).collect();
+        let mut retries = RETRIES;
+        for (rule, at, _) in in_random_order(weighed.into_iter(), |own| own.2, self.rng) {
+            let (mark, older) = (solver.mark(), solver.waiting_count());
             if let Some(attempt) = Attempt::begin(rule, goal, solver) {
-                self.effort = self.effort.checked_sub(1)?;
-                if crate::base::limits::deep(|| self.apply(attempt, goal, size, solver)).is_some() {
-                    *self.uses.entry(Rc::as_ptr(rule)).or_default() += 1;
-                    return Some(());
+                let has_premises = !rule.written.premises.is_empty();
+                if self.effort > 0 && (retries > 0 || !has_premises) {
+                    self.effort -= 1;
+                    self.tally.note_pair((parent.0, at, parent.1));
+                    let used = deep(|| {
+                        let used = self.apply(attempt, at, goal, size - 1, solver)?;
+                        self.call(goal, older, size - 1 - used, solver).map(|()| used + 1)
+                    });
+                    if used.is_some() {
+                        return used;
+                    }
+                    retries -= usize::from(has_premises);
                 }
-                retries = retries.checked_sub(usize::from(!rule.written.premises.is_empty()))?;
             }
             solver.undo(mark);
         }
         None
     }
 
-    /// Axioms end a derivation, so they wait until it is large enough. One with a condition is most often a variable.
-    fn weight(&self, rule: &Rc<Rule>, size: usize) -> f64 {
-        let (premises, uses) = (rule.written.premises.len(), self.uses.get(&Rc::as_ptr(rule)).copied().unwrap_or(0));
-        let own = match (premises, size) {
-            (0, 0 | 1) if !rule.stages.is_empty() => return 4.0,
-            (0, 0 | 1) => 1.0,
-            (0, _) => 0.1,
-            (_, 0 | 1) => 0.02 / (premises * premises) as f64,
-            _ => 1.0,
+    /// Makes the subject the left side of a rule that runs terms, most likely of one that has seldom fired.
+    fn around_redex(&mut self, goal: &Judgment, size: isize, parent: Parent, solver: &mut Solver) -> Option<isize> {
+        let roles = &self.judge.language.grammar.notations.get(goal.kind.index())?.roles;
+        roles.iter().find(|role| role.kind == RoleKind::Types)?;
+        let weight = |redex: &&Redex| {
+            let at = self.judge.roster.place(redex.rule).unwrap_or(0);
+            self.liking[at as usize] / (10.0 + self.lead.fired.get(&at).copied().unwrap_or(0) as f64).sqrt()
         };
-        own * (1.0 + 8.0 / (1.0 + uses as f64).sqrt())
+        let redex = *in_random_order(self.redexes.iter(), weight, self.rng).first()?;
+        let instance = redex.instance(&|name: Symbol| goal.context.free().contains(name), solver);
+        solver.unknowns.unify(&goal.subject, &instance).then(|| self.prove(goal, size, parent, solver))?
     }
 
-    fn apply(&mut self, mut attempt: Attempt, goal: &Judgment, size: usize, solver: &mut Solver) -> Option<()> {
-        let share = size.saturating_sub(1) / attempt.rule.written.premises.len().max(1);
+    /// Axioms end a derivation, so they wait until it is large enough; after that, only a rule that makes the output
+    /// smaller is likely. A rule that has seldom stood in this place is preferred.
+    fn weight(&self, rule: &Rc<Rule>, pair: Pair, goal: &Judgment, size: isize) -> f64 {
+        let (premises, conclusion) = (rule.written.premises.len(), &rule.conclusion);
+        let fits_any_output = matches!(conclusion.output, Some(Pattern::Meta(..)));
+        let is_variable = premises == 0 && fits_any_output && !rule.stages.is_empty();
+        let own = match (premises, size) {
+            (1.., _) if matches!(conclusion.subject, Pattern::Meta(..)) && conclusion.output.is_some() && size < 2 => 0.01,
+            _ if !matches!(goal.subject.op(), Op::Unknown(_)) => 1.0,
+            (0, ..=1) if is_variable => 6.0,
+            (0, _) if is_variable => 0.15,
+            // Such as an error, which hides the rest of the term.
+            (0, _) if fits_any_output => 0.01,
+            (0, ..=1) => 1.0,
+            (0, _) => 0.1 / size as f64,
+            (_, ..=1) if fits_any_output => 0.001 / (premises * premises) as f64,
+            (_, ..=1) => 0.03 / (premises * premises) as f64,
+            _ if premises as isize >= size => 0.2,
+            // Such as a call: the function is made after it, so all its arguments are likely to be there.
+            _ if fits_any_output && premises > 1 => 1.5,
+            _ => 1.0,
+        };
+        let uses = self.lead.pairs.get(&pair).copied().unwrap_or(0);
+        let is_idle = !self.lead.fired.is_empty() && !self.lead.fired.contains_key(&pair.1);
+        let liking = if is_variable { 1.0 } else { self.liking[pair.1 as usize] };
+        own * liking * (1.0 + 4.0 / (1.0 + uses as f64).sqrt()) * if is_idle { 2.0 } else { 1.0 }
+    }
+
+    fn apply(&mut self, mut attempt: Attempt, rule: u32, goal: &Judgment, size: isize, solver: &mut Solver) -> Option<isize> {
+        let (mut used, premises) = (0, attempt.rule.written.premises.len() as isize);
         loop {
             match attempt.next(goal, solver).ok()? {
-                Need::Done(_) => return Some(()),
+                Need::Done(_) => return Some(used),
                 Need::Unmet => return None,
-                Need::Choice(forks) => attempt.take(&self.rng.choice(forks)?, goal, solver).then_some(())?,
+                Need::Choice(forks) => {
+                    // The first ways are the latest variables, which have had the least chance to be used.
+                    let at = if self.rng.bool() { self.rng.usize(..forks.len().min(2)) } else { self.rng.usize(..forks.len()) };
+                    attempt.take(forks.get(at)?, goal, solver).then_some(())?;
+                }
                 Need::Premise(premise) => {
-                    let size = self.rng.usize(share / 2..=share + share / 2).min(size.saturating_sub(1));
-                    let output = self.premise(premise, size, solver)?;
+                    let stage = attempt.stage()?;
+                    let later = (premises - 1 - stage.written as isize).max(0) + isize::from(stage.timing.over.is_some());
+                    let left = if size > 0 { (size - used).max(1) } else { size };
+                    let share = match (later, left - later) {
+                        (0, _) | (_, ..0) => left.min(if later == 0 { left } else { 1 }),
+                        (_, spare) if spare <= 1 || self.rng.u8(..4) == 0 => 1,
+                        (_, spare) => self.rng.isize(1..=spare.min(2 * left / (later + 1))),
+                    };
+                    let (output, own) = self.premise(premise, share, (rule, stage.written as u8), solver)?;
+                    used += own;
                     attempt.supply(output.as_ref(), goal, solver).then_some(())?;
                 }
             }
         }
     }
 
-    /// Rules that run a term say little of its form, so half of those terms are made by the grammar alone.
-    fn premise(&mut self, mut premise: Judgment, size: usize, solver: &mut Solver) -> Option<Option<Term>> {
-        let (language, index) = (solver.language(), premise.kind.index());
-        let (layout, roles) = (language.layout(premise.kind), &language.grammar.notations[index].roles);
-        if premise.output.is_some() && roles.iter().any(|role| role.kind != RoleKind::Types) && self.rng.bool() {
-            let whole = layout.join(&premise);
-            let inputs = whole
-                .children()
-                .iter()
-                .zip(language.grammar.places(index))
-                .take(language.grammar.notations[index].given);
-            inputs.into_iter().try_for_each(|(input, sort)| self.fill(input, sort, size + 2, solver).map(drop))?;
+    /// Runs backwards the equations of each function that the rule has called on unknowns. The calls that a property
+    /// makes wait instead, until their arguments have been filled in.
+    fn call(&mut self, goal: &Judgment, older: usize, size: isize, solver: &mut Solver) -> Option<()> {
+        let is_a_rule = goal.kind.index() < self.judge.language.grammar.notations.len();
+        while let Some(call) = is_a_rule.then(|| solver.take_waiting_call(older)).flatten() {
+            self.prove(&call, size.min(1), (u32::MAX, 1), solver)?;
+        }
+        Some(())
+    }
+
+    /// Rules that run a term say little of its form, and rules that only look into a context nothing of that. So half of
+    /// those are made by the grammar alone.
+    fn premise(&mut self, mut premise: Judgment, size: isize, parent: Parent, solver: &mut Solver) -> Option<(Option<Term>, isize)> {
+        let (grammar, index) = (&self.judge.language.grammar, premise.kind.index());
+        let (notation, layout) = (&grammar.notations[index], self.judge.language.layout(premise.kind));
+        let runs = notation.roles.iter().any(|role| role.kind != RoleKind::Types);
+        let has_blank = |places: &Term| [places].into_iter().chain(places.children()).any(|own| matches!(own.op(), Op::Unknown(_)));
+        if premise.output.is_some() && runs || has_blank(&premise.context) {
+            let (whole, is_by_grammar) = (layout.join(&premise), self.rng.bool());
+            for (at, (input, sort)) in whole.children().iter().zip(grammar.places(index)).enumerate().take(layout.inputs) {
+                let is_context = at != layout.subject
+                    && matches!(grammar.sorts[sort].kind, SortKind::Context { .. })
+                    && matches!(input.op(), Op::Unknown(_));
+                let is_made = !matches!(premise.subject.op(), Op::Unknown(_));
+                if runs && (is_by_grammar || is_made) && at < notation.given || is_context && self.rng.u8(..8) > 0 {
+                    let most = if is_context { 9 } else if is_made { 3 } else { size.max(0) as usize + 2 };
+                    self.fill(input, sort, most, solver)?;
+                }
+            }
             premise = solver.written_out(&premise).ok()?;
         }
-        if premise.subject.is_ground() && premise.context.is_ground() && layout.is_directed {
-            return solver.try_solve(premise).ok().flatten().map(|answer| answer.output);
+        if is_runnable(&premise, solver) {
+            let output = self.rng.choice(outputs(self.judge, &premise))?;
+            return Some((output.map(|output| solver.unknowns.adopt(&output)), 0));
         }
-        self.prove(&premise, size, solver).map(|()| premise.output)
+        let used = self.prove(&premise, size, parent, solver)?;
+        Some((premise.output, used))
     }
 }

@@ -1,23 +1,12 @@
 //! What should hold of every closed, well-typed term.
 
-use super::shrink::is_whole;
+use super::variations::is_whole;
 use super::trial::{MUCH_FUEL, Trial, type_of, with_solver};
 use crate::base::error::{Code, Error, Result};
 use crate::base::wording::{grouped, quoted};
 use crate::rules::{Derivation, JudgmentKind, Relation};
 use crate::term::{Op, Term};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Property {
-    /// A term has at most one step under the strategy, and at most one value.
-    Determinism,
-    /// What a term reduces or evaluates to has the term's type.
-    Preservation,
-    /// A term is a value, is a declared error, or goes on.
-    Progress,
-    /// Big and small steps come to the same value, or both to none.
-    Agreement,
-}
+use crate::tools::ruletest::Standard;
 
 /// How a term breaks a property.
 pub struct Fault {
@@ -36,14 +25,7 @@ pub enum Evidence {
     Sequence,
 }
 
-impl Property {
-    pub const ALL: [Property; 4] =
-        [Property::Determinism, Property::Preservation, Property::Progress, Property::Agreement];
-
-    pub fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
-
+impl Standard {
     /// Whether testing it on this term says anything about the user's rules.
     pub(super) fn bears_on(self, trial: &Trial) -> bool {
         let rules = &trial.world.rules;
@@ -51,17 +33,17 @@ impl Property {
             trial.term.nodes().any(|node| matches!(node.op(), Op::User(_)))
                 || trial.given.iter().any(|kind| rules.alters(*kind))
         };
-        self != Property::Agreement || (trial.given.len() > 1 && (!rules.is_extended() || is_added()))
+        self != Standard::Agreement || (trial.given.len() > 1 && (!rules.is_extended() || is_added()))
     }
 
     pub(super) fn fault(self, trial: &Trial) -> Option<Fault> {
         match self {
-            Property::Determinism => {
+            Standard::Determinism => {
                 two_steps(trial).or_else(|| trial.big_steps().find_map(|kind| two_values(trial, kind)))
             }
-            Property::Preservation => changed_type(trial),
-            Property::Progress => stuck(trial),
-            Property::Agreement => disagreement(trial),
+            Standard::Preservation => changed_type(trial),
+            Standard::Progress => stuck(trial),
+            Standard::Agreement => disagreement(trial),
         }
     }
 }

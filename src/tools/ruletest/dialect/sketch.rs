@@ -44,6 +44,22 @@ pub fn sketch(rule: &Rule, context: &Term, solver: &mut Solver, random: &mut Rng
     Some(Sketch { term, holes: sketcher.holes })
 }
 
+impl Sketch {
+    /// With so many more holes as its arguments.
+    pub fn applied(mut self, arguments: usize) -> Sketch {
+        for _ in 0..arguments {
+            let name = hole_name(self.holes.len());
+            self.holes.push(Hole { name, wants_value: false });
+            self.term = Term::new(Op::App, [self.term, Term::var(name)]);
+        }
+        self
+    }
+}
+
+fn hole_name(number: usize) -> Symbol {
+    Symbol::new(&format!("□{number}"))
+}
+
 impl Sketcher<'_, '_> {
     fn term(&mut self, pattern: &Pattern) -> Option<Term> {
         match pattern {
@@ -101,7 +117,7 @@ impl Sketcher<'_, '_> {
         }
         let chosen = match sort {
             Sort::Term | Sort::Value => {
-                let name = Symbol::new(&format!("□{}", self.holes.len()));
+                let name = hole_name(self.holes.len());
                 self.holes.push(Hole { name, wants_value: sort == Sort::Value });
                 Term::var(name)
             }
