@@ -80,7 +80,7 @@ fn the_shipped_extensions_pass_with_every_rule_fired() {
         let run = abstype(&["rules", "--test", file.to_str().unwrap(), "--count", "200"]);
         assert_eq!(run.stderr, "", "{}", file.display());
         let report = run.success();
-        assert!(!report.contains("never fired") && report.contains("progress      holds"), "{report}");
+        assert!(!report.contains("NEVER FIRED") && report.contains("progress      no counterexample"), "{report}");
     }
 }
 
@@ -88,7 +88,7 @@ fn the_shipped_extensions_pass_with_every_rule_fired() {
 fn the_dialects_pass_under_both_strategies() {
     for dialect in ["abstype", "pcf", "lambda-bool", "lambda-bn", "applicative", "lambda"] {
         let report = abstype(&["rules", "--test", "--dialect", dialect, "--count", "72"]).success();
-        assert_eq!(report.matches("holds").count(), 8, "{report}");
+        assert_eq!(report.matches("no counterexample").count(), 8, "{report}");
     }
 }
 
@@ -152,7 +152,7 @@ fn big_and_small_steps_must_agree() {
 #[test]
 fn a_rule_that_cannot_apply_is_named_but_fails_nothing() {
     let idle = r#"rules: [(name: "E-IDLE", conclusion: "front(true) → true"),"#;
-    assert!(tested(&saved("queue").replace("rules: [", idle), &[]).success().contains("never fired: E-IDLE (Step)"));
+    assert!(tested(&saved("queue").replace("rules: [", idle), &[]).success().contains("NEVER FIRED: E-IDLE (Step)"));
 }
 
 #[test]

@@ -72,7 +72,11 @@ pub fn watch(insisting: Insisting) -> Watch {
             std::process::exit(INTERRUPTED);
         }
     });
-    Watch { interrupt, progress: is_capable(&io::stderr()).then(|| Rc::new(|steps, elapsed| count(steps, "steps", elapsed)) as _), clock: None }
+    Watch {
+        interrupt,
+        progress: is_capable(&io::stderr()).then(|| Rc::new(|steps, elapsed| count(steps, "steps", elapsed)) as _),
+        clock: None,
+    }
 }
 
 pub fn show(reply: &Reply) {
@@ -165,7 +169,10 @@ fn write_line(stream: impl RawStream + AsLockedWrite, text: &str) {
 }
 
 pub fn count_on_a_terminal(done: u64, unit: &str, elapsed: Duration) {
-if is_capable(&io::stderr()) { count(done, unit, elapsed); } }
+    if is_capable(&io::stderr()) {
+        count(done, unit, elapsed);
+    }
+}
 
 fn count(done: u64, unit: &str, elapsed: Duration) {
     if elapsed < COUNTER_DELAY {

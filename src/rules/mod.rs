@@ -28,7 +28,7 @@ pub use extend::additions::Additions;
 pub use extend::{as_language_file, extend, extended_dialect};
 pub use judgment::{Judgment, JudgmentKind};
 pub use listing::{lettered, listing, rule_text};
-pub use read::language::{LanguageFile, is_language_file};
+pub use read::language::{Figure, LanguageFile, is_language_file};
 
 pub use search::attempt::{Attempt, Need};
 pub use search::misfit::Misfit;

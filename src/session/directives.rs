@@ -10,11 +10,12 @@ use super::basis::{self, Basis};
 use super::log::{Defined, Event, MessageText};
 use super::queries::{self, Asking, Question, TermUse};
 use super::setting::{SETTINGS, Setting, Takes};
-use super::{Answer, Session, Sink, edit, export, help, info, load};
+use super::{Answer, Session, Sink, edit, export, help, info, laws, load};
 use crate::base::embedded::PRELUDE;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Detail;
 use crate::base::settings::Format;
+use crate::base::source::Span;
 use crate::base::wording::{closest, quoted, series};
 use crate::notation::Formula;
 use crate::notation::document::{Document, Partial};
@@ -83,6 +84,7 @@ pub(super) enum Candidates {
 /// The use of a directive that takes text.
 pub(super) struct Call<'a> {
     pub text: &'a str,
+    pub place: Span,
     pub written: &'a MessageText,
     pub sink: Sink<'a>,
 }
@@ -136,6 +138,9 @@ pub(super) static SECTIONS: [(&str, &[DirectiveRow]); 3] = [
         directive("compare", ":compare t", "its result and steps on every engine",
             Bare(queries::compare),
             Run(&[":compare (\\x.1) fail"])),
+        directive("law", ":law [c ⇒] t = u", "tests a law for all the values of its free names",
+            Text(Required(Names), laws::test),
+            Run(&[":law reverse (reverse l) = l", ":law reverse (l ++ m) = reverse l ++ reverse m"])),
         directive("free", ":free t", "its free variables",
             Bare(|asking, query| exercises::free(asking.world(), query).map(Answer::text)),
             Run(&[":free \\x.x y z"])),
@@ -301,7 +306,7 @@ pub(super) fn run(
         }
         (_, Argument::Abbreviation(name, context)) => name_context(session, *name, context, written),
         (action, Argument::Text(text, place)) => {
-            let call = Call { text, written, sink };
+            let call = Call { text, place: *place, written, sink };
             let answer = match (action, Setting::named(&directive.name)) {
                 (_, Some(setting)) if setting.name == "trace" && !setting.is_switched_by(text) => {
                     queries::trace(session, written, *place)

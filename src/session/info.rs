@@ -1,5 +1,6 @@
 //! Says what is defined: results and signatures, `:info` and `:context`. `width` is the terminal's, if there is one.
 
+use super::laws::StatedLaw;
 use super::library::module_named;
 use super::log::{Defined, Event, comment_above};
 use super::script::changed_settings;
@@ -71,6 +72,7 @@ pub fn info(state: &State, sources: &Sources, text: &str, width: Width) -> Resul
         named_context(world, name),
         about_module(state, text, width),
         about_word(world, text),
+        laws_about(state, text),
     ];
     let paragraphs: Vec<String> = paragraphs.into_iter().flatten().collect();
     if !paragraphs.is_empty() {
@@ -173,6 +175,22 @@ fn about_module(state: &State, name: &str, width: Width) -> Option<String> {
     let plain = state.library.made_by(name)?.iter().filter(|made| made.types.is_empty());
     let lines: Vec<String> = plain.map(|made| signatures(&state.world, made, 2, width)).collect();
     (!lines.is_empty()).then(|| format!("the module {name} also defines\n{}", lines.join("\n")))
+}
+
+/// Those of the constant, of the type's operations or of the module.
+fn laws_about(State { world, laws, .. }: &State, name: &str) -> Option<String> {
+    let (constant, declared) = (world.globals.find_constant(name.into()), world.globals.find_type(name.into()));
+    let is_own =
+        |id: &ConstId| declared.is_some_and(|own| own.operations.contains(id) || own.constructors.contains(id));
+    let is_about = |law: &&StatedLaw| {
+        constant.is_some_and(|own| law.about.contains(&own.id))
+            || law.module.map_or_else(|| law.about.iter().any(is_own), |module| module == name)
+    };
+    let mut lines: Vec<String> = Vec::new();
+    for line in laws.iter().filter(is_about).map(|law| format!("  :law {}", law.text)) {
+        lines.extend((!lines.contains(&line)).then_some(line));
+    }
+    (!lines.is_empty()).then(|| format!("laws\n{}", lines.join("\n")))
 }
 
 /// The comment above a definition, and where it stands.

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::define;
+use super::laws::StatedLaw;
 use super::log::{Defined, Event};
 use super::state::State;
 use crate::base::embedded::PRELUDE;
@@ -151,10 +152,21 @@ fn read_module(state: &mut State, sources: &mut Sources, name: &'static str) -> 
             Message::Directive(Directive { name, argument: Argument::Text(other, _), .. }) if name == "load" => {
                 import(state, sources, module_named(&other).expect("the tests load every module"))?;
             }
+            // The tests of the project test these, so a session need not.
+            Message::Directive(Directive { name, argument: Argument::Text(text, _), .. }) if name == "law" => {
+                note_law(state, text)
+            }
             message => declare_in_module(state, &message)?,
         }
     }
     Ok(())
+}
+
+fn note_law(state: &mut State, text: String) {
+    let module = state.library.current.as_ref().expect("one is open");
+    let words = text.split(|next: char| !next.is_alphanumeric());
+    let about = words.filter_map(|word| module.constants.get(&Symbol::new(word)).copied()).collect();
+    state.laws.push(StatedLaw { text, about, module: Some(module.name) });
 }
 
 fn import(state: &mut State, sources: &mut Sources, name: &'static str) -> Result<()> {

@@ -30,7 +30,7 @@ impl From<&State> for Journal {
     }
 }
 
-pub fn load(session: &mut Session, Call { text: name, written, sink }: Call) -> Result<Answer> {
+pub fn load(session: &mut Session, Call { text: name, written, sink, .. }: Call) -> Result<Answer> {
     let answer = match module_named(name) {
         Some(module) => Answer::text(library::load(&mut session.state, &mut session.files.sources, module)?),
         None => load_file(session, name, written, sink)?,

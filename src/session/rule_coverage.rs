@@ -136,7 +136,8 @@ fn generated_examples(world: &World, used: &mut Used) {
     let (generator, mut random, mut idle_rounds) = (Generator::new(world), fastrand::Rng::with_seed(1), 0);
     while idle_rounds < 4 && !unused(world, &kinds, used).is_empty() {
         let before = used.keys.len();
-        let trials = (0..60).filter_map(|size| Trial::new(world, generator.term(2 + size % 6, &mut random, &|_| false)?));
+        let trials =
+            (0..60).filter_map(|size| Trial::new(world, generator.term(2 + size % 6, &mut random, &|_| false)?));
         trials.for_each(|trial| used.term(world, &trial.term));
         idle_rounds = if used.keys.len() == before { idle_rounds + 1 } else { 0 };
     }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::basis::Basis;
 use super::block::OpenBlock;
 use super::files::Files;
+use super::laws::StatedLaw;
 use super::library::{self, Library};
 use super::log::MessageText;
 use super::log::{Defined, Event, Log};
@@ -58,6 +59,7 @@ pub(super) struct State {
     pub engines: Engines,
     pub library: Library,
     pub log: Log,
+    pub laws: Vec<StatedLaw>,
     pub block: Option<OpenBlock>,
     /// About the files that the session started with.
     pub warnings: Vec<String>,
@@ -91,7 +93,8 @@ impl State {
         // The library is read before any file can take one of its names for a keyword.
         let world =
             if basis.is_language() { basis.world(settings)? } else { World { settings, ..World::new(dialect) } };
-        let mut state = State { extended: basis.clone(), basis, world, engines, library, log, block, warnings };
+        let mut state =
+            State { extended: basis.clone(), basis, world, engines, library, log, laws: Vec::new(), block, warnings };
         for module in dialect.prelude.iter().chain(&dialect.implicit).filter(|_| !flags.no_prelude) {
             library::require(&mut state, &mut files.sources, module)?;
         }

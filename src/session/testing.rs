@@ -2,6 +2,7 @@
 
 use super::basis::{self, Basis};
 use super::files::Files;
+use super::mutants::{self, Brood};
 use super::{Flags, Screen};
 use crate::base::error::Result;
 use std::path::PathBuf;
@@ -16,11 +17,12 @@ use crate::tools::ruletest::{self, Crew, Job, Plan, Report, Tally};
 
 /// The rules under test, and what came of it under each strategy.
 pub struct Tested {
-world: World, name: String,
-pub blueprint: Blueprint,
-/// The selected one, and the other too if no flag chose one and the rules provide for both.
-pub strategies: Vec<Strategy>,
-pub plan: Plan,
+    world: World,
+    name: String,
+    pub blueprint: Blueprint,
+    /// The selected one, and the other too if no flag chose one and the rules provide for both.
+    pub strategies: Vec<Strategy>,
+    pub plan: Plan,
     pub reports: Vec<(Strategy, Report)>,
 }
 
@@ -34,6 +36,18 @@ pub struct Blueprint {
 }
 
 impl Blueprint {
+    pub(super) fn with(&self, name: &str, text: &str) -> Blueprint {
+        let mut all = self.clone();
+        all.files.push((name.to_owned(), None, text.to_owned()));
+        all
+    }
+
+    pub(super) fn without_last(&self) -> Blueprint {
+        let mut others = self.clone();
+        others.files.pop();
+        others
+    }
+
     pub fn world(&self, strategy: Strategy) -> Result<World> {
         let (mut sources, mut basis) = (Sources::default(), Basis::of_dialect(self.dialect));
         for (name, path, text) in &self.files {
@@ -46,8 +60,8 @@ impl Blueprint {
 }
 
 impl Tested {
-/// Loads the last of the files, or with none the dialect. A time limit among the flags is how long the search goes on.
-pub fn new(paths: &[PathBuf], plan: Plan, flags: &Flags, files: &mut Files) -> Result<Tested> {
+    /// Loads the last of the files, or with none the dialect. A time limit among the flags is how long the search goes on.
+    pub fn new(paths: &[PathBuf], plan: Plan, flags: &Flags, files: &mut Files) -> Result<Tested> {
         let added = paths
             .iter()
             .map(|path| match path.to_str().filter(|name| basis::names().any(|own| own == *name)) {
@@ -69,30 +83,40 @@ pub fn new(paths: &[PathBuf], plan: Plan, flags: &Flags, files: &mut Files) -> R
         }
         // The properties are about the strategy, so reduction is weak whatever the dialect's habit.
         let settings = Settings { strong: false, ..flags.settings_for(basis.dialect) };
-let world = basis.world(settings.clone())?;
+        let world = basis.world(settings.clone())?;
         let first = world.settings.strategy;
         let has_both = !basis.is_language()
             && world.rules.additions().last().is_none_or(|file| file.tells_strategies_apart)
             && flags.settings.iter().all(|(setting, _)| setting.name != "strategy");
         let others = [Strategy::Name, Strategy::Value].into_iter().filter(|other| has_both && *other != first);
         let strategies: Vec<Strategy> = [first].into_iter().chain(others).collect();
-let plan = Plan { duration: settings.allowance.timeout.map(|whole| whole / strategies.len() as u32), ..plan };
-let files = basis.files.iter().map(|file| (file.name.clone(), file.path.clone(), file.text.to_string())).collect();
-let blueprint = Blueprint { dialect: basis.dialect, files, settings };
-Ok(Tested { world, name: basis.name, blueprint, strategies, plan, reports: Vec::new() })
-}
+        let plan = Plan { duration: settings.allowance.timeout.map(|whole| whole / strategies.len() as u32), ..plan };
+        let files =
+            basis.files.iter().map(|file| (file.name.clone(), file.path.clone(), file.text.to_string())).collect();
+        let blueprint = Blueprint { dialect: basis.dialect, files, settings };
+        Ok(Tested { world, name: basis.name, blueprint, strategies, plan, reports: Vec::new() })
+    }
 
-/// Adds the report for one strategy.
-pub fn run(&mut self, strategy: Strategy, watch: &Watch, crew: &mut dyn Crew<Job, Tally>) -> Result<()> {
-    self.world.settings.strategy = strategy;
-    let mut budget = Budget::new(Allowance::default(), watch.clone());
-    self.reports.push((strategy, ruletest::test(&self.world, self.plan, &mut budget, crew)?));
-    Ok(())
-}
+    /// Adds the report for one strategy.
+    pub fn run(&mut self, strategy: Strategy, watch: &Watch, crew: &mut dyn Crew<Job, Tally>) -> Result<()> {
+        self.world.settings.strategy = strategy;
+        let mut budget = Budget::new(Allowance::default(), watch.clone());
+        self.reports.push((strategy, ruletest::test(&self.world, self.plan, &mut budget, crew)?));
+        Ok(())
+    }
 
-pub fn has_failed(&self) -> bool {
-    self.reports.iter().any(|(_, report)| report.failed().next().is_some())
-}
+    pub fn broods(&self) -> Result<Vec<Brood>> {
+        mutants::broods(&self.world, &self.blueprint, self.plan.seed)
+    }
+
+    /// The file, or else the dialect or the language.
+    pub fn title(&self) -> &str {
+        self.file().unwrap_or(self.dialect())
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.reports.iter().any(|(_, report)| report.failed().next().is_some())
+    }
 
     pub fn dialect(&self) -> &str {
         if self.is_language() { &self.name } else { &self.world.dialect().name }
@@ -116,10 +140,10 @@ pub fn has_failed(&self) -> bool {
 
     /// `implied` is the format if no flag gives one.
     pub fn rendered(&self, screen: Screen, implied: Option<Format>) -> Result<String> {
-        let (name, seed) = (self.file().unwrap_or(self.dialect()), self.plan.seed);
+        let (name, seed) = (self.title(), self.plan.seed);
         let documents = self.reports.iter().flat_map(|(strategy, report)| {
             let by = if self.is_language() { String::new() } else { format!(" by {}", strategy.name()) };
-report.documents(&format!("{name}{by}, from seed {seed}"), &self.world.syntax)
+            report.documents(&format!("{name}{by}, from seed {seed}"), &self.world.syntax)
         });
         let options = screen.render_options(&self.world.settings);
         publish::render(

@@ -3,6 +3,7 @@
 //! `cargo bench --bench bench -- [--markdown] [--runs N] [GROUP…]`. `spec/performance.md` has the method and the figures.
 
 mod checking;
+mod faults;
 mod measure;
 mod peers;
 mod scale;
@@ -15,12 +16,13 @@ use table::Table;
 
 type Group = (&'static str, fn(&Bench) -> Outcome<Table>);
 
-const GROUPS: [Group; 9] = [
+const GROUPS: [Group; 10] = [
     ("lazy", peers::lazy),
     ("strict", peers::strict),
     ("mixed", peers::mixed),
     ("derive", peers::derive),
     ("checking", checking::checking),
+    ("faults", faults::faults),
     ("startup", scale::startup),
     ("memory", scale::memory),
     ("lambda", scale::lambda),

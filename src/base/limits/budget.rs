@@ -84,9 +84,11 @@ impl Budget {
         Budget::new(allowance, self.watch.clone())
     }
 
-    pub fn elapsed(&self) -> Duration { self.watch.now().saturating_sub(self.started) }
+    pub fn elapsed(&self) -> Duration {
+        self.watch.now().saturating_sub(self.started)
+    }
 
-pub fn steps(&self) -> u64 {
+    pub fn steps(&self) -> u64 {
         self.steps
     }
 

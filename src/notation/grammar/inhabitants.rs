@@ -84,25 +84,25 @@ impl<'g> Inhabitants<'g> {
     }
 
     /// Each production of the sort with `Unknown(0)`, `Unknown(1)` and so on for its parts, and for each of those its
-/// sort and the names in scope.
-pub fn outlines(&self, sort: SortId, scope: &[Symbol]) -> Vec<(Term, Vec<Place>)> {
-    let outline = |production| {
-        let (mut parts, mut taken) = (Vec::new(), scope.to_vec());
-        let mut part = |sort, names: &[Symbol]| {
-            parts.push((sort, [scope, names].concat()));
-            Some(Term::leaf(Op::Unknown(parts.len() as u32 - 1)))
+    /// sort and the names in scope.
+    pub fn outlines(&self, sort: SortId, scope: &[Symbol]) -> Vec<(Term, Vec<Place>)> {
+        let outline = |production| {
+            let (mut parts, mut taken) = (Vec::new(), scope.to_vec());
+            let mut part = |sort, names: &[Symbol]| {
+                parts.push((sort, [scope, names].concat()));
+                Some(Term::leaf(Op::Unknown(parts.len() as u32 - 1)))
+            };
+            let mut name = |sort| {
+                let new = (0..).map_while(|place| self.name(sort, place)).find(|name| !taken.contains(name));
+                taken.extend(new);
+                new
+            };
+            self.built(production, &mut part, &mut name).map(|outline| (outline, parts))
         };
-        let mut name = |sort| {
-            let new = (0..).map_while(|place| self.name(sort, place)).find(|name| !taken.contains(name));
-            taken.extend(new);
-            new
-        };
-        self.built(production, &mut part, &mut name).map(|outline| (outline, parts))
-    };
-    self.productions(sort).filter_map(outline).collect()
-}
+        self.productions(sort).filter_map(outline).collect()
+    }
 
-fn productions(&self, sort: SortId) -> impl Iterator<Item = &'g Production> + use<'g> {
+    fn productions(&self, sort: SortId) -> impl Iterator<Item = &'g Production> + use<'g> {
         let grammar = self.grammar;
         grammar.sorts[sort]
             .productions
@@ -153,6 +153,13 @@ fn productions(&self, sort: SortId) -> impl Iterator<Item = &'g Production> + us
             SortKind::Boolean => Some(Term::boolean(place.is_multiple_of(2))),
             _ => None,
         }
+    }
+
+    /// This number in a sort such as `n ::= Z | S(n)`. `None` if the sort is not like that.
+    pub fn numeral(&self, sort: SortId, number: usize) -> Option<Term> {
+        let successor = self.productions(sort).find(|own| own.child_sorts().eq([sort]) && !own.scopes.binds());
+        let successor = successor.filter(|_| self.productions(sort).count() == 2)?;
+        Some((0..number).fold(self.smallest(sort)?, |lesser, _| Term::new(successor.op.clone(), [lesser])))
     }
 
     /// Each unknown in a term of the sort, with its own sort and the names that are bound around it.

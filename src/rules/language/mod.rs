@@ -22,7 +22,7 @@ use std::rc::Rc;
 pub use draft::stated_condition;
 pub use layout::Layout;
 pub use listing::Drawn;
-pub use properties::{Property, Variable};
+pub use properties::Property;
 pub use roles::Reduct;
 
 use self::draft::Draft;
@@ -98,17 +98,18 @@ impl Language {
     /// Whether a derivation of the judgment may have an obligation in it.
     pub fn may_assume(&self, kind: JudgmentKind) -> bool {
         self.reached_from(vec![kind]).iter().any(|kind| self.is_unchecked(*kind))
-}
+    }
 
-/// These judgments, those of their rules' premises, and so on.
-pub fn reached_from(&self, mut kinds: Vec<JudgmentKind>) -> Vec<JudgmentKind> {
-let mut next = 0;
+    /// These judgments, those of their rules' premises, and so on.
+    pub fn reached_from(&self, mut kinds: Vec<JudgmentKind>) -> Vec<JudgmentKind> {
+        let mut next = 0;
         while let Some(rules) = kinds.get(next).map(|kind| &self.rules[kind.index()].all) {
             for premise in rules.iter().flat_map(|rule| &rule.written.premises) {
                 kinds.extend((!kinds.contains(&premise.kind)).then_some(premise.kind));
             }
             next += 1;
-        } kinds
+        }
+        kinds
     }
 
     pub fn is_unchecked(&self, kind: JudgmentKind) -> bool {

@@ -108,23 +108,23 @@ fn variables(assumptions: &[Phrase], grammar: &Grammar, layouts: &[Layout]) -> V
         };
         let given = phrase.notation.map_or(usize::MAX, given);
         // `t' = f(t)` computes `t'`.
-let is_equation = matches!(grammar.meta_of(phrase.term.op()), Some(Meta::Equal(true)))
-    || *phrase.term.op() == Op::Binary(Binary::Eq);
-let is_known = |place: &Term| {
-    let mut names = place.nodes().filter_map(Term::name);
-    names.all(|name| grammar.metavariable(name.as_str(), false).is_none() || all.iter().any(|own| own.name == name))
-};
-let (known, open): (Vec<&Term>, Vec<&Term>) = phrase.term.children().iter().partition(|place| is_known(place));
-let is_pattern = |place: &&Term| place.nodes().all(|node| grammar.meta_of(node.op()).is_none());
-let given = if is_equation && !known.is_empty() && open.iter().all(is_pattern) { 0 } else { given };
-for (at, place) in phrase.term.children().iter().enumerate() {
+        let is_equation = matches!(grammar.meta_of(phrase.term.op()), Some(Meta::Equal(true)))
+            || *phrase.term.op() == Op::Binary(Binary::Eq);
+        let is_new = |name: Symbol| {
+            grammar.metavariable(name.as_str(), false).is_some() && all.iter().all(|own| own.name != name)
+        };
+        let computes = |place: &Term| place.nodes().any(|node| grammar.meta_of(node.op()).is_some());
+        let is_source = |place: &Term| computes(place) || !place.nodes().filter_map(Term::name).any(is_new);
+        let source = phrase.term.children().iter().position(is_source).filter(|_| is_equation);
+        for (at, place) in phrase.term.children().iter().enumerate() {
             let has_sequence = place.nodes().any(|node| *node.op() == Op::Ellipsis);
             for name in place.nodes().filter_map(Term::name).filter(|_| !has_sequence) {
                 let sort = grammar
                     .metavariable(name.as_str(), false)
                     .map(|(_, sort)| sort)
                     .filter(|_| all.iter().all(|own| own.name != name));
-                all.extend(sort.map(|sort| Variable { name, sort, is_derived: at >= given }));
+                let is_derived = at >= given || source.is_some_and(|source| source != at) && !computes(place);
+                all.extend(sort.map(|sort| Variable { name, sort, is_derived }));
             }
         }
     }

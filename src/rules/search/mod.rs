@@ -66,13 +66,30 @@ struct Search<'a, 's> {
     root: Option<Box<Frame<'s>>>,
     /// A condition that an answer left undecided.
     undecided: Option<Rc<str>>,
+    /// Whether a function's later equations wait for a deeper round, and whether no deeper round can find more.
+    holds_back: bool,
+    is_exhausted: bool,
 }
 
 impl<'a, 's> Search<'a, 's> {
     fn new(solver: &'a mut Solver<'s>, tree: Option<Tree>) -> Self {
         let (reports, backtracks) = (solver.world.settings.trace, solver.world.rules.is_extended());
         let (stack, follower, sentinel, deepening, root, undecided) = Default::default();
-        Search { solver, stack, tree, follower, reports, backtracks, entered: 0, sentinel, deepening, root, undecided }
+        Search {
+            solver,
+            stack,
+            tree,
+            follower,
+            reports,
+            backtracks,
+            entered: 0,
+            sentinel,
+            deepening,
+            root,
+            undecided,
+            holds_back: false,
+            is_exhausted: false,
+        }
     }
 
     /// Hands each answer to `wanted` until that says yes. If none is, this gives the last failure, if there was one.
@@ -94,7 +111,9 @@ impl<'a, 's> Search<'a, 's> {
             self.undecided = self.undecided.take().or(undecided);
             if let Some(root) = self.root.take() {
                 self.stack.push(*root);
-            } else if self.deepening.deepen(std::mem::take(&mut self.entered)) {
+            } else if self.deepening.deepen(std::mem::take(&mut self.entered))
+                || self.holds_back && !std::mem::replace(&mut self.is_exhausted, true)
+            {
                 self.solver.undo(start.clone());
                 self.tree = self.tree.take().map(|_| Tree::default());
                 self.enter(goal.clone(), 0, false)?;
@@ -124,6 +143,13 @@ impl<'a, 's> Search<'a, 's> {
                     Some(choice) => {
                         self.go_back(choice)?;
                         continue;
+                    }
+                    // The first equation that holds counts, so none is passed over for want of depth.
+                    None if self.deepening.was_cut
+                        && !self.is_exhausted
+                        && self.solver.is_function(frame.goal.kind) =>
+                    {
+                        (frame.candidates, self.holds_back) = (&[], true);
                     }
                     None => frame.try_next_rule(self.solver),
                 }
@@ -225,8 +251,10 @@ impl<'a, 's> Search<'a, 's> {
             }
         }
         if may_leave && frame.attempt.as_ref().is_some_and(Attempt::is_at_tail) && premise.output.is_none() {
-if let Some(concluded) = &mut self.solver.concluded { concluded.extend(frame.attempt.as_ref().map(|attempt| attempt.rule)); }
-self.stack.pop();
+            if let Some(concluded) = &mut self.solver.concluded {
+                concluded.extend(frame.attempt.as_ref().map(|attempt| attempt.rule));
+            }
+            self.stack.pop();
         } else if premise.kind.declared().is_none()
             || premise.output.is_none() && is_ground(&premise) && frame.solved.len() < MOST_SOLVED
         {
@@ -312,8 +340,10 @@ self.stack.pop();
                 return Ok(None);
             }
         }
-        if let Some(concluded) = &mut self.solver.concluded { concluded.extend(rule); }
-let premises = std::mem::take(&mut frame.premises);
+        if let Some(concluded) = &mut self.solver.concluded {
+            concluded.extend(rule);
+        }
+        let premises = std::mem::take(&mut frame.premises);
         let more = self.stack.pop().filter(|_| is_open).map(|mut frame| {
             frame.give_up();
             Box::new(frame)

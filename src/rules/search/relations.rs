@@ -277,7 +277,8 @@ impl Solver<'_> {
             };
             return holding(fits && names.iter().enumerate().all(is_own));
         }
-        let (fixed, mut named) = (context.unknowns(), body.clone());
+        let (mut fixed, mut named) = (context.unknowns(), body.clone());
+        fixed.extend(self.pinned.iter().flat_map(|own| self.unknowns.resolve(own).unknowns()));
         for unknown in body.unknowns().into_iter().filter(|unknown| !fixed.contains(unknown)) {
             // An inner scheme may bind a name around this unknown.
             let used: rustc_hash::FxHashSet<&Term> = self.unknowns.names().collect();

@@ -28,8 +28,11 @@ pub struct Solver<'s> {
     /// How many searches wait for this one.
     pub(super) nesting: usize,
     /// If it is kept: each rule that has been applied to its end, even in an attempt that was then given up.
-pub concluded: Option<Vec<&'s Rc<Rule>>>,
-no_context: Term, }
+    pub concluded: Option<Vec<&'s Rc<Rule>>>,
+    /// Types that are given, though not known yet, and so are never generalised.
+    pub pinned: Vec<Term>,
+    no_context: Term,
+}
 
 /// What a system may note on a term, so as not to find it out twice.
 #[derive(Clone, Copy)]
@@ -60,7 +63,9 @@ impl<'s> Solver<'s> {
             unknowns: Unknowns::default(),
             waiting: None,
             offered: Vec::new(),
-            nesting: 0, concluded: None,
+            nesting: 0,
+            concluded: None,
+            pinned: Vec::new(),
             no_context: context::empty(),
         }
     }
@@ -73,6 +78,10 @@ impl<'s> Solver<'s> {
     #[inline]
     fn index(&self, kind: JudgmentKind) -> &'s Index<Rc<Rule>> {
         kind.declared().map_or_else(|| self.system.rules(self.world, kind), |own| &self.language().rules[own])
+    }
+
+    pub fn is_function(&self, kind: JudgmentKind) -> bool {
+        kind.declared().and_then(|at| self.language().grammar.notations.get(at)).is_some_and(|own| own.is_function)
     }
 
     /// What the unknowns take.

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::solver::Solver;
+use crate::base::error::Result;
 use crate::notation::grammar::SortId;
 use crate::rules::Judgment;
-use crate::base::error::Result;
 use crate::rules::compile::constraint::Relation;
 use crate::term::Term;
 use crate::term::store::Snapshot;
@@ -83,28 +83,33 @@ impl Solver<'_> {
     }
 
     /// How many constraints wait.
-pub fn waiting_count(&self) -> usize { self.waiting.as_ref().map_or(0, |all| all.len()) }
+    pub fn waiting_count(&self) -> usize {
+        self.waiting.as_ref().map_or(0, |all| all.len())
+    }
 
-/// A new unknown that can only become a term of the sort.
-pub fn unknown_of(&mut self, sort: SortId) -> Term {
-    let unknown = self.unknowns.fresh();
-    self.suspend(Relation::IsOf { sort, holds: true }, vec![unknown.clone()], "");
-    unknown
-}
+    /// A new unknown that can only become a term of the sort.
+    pub fn unknown_of(&mut self, sort: SortId) -> Term {
+        let unknown = self.unknowns.fresh();
+        self.suspend(Relation::IsOf { sort, holds: true }, vec![unknown.clone()], "");
+        unknown
+    }
 
-/// Takes the latest call that waits for its arguments off the list, as a goal for the function's equations. The
-/// first `older` constraints are left alone.
-pub fn take_waiting_call(&mut self, older: usize) -> Option<Judgment> {
-    let all = self.waiting.clone()?;
-    let call = |(at, own): (usize, &Waiting)| match own.relation { Relation::Calls(kind) => Some((at, kind)), _ => None };
-    let (at, kind) = all.iter().enumerate().skip(older).rev().find_map(call)?;
-    let others = [&all[..at], &all[at + 1..]].concat();
-    self.waiting = (!others.is_empty()).then(|| Rc::new(others));
-    let places = all[at].places[1].children().iter().chain([&all[at].places[0]]);
-    Some(self.language().layout(kind).split(&places.map(|place| self.unknowns.resolve(place)).collect::<Vec<_>>()))
-}
+    /// Takes the latest call that waits for its arguments off the list, as a goal for the function's equations. The
+    /// first `older` constraints are left alone.
+    pub fn take_waiting_call(&mut self, older: usize) -> Option<Judgment> {
+        let all = self.waiting.clone()?;
+        let call = |(at, own): (usize, &Waiting)| match own.relation {
+            Relation::Calls(kind) => Some((at, kind)),
+            _ => None,
+        };
+        let (at, kind) = all.iter().enumerate().skip(older).rev().find_map(call)?;
+        let others = [&all[..at], &all[at + 1..]].concat();
+        self.waiting = (!others.is_empty()).then(|| Rc::new(others));
+        let places = all[at].places[1].children().iter().chain([&all[at].places[0]]);
+        Some(self.language().layout(kind).split(&places.map(|place| self.unknowns.resolve(place)).collect::<Vec<_>>()))
+    }
 
-/// A condition that still waits, and that may be false whatever its unknowns are.
+    /// A condition that still waits, and that may be false whatever its unknowns are.
     pub fn undecided(&self) -> Option<Rc<str>> {
         self.waiting
             .iter()

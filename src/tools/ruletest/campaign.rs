@@ -150,7 +150,9 @@ fn report(fronts: Vec<Front>, suites: &mut [Box<dyn Suite + '_>], roster: &Roste
             let finding = match starts.map(|case| shrink::shrunk(&mut **suite, &open, case)).min_by_key(shrink::measure)
             {
                 Some(case) => Finding::Fails(suite.counterexample(at, &case)?),
-                None if covered.enumerated + covered.random > 0 => Finding::Holds(Covered { size: front.size, ..covered }),
+                None if covered.enumerated + covered.random > 0 => {
+                    Finding::Holds(Covered { size: front.size, ..covered })
+                }
                 None if covered.undecided > 0 => Finding::Untested("the search could decide no case"),
                 None => Finding::Untested(claim.if_untested),
             };
@@ -162,7 +164,8 @@ fn report(fronts: Vec<Front>, suites: &mut [Box<dyn Suite + '_>], roster: &Roste
 
 impl Front {
     fn new(suite: usize, claims: Vec<Claim>) -> Front {
-        let records = claims.into_iter().map(|claim| Record { claim, covered: Covered::default(), failures: Vec::new() });
+        let records =
+            claims.into_iter().map(|claim| Record { claim, covered: Covered::default(), failures: Vec::new() });
         let (lead, seen, enumerated, random, asked, work, size, efforts) = Default::default();
         Front { suite, records: records.collect(), lead, seen, enumerated, random, asked, work, size, efforts }
     }
@@ -172,7 +175,12 @@ impl Front {
     }
 
     /// Judges the cases of the next size, if the effort is likely to be enough. Says whether it did.
-    fn enumerate(&mut self, effort: usize, suites: &mut [Box<dyn Suite + '_>], crew: &mut dyn Crew<Job, Tally>) -> bool {
+    fn enumerate(
+        &mut self,
+        effort: usize,
+        suites: &mut [Box<dyn Suite + '_>],
+        crew: &mut dyn Crew<Job, Tally>,
+    ) -> bool {
         let (last, expected) = self.efforts;
         if expected > effort || self.size == LARGEST_SIZE {
             return false;

@@ -142,7 +142,9 @@ impl<K: Kinds> Catalogue<K> {
                 found.extend((own == kind).then(|| parts[at].clone()));
                 for other in deep(|| self.variations(own, &parts[at])) {
                     let changed = form.filled(&[&parts[..at], &[other], &parts[at + 1..]].concat());
-                    found.extend((changed.size() <= term.size() && self.kinds.admits(kind, &changed)).then_some(changed));
+                    found.extend(
+                        (changed.size() <= term.size() && self.kinds.admits(kind, &changed)).then_some(changed),
+                    );
                 }
             }
             break;

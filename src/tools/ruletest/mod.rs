@@ -10,6 +10,7 @@ mod campaign;
 mod dialect;
 mod forms;
 mod language;
+pub mod law;
 mod parcel;
 mod report;
 mod shrink;

@@ -15,7 +15,8 @@ pub fn shrunk(suite: &mut dyn Suite, open: &[bool], mut case: Term) -> Term {
         let (mut candidates, bound) = (suite.variations(&case), measure(&case));
         candidates.retain(|other| measure(other) < bound);
         candidates.sort_by_cached_key(measure);
-        let mut untried = candidates.into_iter().filter(|other| tried.len() < MOST_TRIES && tried.insert(other.clone()));
+        let mut untried =
+            candidates.into_iter().filter(|other| tried.len() < MOST_TRIES && tried.insert(other.clone()));
         let found = untried.find_map(|other| {
             suite.judge(&other, open, &mut Tally::default()).into_iter().find_map(|verdict| match verdict {
                 Verdict::Fails(witness) if measure(&witness) < bound => Some(witness),

@@ -30,14 +30,14 @@ const ADDED_SHARE: f64 = 0.6;
 
 pub struct Generator<'w> {
     world: &'w World,
- seeds: Vec<Seed<'w>>,
+    seeds: Vec<Seed<'w>>,
 }
 
 /// A rule whose subject terms are modelled on.
 struct Seed<'w> {
- rule: &'w Rc<Rule>,
- /// How many arguments the subject, a constant, is applied to.
- arguments: usize,
+    rule: &'w Rc<Rule>,
+    /// How many arguments the subject, a constant, is applied to.
+    arguments: usize,
     weight: f64,
     is_value: bool,
     holes: usize,
@@ -47,8 +47,8 @@ struct Seed<'w> {
 struct Search<'a, 'w> {
     seeds: &'a [Seed<'w>],
     random: &'a mut Rng,
- is_idle: &'a dyn Fn(&Rc<Rule>) -> bool,
- effort: usize,
+    is_idle: &'a dyn Fn(&Rc<Rule>) -> bool,
+    effort: usize,
 }
 
 /// What is asked of a part of the term.
@@ -66,14 +66,15 @@ struct Draft<'a> {
 }
 
 impl<'w> Generator<'w> {
-    pub fn new(world: &'w World) -> Generator<'w> { let mut random = Rng::with_seed(0);
+    pub fn new(world: &'w World) -> Generator<'w> {
+        let mut random = Rng::with_seed(0);
         let contractions =
             world.rules.in_force(world, JudgmentKind::Step).iter().filter(|rule| rule.written.premises.is_empty());
         let rules = world.rules.in_force(world, JudgmentKind::TermType).iter().chain(contractions);
         let mut seeds: Vec<Seed> = rules.filter_map(|rule| Seed::new(world, rule, &mut random)).collect();
         let calls: Vec<Seed> = seeds.iter().flat_map(|seed| seed.calls(world)).collect();
-seeds.extend(calls);
-let total = |is_added: bool, seeds: &[Seed]| {
+        seeds.extend(calls);
+        let total = |is_added: bool, seeds: &[Seed]| {
             seeds.iter().filter(|seed| seed.rule.origin.is_some() == is_added).map(|seed| seed.weight).sum::<f64>()
         };
         let scale = total(false, &seeds) / total(true, &seeds) * ADDED_SHARE / (1.0 - ADDED_SHARE);
@@ -82,7 +83,8 @@ let total = |is_added: bool, seeds: &[Seed]| {
     }
 
     /// A closed term of about this size. It is nearly always well typed, but the caller has to make sure.
-    pub fn term(&self, size: usize, random: &mut Rng, is_idle: &dyn Fn(&Rc<Rule>) -> bool) -> Option<Term> { let mut search = Search { seeds: &self.seeds, random, is_idle, effort: EFFORT };
+    pub fn term(&self, size: usize, random: &mut Rng, is_idle: &dyn Fn(&Rc<Rule>) -> bool) -> Option<Term> {
+        let mut search = Search { seeds: &self.seeds, random, is_idle, effort: EFFORT };
         with_solver(self.world, |solver| {
             let (wanted, want) = (solver.store.fresh(), Want { size: size as isize, is_value: false });
             let term = search.term(&context::empty(), &wanted, want, solver)?;
@@ -91,7 +93,8 @@ let total = |is_added: bool, seeds: &[Seed]| {
     }
 
     /// Material for shrinking.
-    pub fn small_terms(&self) -> Vec<Term> { let (mut terms, random) = (Vec::new(), &mut Rng::with_seed(0));
+    pub fn small_terms(&self) -> Vec<Term> {
+        let (mut terms, random) = (Vec::new(), &mut Rng::with_seed(0));
         for size in (0..=3).flat_map(|size| [size; 60]) {
             terms.extend(self.term(size, random, &|_| false).filter(|term| term.size() <= 5 && !terms.contains(term)));
         }
@@ -136,25 +139,28 @@ impl<'w> Seed<'w> {
                 0 => 1.0,
                 operators => 1.0 / operators as f64,
             };
-            Some(Seed { rule, arguments: 0, weight, is_value, holes }) }) }
+            Some(Seed { rule, arguments: 0, weight, is_value, holes })
+        })
+    }
 
-/// If it is a constant of a function type, the calls of it. The one with all the arguments is the likeliest.
-fn calls(&self, world: &World) -> Vec<Seed<'w>> {
-    let drawn = |solver: &mut Solver| sketch(self.rule, &context::empty(), solver, &mut Rng::with_seed(0));
-    let constant = with_solver(world, drawn).filter(|own| own.term.children().is_empty());
-    let most = constant.and_then(|own| type_of(world, &own.term)).map_or(0, |its_type| arity(&its_type));
-    let call = |arguments| {
-        let is_value = with_solver(world, |solver| {
-            drawn(solver).is_some_and(|own| {
-                let sample = (0..arguments).fold(own.term.clone(), |call, _| Term::new(Op::App, [call, own.term.clone()]));
-                solver.is_value(&sample)
-            })
-        });
-        let weight = if arguments == most { 1.5 } else { 0.2 };
-        Seed { rule: self.rule, arguments, weight, is_value, holes: arguments }
-    };
-    (1..=most).map(call).collect()
-}
+    /// If it is a constant of a function type, the calls of it. The one with all the arguments is the likeliest.
+    fn calls(&self, world: &World) -> Vec<Seed<'w>> {
+        let drawn = |solver: &mut Solver| sketch(self.rule, &context::empty(), solver, &mut Rng::with_seed(0));
+        let constant = with_solver(world, drawn).filter(|own| own.term.children().is_empty());
+        let most = constant.and_then(|own| type_of(world, &own.term)).map_or(0, |its_type| arity(&its_type));
+        let call = |arguments| {
+            let is_value = with_solver(world, |solver| {
+                drawn(solver).is_some_and(|own| {
+                    let sample =
+                        (0..arguments).fold(own.term.clone(), |call, _| Term::new(Op::App, [call, own.term.clone()]));
+                    solver.is_value(&sample)
+                })
+            });
+            let weight = if arguments == most { 1.5 } else { 0.2 };
+            Seed { rule: self.rule, arguments, weight, is_value, holes: arguments }
+        };
+        (1..=most).map(call).collect()
+    }
 }
 
 fn arity(its_type: &Term) -> usize {
@@ -173,9 +179,14 @@ impl Search<'_, '_> {
         {
             return Some(variable);
         }
-        if !is_small && !want.is_value && self.random.u8(..5) == 0
- && let Some(call) = self.call_of_variable(context, wanted, want, solver) { return Some(call); }
-let ties_knot = |seed: &Seed| want.size == KNOT && *seed.rule.written.conclusion.subject.op() == Op::Fix;
+        if !is_small
+            && !want.is_value
+            && self.random.u8(..5) == 0
+            && let Some(call) = self.call_of_variable(context, wanted, want, solver)
+        {
+            return Some(call);
+        }
+        let ties_knot = |seed: &Seed| want.size == KNOT && *seed.rule.written.conclusion.subject.op() == Op::Fix;
         let mut order: Vec<&Seed> =
             seeds.iter().filter(|seed| seed.is_value || !want.is_value || ties_knot(seed)).collect();
         let chosen: Vec<&Seed> = (0..if is_small { 0 } else { CHOICES }).filter_map(|_| self.pick(&order)).collect();
@@ -189,8 +200,8 @@ let ties_knot = |seed: &Seed| want.size == KNOT && *seed.rule.written.conclusion
 
     fn pick<'s, 'w>(&mut self, seeds: &[&'s Seed<'w>]) -> Option<&'s Seed<'w>> {
         let is_idle = self.is_idle;
-let weight = |seed: &Seed| seed.weight * if is_idle(seed.rule) { IDLE_FACTOR } else { 1.0 };
-let mut left = self.random.f64() * seeds.iter().map(|seed| weight(seed)).sum::<f64>();
+        let weight = |seed: &Seed| seed.weight * if is_idle(seed.rule) { IDLE_FACTOR } else { 1.0 };
+        let mut left = self.random.f64() * seeds.iter().map(|seed| weight(seed)).sum::<f64>();
         seeds.iter().copied().find(|seed| {
             left -= weight(seed);
             left < 0.0
@@ -205,14 +216,20 @@ let mut left = self.random.f64() * seeds.iter().map(|seed| weight(seed)).sum::<f
     }
 
     /// A variable of a function type, with all its arguments.
-fn call_of_variable(&mut self, context: &Term, wanted: &Term, want: Want, solver: &mut Solver) -> Option<Term> {
-    let entries: Vec<&Term> = context::latest_first(context).filter(|entry| *entry.op() == Op::HasType).collect();
-    let entry = self.random.choice(entries)?;
-    let arguments = Some(arity(&solver.store.export(&entry[1]).ok()?)).filter(|count| *count > 0)?;
-    self.filled(&Sketch { term: entry[0].clone(), holes: Vec::new() }.applied(arguments), context, wanted, want, solver)
-}
+    fn call_of_variable(&mut self, context: &Term, wanted: &Term, want: Want, solver: &mut Solver) -> Option<Term> {
+        let entries: Vec<&Term> = context::latest_first(context).filter(|entry| *entry.op() == Op::HasType).collect();
+        let entry = self.random.choice(entries)?;
+        let arguments = Some(arity(&solver.store.export(&entry[1]).ok()?)).filter(|count| *count > 0)?;
+        self.filled(
+            &Sketch { term: entry[0].clone(), holes: Vec::new() }.applied(arguments),
+            context,
+            wanted,
+            want,
+            solver,
+        )
+    }
 
-fn instance(
+    fn instance(
         &mut self,
         seed: &Seed,
         context: &Term,
@@ -221,15 +238,22 @@ fn instance(
         solver: &mut Solver,
     ) -> Option<Term> {
         let mut sketch = sketch(seed.rule, context, solver, self.random)?.applied(seed.arguments);
-// Where numbers are unary, the only numeral that a typing rule shows is zero.
+        // Where numbers are unary, the only numeral that a typing rule shows is zero.
         if sketch.term.as_number().is_some() && self.random.bool() {
             sketch.term = numeral(self.random);
         }
         self.filled(&sketch, context, wanted, want, solver)
-}
+    }
 
-fn filled(&mut self, sketch: &Sketch, context: &Term, wanted: &Term, want: Want, solver: &mut Solver) -> Option<Term> {
-let mut draft = Draft { sketch, filled: Vec::new(), want };
+    fn filled(
+        &mut self,
+        sketch: &Sketch,
+        context: &Term,
+        wanted: &Term,
+        want: Want,
+        solver: &mut Solver,
+    ) -> Option<Term> {
+        let mut draft = Draft { sketch, filled: Vec::new(), want };
         self.prove(typing(context, &sketch.term, wanted), &mut draft, solver)?;
         // No premise speaks of these, so anything will do.
         for hole in &sketch.holes {
@@ -252,8 +276,9 @@ let mut draft = Draft { sketch, filled: Vec::new(), want };
             return None;
         } else if *goal.subject.op() == Op::Var(hole.name) {
             let (left, share) = (draft.want.size - 1, 2 * draft.want.size.max(0) as usize / holes.len());
-            let spine = std::iter::successors(Some(&draft.sketch.term), |call| (*call.op() == Op::App).then(|| &call[0]));
-let is_own_part = spine.flat_map(Term::children).any(|part| *part == goal.subject);
+            let spine =
+                std::iter::successors(Some(&draft.sketch.term), |call| (*call.op() == Op::App).then(|| &call[0]));
+            let is_own_part = spine.flat_map(Term::children).any(|part| *part == goal.subject);
             // An operation on a whole value is where a missing case shows.
             let is_value = hole.wants_value || (is_own_part && (draft.want.is_value || self.random.u8(..5) < 2));
             let want = Want { size: left.min(self.random.usize(..=share) as isize), is_value };

@@ -85,7 +85,8 @@ impl Suite for Terms<'_> {
             if open.iter().filter(|is_open| **is_open).count() > 1 {
                 coverage::note(&trial, self.roster, tally);
             }
-            for ((property, verdict), _) in Standard::ALL.iter().zip(&mut verdicts).zip(open).filter(|(_, open)| **open) {
+            for ((property, verdict), _) in Standard::ALL.iter().zip(&mut verdicts).zip(open).filter(|(_, open)| **open)
+            {
                 if matches!(verdict, Verdict::Fails(_)) {
                     continue;
                 } else if property.fault(&trial).is_some() {

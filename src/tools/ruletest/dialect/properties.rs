@@ -1,7 +1,7 @@
 //! What should hold of every closed, well-typed term.
 
-use super::variations::is_whole;
 use super::trial::{MUCH_FUEL, Trial, type_of, with_solver};
+use super::variations::is_whole;
 use crate::base::error::{Code, Error, Result};
 use crate::base::wording::{grouped, quoted};
 use crate::rules::{Derivation, JudgmentKind, Relation};

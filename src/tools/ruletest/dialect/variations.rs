@@ -19,7 +19,8 @@ pub fn of(world: &World, term: &Term, stock: &[Term]) -> Vec<Term> {
     }
     all.push(term.clone());
     all.retain(|candidate| candidate.free().is_empty() && nodes(candidate) <= nodes(term));
-all.into_iter().flat_map(|candidate| [reannotated(world, &candidate), Some(candidate)]).flatten().collect() }
+    all.into_iter().flat_map(|candidate| [reannotated(world, &candidate), Some(candidate)]).flatten().collect()
+}
 
 fn exchanges(term: &Term, stock: &[Term]) -> Vec<Term> {
     let mut all = Vec::new();

@@ -24,7 +24,9 @@ pub fn finding(judge: &Judge, inhabitants: &Inhabitants, property: &Property, ca
                 solver.try_solve(goal(property.follows, instance.clone())).map(|answer| found.extend(answer))
             });
             match follows.as_deref() {
-                Some([]) => return Finding::Fails(Fault { witness: Some(case.clone()), ..fault(judge, property, instance) }),
+                Some([]) => {
+                    return Finding::Fails(Fault { witness: Some(case.clone()), ..fault(judge, property, instance) });
+                }
                 Some(_) if matches!(finding, Finding::Silent) => finding = Finding::Holds,
                 Some(_) => {}
                 None => finding = Finding::Undecided,
@@ -50,7 +52,9 @@ fn instances(judge: &Judge, inhabitants: &Inhabitants, property: &Property, case
                 turn += 1;
                 small.get((turn - 1) % small.len().max(1)).cloned().or_else(|| inhabitants.smallest(sort))
             };
-            for (own, value) in property.variables.iter().zip(answer.subject.children()).filter(|own| !own.1.is_ground()) {
+            for (own, value) in
+                property.variables.iter().zip(answer.subject.children()).filter(|own| !own.1.is_ground())
+            {
                 solver.fill_term(value, own.sort, inhabitants, &[], &mut choose)?;
             }
             found.extend(Some(solver.unknowns.resolve(&answer.subject)).filter(Term::is_ground));
@@ -63,8 +67,11 @@ fn instances(judge: &Judge, inhabitants: &Inhabitants, property: &Property, case
 /// Each result takes the place of the last given value of its sort that comes before it.
 fn successor(judge: &Judge, property: &Property, instance: &Term) -> Term {
     let (variables, values) = (&property.variables, instance.children());
-    let mut next: Vec<Term> =
-        variables.iter().zip(values).map(|(own, value)| if own.is_derived { unknown() } else { value.clone() }).collect();
+    let mut next: Vec<Term> = variables
+        .iter()
+        .zip(values)
+        .map(|(own, value)| if own.is_derived { unknown() } else { value.clone() })
+        .collect();
     for (at, result) in variables.iter().enumerate().rev().filter(|(_, own)| own.is_derived) {
         let takes = |given: &usize| {
             let own = &variables[*given];

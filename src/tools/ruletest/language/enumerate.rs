@@ -73,11 +73,20 @@ impl<'a, 'w> Enumerator<'a, 'w> {
         Some(())
     }
 
-    fn apply(&mut self, mut attempt: Attempt, step: Step, left: usize, solver: &mut Solver, then: Then<'_, 'a, 'w>) -> Option<()> {
+    fn apply(
+        &mut self,
+        mut attempt: Attempt,
+        step: Step,
+        left: usize,
+        solver: &mut Solver,
+        then: Then<'_, 'a, 'w>,
+    ) -> Option<()> {
         refuel(solver);
-match attempt.next(step.goal, solver).ok()? {
+        match attempt.next(step.goal, solver).ok()? {
             Need::Unmet => Some(()),
-            Need::Done(output) => self.call(step, left, solver, &mut |own, solver, _, left| then(own, solver, output.as_ref(), left)),
+            Need::Done(output) => {
+                self.call(step, left, solver, &mut |own, solver, _, left| then(own, solver, output.as_ref(), left))
+            }
             Need::Choice(forks) => forks.iter().try_for_each(|fork| {
                 let (mark, mut attempt) = (solver.mark(), attempt.clone());
                 *self.effort = self.effort.checked_sub(1)?;
@@ -147,14 +156,20 @@ match attempt.next(step.goal, solver).ok()? {
 }
 
 /// The fuel is for the functions that one rule calls. The effort bounds the whole.
-fn refuel(solver: &mut Solver) { *solver.budget = solver.budget.renewed(solver.budget.allowance()); }
+fn refuel(solver: &mut Solver) {
+    *solver.budget = solver.budget.renewed(solver.budget.allowance());
+}
 
 /// A bit for each premise that is about a metavariable of its own, which only a further rule can give a form.
 fn open_premises(rule: &Rc<Rule>) -> u64 {
     let premises = &rule.written.premises;
     let is_open = |(at, own): &(usize, &Judgment)| {
         let is_met = |other: &Judgment| {
-            [&other.context, &other.subject].into_iter().chain(&other.output).flat_map(Term::nodes).any(|node| *node == own.subject)
+            [&other.context, &other.subject]
+                .into_iter()
+                .chain(&other.output)
+                .flat_map(Term::nodes)
+                .any(|node| *node == own.subject)
         };
         matches!(own.subject.op(), Op::Var(_)) && !premises[..*at].iter().any(is_met)
     };

@@ -18,7 +18,7 @@ use crate::tools::ruletest::forms::in_random_order;
 use crate::tools::ruletest::suite::{Lead, Pair, Tally};
 
 /// How many rules may be begun for one instance, for each node that it is to have.
-const EFFORT: usize = 8;
+const EFFORT: usize = 10;
 /// How many rules with premises may fail on one goal.
 const RETRIES: usize = 2;
 /// How far past its size a derivation may go to come to an end.
@@ -37,11 +37,13 @@ struct Maker<'a> {
     lead: &'a Lead,
     tally: &'a mut Tally,
     effort: usize,
+    reserve: usize,
     /// A factor for each rule. Some faults show only where a few rules are used often, and the others not at all.
     liking: Vec<f64>,
     redex_chance: f64,
-    /// If they count up: the last label and the last number.
+    /// How many labels have been used.
     labels: usize,
+    /// The last number, if each is to be larger than the one before. Conditions on their order then mostly hold.
     rising: Option<usize>,
 }
 
@@ -66,9 +68,25 @@ impl<'w> Generator<'w> {
         let liking = judge.roster.entries.iter().map(|_| factors[rng.usize(..factors.len())]).collect();
         let (redex_chance, rising) = ([0.0, 0.15, 0.4][rng.usize(..3)], (rng.u8(..4) == 0).then_some(0));
         let (effort, redexes) = (EFFORT * (size + 4) + start.size(), &self.redexes[..]);
-        let mut maker = Maker { judge, inhabitants, redexes, rng, lead, tally, effort, liking, redex_chance, labels: 0, rising };
+        let mut maker = Maker {
+            judge,
+            inhabitants,
+            redexes,
+            rng,
+            lead,
+            tally,
+            effort,
+            reserve: effort / 2,
+            liking,
+            redex_chance,
+            labels: 0,
+            rising,
+        };
         let case = judge.ask(|solver| {
             let quest = about.quest(start, solver)?;
+            if let (About::Terms(..), Some(goal)) = (about, &quest.goal) {
+                maker.aim(goal, solver);
+            }
             let size_of_a_part = match &quest.goal {
                 Some(goal) => maker.prove(goal, size as isize, (u32::MAX, 0), solver).map(|_| 3)?,
                 None => size,
@@ -76,6 +94,7 @@ impl<'w> Generator<'w> {
             for (place, sort) in quest.places.iter().filter_map(|(place, sort)| Some((place, (*sort)?))) {
                 let is_blank = matches!(solver.unknowns.walk(place).op(), Op::Unknown(_));
                 maker.fill(place, sort, if is_blank { size } else { size_of_a_part }, solver)?;
+                maker.rising = None;
             }
             quest.case(solver)
         });
@@ -100,7 +119,8 @@ pub fn outputs(judge: &Judge, premise: &Judgment) -> Vec<Option<Term>> {
     // A search that is cut short has still found what it has.
     let _ = judge.ask(|solver| {
         let goal = solver.goal_of(&whole)?;
-        let most = if solver.language().grammar.notations[goal.kind.index()].roles.is_empty() { MOST_ANSWERS } else { 2 };
+        let most =
+            if solver.language().grammar.notations[goal.kind.index()].roles.is_empty() { MOST_ANSWERS } else { 2 };
         let searched = solver.each_answer(goal, false, &mut |_, answer, _| {
             found.push(answer.output);
             Ok(found.len() < most)
@@ -129,15 +149,41 @@ impl Maker<'_> {
             })
             .filter(|number| grammar.has(sort, number))
             .or_else(|| inhabitants.atom(sort, 0)),
-            _ => inhabitants.random(sort, rng.usize(..=size), scope, rng),
+            _ => {
+                match rising.as_mut().and_then(|last| Some((inhabitants.numeral(sort, *last + rng.usize(..2))?, last)))
+                {
+                    Some((numeral, last)) => {
+                        *last = numeral.size();
+                        Some(numeral)
+                    }
+                    None => inhabitants.random(sort, rng.usize(..=size), scope, rng),
+                }
+            }
         };
         solver.fill_term(term, sort, inhabitants, &[], &mut choose).ok()?.then_some(())
+    }
+
+    /// Mostly asks for a simple type. A term of a function type tends to be a λ, of which nothing is ever run.
+    fn aim(&mut self, typing: &Judgment, solver: &mut Solver) {
+        let sort = self.judge.language.grammar.places(typing.kind.index()).pop();
+        let is_blank = matches!(solver.unknowns.walk(&typing.subject).op(), Op::Unknown(_)) && self.rng.u8(..3) > 0;
+        let simple = sort.filter(|_| is_blank).and_then(|sort| self.inhabitants.random(sort, 1, &[], self.rng));
+        let whole = self.judge.whole(typing);
+        if let Some((place, simple)) = whole
+            .children()
+            .last()
+            .zip(simple.filter(|own| own.free().is_empty() && !matches!(own.op(), Op::Entries(_))))
+        {
+            solver.unknowns.unify(place, &simple);
+        }
     }
 
     /// Gives values to the goal's unknowns, or most of them, and says how many rules that took. A failure changes nothing.
     fn prove(&mut self, goal: &Judgment, size: isize, parent: Parent, solver: &mut Solver) -> Option<isize> {
         let goal = &solver.written_out(goal).ok()?;
         let is_blank = matches!(goal.subject.op(), Op::Unknown(_));
+        // What effort is left goes to ending the derivation.
+        let size = if self.effort < self.reserve { size.min(1) } else { size };
         if is_blank && size < OVERDRAFT {
             return None;
         } else if is_blank && size > 2 && self.rng.f64() < self.redex_chance {
@@ -148,7 +194,8 @@ impl Maker<'_> {
             }
         }
         let numbered = solver.candidates(goal).iter().map(|rule| (rule, self.judge.roster.place(rule).unwrap_or(0)));
-        let weighed: Vec<_> = numbered.map(|(rule, at)| (rule, at, self.weight(rule, (parent.0, at, parent.1), goal, size))).collect();
+        let weighed: Vec<_> =
+            numbered.map(|(rule, at)| (rule, at, self.weight(rule, (parent.0, at, parent.1), goal, size))).collect();
         let mut retries = RETRIES;
         for (rule, at, _) in in_random_order(weighed.into_iter(), |own| own.2, self.rng) {
             let (mark, older) = (solver.mark(), solver.waiting_count());
@@ -181,7 +228,14 @@ impl Maker<'_> {
             self.liking[at as usize] / (10.0 + self.lead.fired.get(&at).copied().unwrap_or(0) as f64).sqrt()
         };
         let redex = *in_random_order(self.redexes.iter(), weight, self.rng).first()?;
-        let instance = redex.instance(&|name: Symbol| goal.context.free().contains(name), solver);
+        let (taken, grammar) = (|name: Symbol| goal.context.free().contains(name), &self.judge.language.grammar);
+        let hosts: Vec<&Redex> = if self.rng.u8(..3) == 0 {
+            self.redexes.iter().filter(|own| own.can_host(grammar)).collect()
+        } else {
+            Vec::new()
+        };
+        let hosted = self.rng.choice(hosts).and_then(|host| redex.hosted(host, &taken, self.rng, solver));
+        let instance = hosted.unwrap_or_else(|| redex.instance(&taken, self.rng, solver));
         solver.unknowns.unify(&goal.subject, &instance).then(|| self.prove(goal, size, parent, solver))?
     }
 
@@ -192,7 +246,9 @@ impl Maker<'_> {
         let fits_any_output = matches!(conclusion.output, Some(Pattern::Meta(..)));
         let is_variable = premises == 0 && fits_any_output && !rule.stages.is_empty();
         let own = match (premises, size) {
-            (1.., _) if matches!(conclusion.subject, Pattern::Meta(..)) && conclusion.output.is_some() && size < 2 => 0.01,
+            (1.., _) if matches!(conclusion.subject, Pattern::Meta(..)) && conclusion.output.is_some() && size < 2 => {
+                0.01
+            }
             _ if !matches!(goal.subject.op(), Op::Unknown(_)) => 1.0,
             (0, ..=1) if is_variable => 6.0,
             (0, _) if is_variable => 0.15,
@@ -213,7 +269,14 @@ impl Maker<'_> {
         own * liking * (1.0 + 4.0 / (1.0 + uses as f64).sqrt()) * if is_idle { 2.0 } else { 1.0 }
     }
 
-    fn apply(&mut self, mut attempt: Attempt, rule: u32, goal: &Judgment, size: isize, solver: &mut Solver) -> Option<isize> {
+    fn apply(
+        &mut self,
+        mut attempt: Attempt,
+        rule: u32,
+        goal: &Judgment,
+        size: isize,
+        solver: &mut Solver,
+    ) -> Option<isize> {
         let (mut used, premises) = (0, attempt.rule.written.premises.len() as isize);
         loop {
             match attempt.next(goal, solver).ok()? {
@@ -221,12 +284,17 @@ impl Maker<'_> {
                 Need::Unmet => return None,
                 Need::Choice(forks) => {
                     // The first ways are the latest variables, which have had the least chance to be used.
-                    let at = if self.rng.bool() { self.rng.usize(..forks.len().min(2)) } else { self.rng.usize(..forks.len()) };
+                    let at = if self.rng.bool() {
+                        self.rng.usize(..forks.len().min(2))
+                    } else {
+                        self.rng.usize(..forks.len())
+                    };
                     attempt.take(forks.get(at)?, goal, solver).then_some(())?;
                 }
                 Need::Premise(premise) => {
                     let stage = attempt.stage()?;
-                    let later = (premises - 1 - stage.written as isize).max(0) + isize::from(stage.timing.over.is_some());
+                    let later =
+                        (premises - 1 - stage.written as isize).max(0) + isize::from(stage.timing.over.is_some());
                     let left = if size > 0 { (size - used).max(1) } else { size };
                     let share = match (later, left - later) {
                         (0, _) | (_, ..0) => left.min(if later == 0 { left } else { 1 }),
@@ -253,26 +321,48 @@ impl Maker<'_> {
 
     /// Rules that run a term say little of its form, and rules that only look into a context nothing of that. So half of
     /// those are made by the grammar alone.
-    fn premise(&mut self, mut premise: Judgment, size: isize, parent: Parent, solver: &mut Solver) -> Option<(Option<Term>, isize)> {
+    fn premise(
+        &mut self,
+        mut premise: Judgment,
+        size: isize,
+        parent: Parent,
+        solver: &mut Solver,
+    ) -> Option<(Option<Term>, isize)> {
         let (grammar, index) = (&self.judge.language.grammar, premise.kind.index());
         let (notation, layout) = (&grammar.notations[index], self.judge.language.layout(premise.kind));
         let runs = notation.roles.iter().any(|role| role.kind != RoleKind::Types);
-        let has_blank = |places: &Term| [places].into_iter().chain(places.children()).any(|own| matches!(own.op(), Op::Unknown(_)));
+        let has_blank =
+            |places: &Term| [places].into_iter().chain(places.children()).any(|own| matches!(own.op(), Op::Unknown(_)));
         if premise.output.is_some() && runs || has_blank(&premise.context) {
             let (whole, is_by_grammar) = (layout.join(&premise), self.rng.bool());
-            for (at, (input, sort)) in whole.children().iter().zip(grammar.places(index)).enumerate().take(layout.inputs) {
+            for (at, (input, sort)) in
+                whole.children().iter().zip(grammar.places(index)).enumerate().take(layout.inputs)
+            {
                 let is_context = at != layout.subject
                     && matches!(grammar.sorts[sort].kind, SortKind::Context { .. })
                     && matches!(input.op(), Op::Unknown(_));
                 let is_made = !matches!(premise.subject.op(), Op::Unknown(_));
                 if runs && (is_by_grammar || is_made) && at < notation.given || is_context && self.rng.u8(..8) > 0 {
-                    let most = if is_context { 9 } else if is_made { 3 } else { size.max(0) as usize + 2 };
+                    let most = if is_context {
+                        9
+                    } else if is_made {
+                        3
+                    } else {
+                        size.max(0) as usize + 2
+                    };
                     self.fill(input, sort, most, solver)?;
                 }
             }
             premise = solver.written_out(&premise).ok()?;
         }
-        if is_runnable(&premise, solver) {
+        let is_numeral = |sort: &SortId| self.inhabitants.numeral(*sort, 1).is_some();
+        if self.rising.is_some()
+            && premise.output.is_some()
+            && layout.places == 2
+            && grammar.places(index).iter().all(is_numeral)
+        {
+            return Some((premise.output, 0));
+        } else if is_runnable(&premise, solver) {
             let output = self.rng.choice(outputs(self.judge, &premise))?;
             return Some((output.map(|output| solver.unknowns.adopt(&output)), 0));
         }

@@ -128,12 +128,16 @@ impl Cases<'_> {
     }
 
     fn findings(&self, case: &Term, open: &[bool]) -> Vec<Finding> {
-        let is_of = |(value, sort): (&Term, Option<SortId>)| sort.is_none_or(|sort| self.judge.language.grammar.has(sort, value));
+        let is_of = |(value, sort): (&Term, Option<SortId>)| {
+            sort.is_none_or(|sort| self.judge.language.grammar.has(sort, value))
+        };
         let is_fit = has_distinct_labels(case) && case.children().iter().zip(self.about.sorts()).all(is_of);
         match self.about {
             _ if !is_fit => open.iter().map(|_| Finding::Silent).collect(),
             About::Terms(..) => standard::findings(&self.judge, &case[0], &self.standard(), open),
-            About::Declared(property) => vec![declared::finding(&self.judge, &self.catalogue.kinds.inhabitants, property, case)],
+            About::Declared(property) => {
+                vec![declared::finding(&self.judge, &self.catalogue.kinds.inhabitants, property, case)]
+            }
         }
     }
 }
@@ -150,7 +154,9 @@ impl Suite for Cases<'_> {
             About::Terms(..) => {
                 self.standard().into_iter().map(|own| Claim { name: own.name(), if_untested: reason(own) }).collect()
             }
-            About::Declared(own) => vec![Claim { name: own.name.clone(), if_untested: "its assumptions were never met" }],
+            About::Declared(own) => {
+                vec![Claim { name: own.name.clone(), if_untested: "its assumptions were never met" }]
+            }
         }
     }
 
@@ -208,7 +214,8 @@ impl Suite for Cases<'_> {
         };
         let judge = &self.judge;
         let proof = |whole: &Term| {
-            let derived = judge.ask(|solver| solver.goal_of(whole).map(|goal| solver.derive(goal)).transpose()).ok()??;
+            let derived =
+                judge.ask(|solver| solver.goal_of(whole).map(|goal| solver.derive(goal)).transpose()).ok()??;
             Some(derivation::proof(&derived.shown, judge.world).map(Document::Proof))
         };
         let evidence = fault.evidence.iter().filter_map(proof).collect::<Result<_>>()?;

@@ -54,13 +54,16 @@ impl<'a> Run<'a> {
     fn step(&self, state: &Term, to: &Term) -> Option<Term> {
         let (judge, subject) = (self.judge, self.judge.language.subject_of(to));
         let steps = judge.answers(RoleKind::Steps, state, MOST_ANSWERS)?;
-        steps.iter().map(|answer| judge.whole(answer)).find(|whole| whole.children().iter().rev().any(|own| *own == subject))
+        steps
+            .iter()
+            .map(|answer| judge.whole(answer))
+            .find(|whole| whole.children().iter().rev().any(|own| *own == subject))
     }
 
     fn determinism(&self) -> Option<Finding> {
         let (judge, shown) = (self.judge, |term| self.judge.shown(term));
-        let [by_steps, by_values] =
-            [RoleKind::Steps, RoleKind::Evaluates].map(|kind| self.role(kind).is_some_and(|role| role.is_deterministic));
+        let [by_steps, by_values] = [RoleKind::Steps, RoleKind::Evaluates]
+            .map(|kind| self.role(kind).is_some_and(|role| role.is_deterministic));
         for (state, steps) in self.path.iter().filter(|_| by_steps) {
             let Some(other) = steps.iter().find(|step| step.term != steps[0].term && step.labels == steps[0].labels)
             else {
@@ -92,14 +95,17 @@ impl<'a> Run<'a> {
                 Ok(None) => {}
                 Err(_) => finding = Some(Finding::Undecided),
                 Ok(Some(false)) => {
-                    let other = judge.answers(RoleKind::Types, &language.subject_of(&result), 1).and_then(|mut all| all.pop());
+                    let other =
+                        judge.answers(RoleKind::Types, &language.subject_of(&result), 1).and_then(|mut all| all.pop());
                     let found = match other {
                         Some(own) => format!("has type {}", judge.shown(&language.result(&own))),
                         None if stores::has_store(&result) => "has that type under no typing of the store".to_owned(),
                         None => "has no type".to_owned(),
                     };
-                    let [term, its_type, reduct] = [self.term, &language.result(typing), &result].map(|own| judge.shown(own));
-                    let evidence = [judge.whole(typing)].into_iter().chain(state.and_then(|state| self.step(state, &result)));
+                    let [term, its_type, reduct] =
+                        [self.term, &language.result(typing), &result].map(|own| judge.shown(own));
+                    let evidence =
+                        [judge.whole(typing)].into_iter().chain(state.and_then(|state| self.step(state, &result)));
                     return fails(format!("{term} has type {its_type} but comes to {reduct}, which {found}"), evidence);
                 }
             }
@@ -116,7 +122,8 @@ impl<'a> Run<'a> {
         let has_end = self.role(RoleKind::Steps).is_some_and(|role| role.finished.is_some());
         match (self.path.last().filter(|_| has_end), &self.values) {
             (Some((last, _)), _) if self.is_whole && judge.language.is_finished(last) == Some(false) => {
-                let way = if last == self.term { String::new() } else { format!(" comes to {}, which", judge.shown(last)) };
+                let way =
+                    if last == self.term { String::new() } else { format!(" comes to {}, which", judge.shown(last)) };
                 fails(way + " is not finished and takes no step")
             }
             (None, Some(values)) if values.is_empty() => fails(" no value".to_owned()),

@@ -4,8 +4,8 @@
 //! such context must fit both the term and what the store holds.
 
 use super::judge::Judge;
-use crate::base::error::Result;
-use crate::notation::grammar::{Grammar, RoleKind, SortId, SortKind};
+use crate::base::error::{Error, Result};
+use crate::notation::grammar::{Grammar, Production, RoleKind, SortId, SortKind};
 use crate::rules::{Judgment, Solver};
 use crate::term::{Op, Term};
 
@@ -22,7 +22,8 @@ fn stores(state: &Term) -> impl Iterator<Item = &Term> {
 pub fn keeps_type(judge: &Judge, typing: &Judgment, state: &Term) -> Result<Option<bool>> {
     let (language, grammar) = (judge.language, &judge.language.grammar);
     let subject = language.subject_of(state);
-    let Some((notation, role)) = language.role(RoleKind::Types, &subject).filter(|own| own.0 == typing.kind.index()) else {
+    let Some((notation, role)) = language.role(RoleKind::Types, &subject).filter(|own| own.0 == typing.kind.index())
+    else {
         return Ok(None);
     };
     let fixed = judge.whole(typing).rewrite(&mut |node| match node.op() {
@@ -39,8 +40,13 @@ pub fn keeps_type(judge: &Judge, typing: &Judgment, state: &Term) -> Result<Opti
             let is_named = |entry: &&Term| subject.nodes().any(|node| node == entry.key());
             if let Some(at) = contexts().find(|at| !entries.is_empty() && grammar.has(sorts[*at], part)) {
                 whole = whole.with_child(at, part.clone());
-            } else if let Some((at, typing)) = contexts().find_map(|at| Some((at, typing_of(grammar, sorts[at], &entries, solver)?))) {
-                contents.extend(entries.into_iter().zip(typing.entries().1).map(|(held, typed)| (held.clone(), typed[1].clone())));
+            } else if let Some((at, typing)) =
+                contexts().find_map(|at| Some((at, typing_of(grammar, sorts[at], &entries, solver)?)))
+            {
+                contents.extend(
+                    entries.into_iter().zip(typing.entries().1).map(|(held, typed)| (held.clone(), typed[1].clone())),
+                );
+                solver.pinned.push(typing.clone());
                 whole = whole.with_child(at, typing);
             } else if entries.iter().any(is_named) || entries.is_empty() && !part.children().is_empty() {
                 found.push(None);
@@ -48,7 +54,9 @@ pub fn keeps_type(judge: &Judge, typing: &Judgment, state: &Term) -> Result<Opti
             }
         }
         let result = (given..sorts.len()).find(|at| !matches!(fixed[*at].op(), Op::Entries(_))).unwrap_or(given);
-        let about = |term: &Term, its_type: &Term| whole.with_child(role.subject, term.clone()).with_child(result, its_type.clone());
+        let about = |term: &Term, its_type: &Term| {
+            whole.with_child(role.subject, term.clone()).with_child(result, its_type.clone())
+        };
         let mut goals = vec![whole.clone()];
         for (held, its_type) in &contents {
             // Some books give a location the type that the store typing has for it, and not a reference to that.
@@ -61,7 +69,7 @@ pub fn keeps_type(judge: &Judge, typing: &Judgment, state: &Term) -> Result<Opti
         found.push(Some(all_hold(&goals, solver)?));
         Ok(())
     });
-    judged.and_then(|mut only| only.pop()).ok_or_else(|| crate::base::error::Error::limit("the typing ran out of fuel"))
+    judged.and_then(|mut only| only.pop()).ok_or_else(|| Error::limit("the typing ran out of fuel"))
 }
 
 /// A context of the sort with an unknown for each of the store's locations, if its entries are about such names.
@@ -69,8 +77,11 @@ fn typing_of(grammar: &Grammar, sort: SortId, store: &[&Term], solver: &mut Solv
     let SortKind::Context { order, entry, is_named: true } = grammar.sorts[sort].kind else { return None };
     let production = &grammar.productions[*grammar.sorts[entry].productions.first()?];
     let [key, _] = production.child_sorts().collect::<Vec<_>>()[..] else { return None };
-    let is_location = |held: &&Term| matches!(held.key().op(), Op::Label(_) | Op::Num(_)) && grammar.has(key, held.key());
-    (!store.is_empty() && store.iter().all(is_location)).then(|| {
+    let binds_it = |own: &Production| {
+        own.holes().zip(&own.scopes.0).any(|(item, bound)| bound.is_none() && item.sort() == Some(key))
+    };
+    let is_location = |held: &&Term| grammar.has(key, held.key());
+    (!store.is_empty() && store.iter().all(is_location) && !grammar.productions.iter().any(binds_it)).then(|| {
         let typed = |held: &&Term| Term::new(production.op.clone(), [held.key().clone(), solver.unknowns.fresh()]);
         Term::with_entries(order, Term::leaf(Op::Entries(order)), store.iter().map(typed))
     })
@@ -79,7 +90,8 @@ fn typing_of(grammar: &Grammar, sort: SortId, store: &[&Term], solver: &mut Solv
 /// Whether some values of their unknowns make all the judgments true.
 fn all_hold(wholes: &[Term], solver: &mut Solver) -> Result<bool> {
     let Some((first, rest)) = wholes.split_first() else { return Ok(true) };
-    let (goal, mut holds) = (solver.language().judgment(&solver.unknowns.resolve(first)).expect("it is a typing"), false);
+    let (goal, mut holds) =
+        (solver.language().judgment(&solver.unknowns.resolve(first)).expect("it is a typing"), false);
     solver.each_answer(goal, false, &mut |solver, _, _| {
         let mark = solver.mark();
         holds = all_hold(rest, solver)?;

@@ -31,7 +31,12 @@ fn replacements(term: &Term, sort: SortId, scope: &[Symbol], all: &Sorts) -> Vec
     let fits = |part: &Term| part.as_binder().is_none() && all.language.grammar.has(sort, part);
     let parts = term.nodes().skip(1).cloned().chain(scope.iter().map(|name| Term::var(*name)));
     let lesser = term.as_number().into_iter().flat_map(|number| [number / 2, number - 1, -number]).map(Term::number);
-    parts.chain(lesser).filter(fits).chain(all.inhabitants.small(sort)).filter(|own| own.size() <= term.size()).collect()
+    parts
+        .chain(lesser)
+        .filter(fits)
+        .chain(all.inhabitants.small(sort))
+        .filter(|own| own.size() <= term.size())
+        .collect()
 }
 
 fn within(term: &Term, sort: SortId, scope: &[Symbol], all: &Sorts) -> Vec<Term> {
@@ -43,7 +48,9 @@ fn within(term: &Term, sort: SortId, scope: &[Symbol], all: &Sorts) -> Vec<Term>
     let without = |at: usize| term.with_children([&term.children()[..at], &term.children()[at + 1..]].concat());
     found.extend((0..term.children().len()).filter(|_| *term.op() == Op::Seq).map(without));
     // A binder goes, and one of the other parts takes the place of its variable.
-    for (name, body) in term.nodes().take(4).filter_map(Term::as_binder).filter(|(name, body)| body.free().contains(*name)) {
+    for (name, body) in
+        term.nodes().take(4).filter_map(Term::as_binder).filter(|(name, body)| body.free().contains(*name))
+    {
         let values = term.children().iter().filter(|part| part.as_binder().is_none());
         found.extend(values.map(|value| body.substitute(name, value)));
     }
@@ -58,7 +65,8 @@ fn places(term: &Term, sort: SortId, inhabitants: &Inhabitants) -> Vec<(Vec<usiz
     let (mut found, mut pending) = (Vec::new(), vec![(Vec::new(), term, sort)]);
     while let Some((way, part, sort)) = pending.pop() {
         let inner = if part.as_binder().is_some() { vec![(&part[0], sort)] } else { inhabitants.parts(part, sort) };
-        pending.extend(inner.into_iter().enumerate().map(|(at, (child, sort))| ([&way[..], &[at]].concat(), child, sort)));
+        pending
+            .extend(inner.into_iter().enumerate().map(|(at, (child, sort))| ([&way[..], &[at]].concat(), child, sort)));
         found.extend(part.as_binder().is_none().then(|| (way, part.clone(), sort)));
     }
     found
@@ -91,7 +99,8 @@ pub fn renamed(case: &Term, all: &Sorts, rng: &mut Rng) -> Term {
     let (grammar, may_hide) = (&all.language.grammar, rng.u8(..3) == 0);
     walk(case, &mut Vec::new(), &mut |binder, scope| {
         let name = binder.name()?;
-        let (_, sort) = grammar.metavariable(name.as_str().trim_start_matches(|next: char| !next.is_alphanumeric()), false)?;
+        let (_, sort) =
+            grammar.metavariable(name.as_str().trim_start_matches(|next: char| !next.is_alphanumeric()), false)?;
         let names = (0..).map_while(|place| all.inhabitants.atom(sort, place)?.name());
         let mut names = names.filter(|name| !binder.free().contains(*name));
         if may_hide { names.nth(rng.usize(..FEW_NAMES) / 2) } else { names.find(|name| !scope.contains(name)) }
