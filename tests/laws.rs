@@ -25,9 +25,17 @@ fn every_module_states_laws_that_hold() {
         let (text, name) = (fs::read_to_string(&file).unwrap(), file.file_stem().unwrap().to_str().unwrap());
         let laws: Vec<&str> = text.lines().filter(|line| line.starts_with(":law")).collect();
         assert!(laws.len() >= 5, "{name}");
-        let load = if file.parent().unwrap().ends_with("implicit") { ":load list".to_owned() } else { format!(":load {name}") };
+        let load = if file.parent().unwrap().ends_with("implicit") {
+            ":load list".to_owned()
+        } else {
+            format!(":load {name}")
+        };
         for (reply, law) in replies(&format!("{load}\n{}", laws.join("\n"))).iter().skip(1).zip(&laws) {
-            assert!(reply.output().starts_with("no counterexample"), "{law}\n{:?}", reply.error().map(ToString::to_string));
+            assert!(
+                reply.output().starts_with("no counterexample"),
+                "{law}\n{:?}",
+                reply.error().map(ToString::to_string)
+            );
             assert_eq!(reply.note(), None, "{law}");
         }
     }
@@ -67,7 +75,10 @@ fn functions_records_and_datatypes_are_made_and_compared() {
 fn a_side_with_no_value_is_reported_as_that() {
     assert!(refutation(":law hd l :: tl l = l").contains("`l = nil`"));
     assert!(refutation(":law hd l = hd l").ends_with("`hd l` fails"));
-    assert!(refutation("define up n = if n = 0 then 0 else up (n + 1)\n:law up n = 0").contains("`up n` has no value within"));
+    assert!(
+        refutation("define up n = if n = 0 then 0 else up (n + 1)\n:law up n = 0")
+            .contains("`up n` has no value within")
+    );
 }
 
 #[test]

@@ -24,7 +24,8 @@ fn case(name: &str) -> String {
 
 /// The models of the benchmark, or those with a planted fault.
 fn models(are_faulty: bool) -> Vec<String> {
-    let files = files_below(&root().join(FAULTS), "lang").into_iter().filter(|file| file.parent().unwrap().ends_with("faults"));
+    let files =
+        files_below(&root().join(FAULTS), "lang").into_iter().filter(|file| file.parent().unwrap().ends_with("faults"));
     let is_faulty = |name: &String| name.trim_end_matches(".lang").ends_with(|last: char| last.is_ascii_digit());
     files.map(|file| file.to_str().unwrap().to_owned()).filter(|name| is_faulty(name) == are_faulty).collect()
 }
@@ -33,7 +34,8 @@ fn models(are_faulty: bool) -> Vec<String> {
 fn every_fault_of_the_benchmark_is_found_and_shrunk() {
     assert_eq!(models(true).len(), 43);
     for model in models(true) {
-        let record = abstype(&["rules", "--test", &model, "--json", "--fail-fast", "--count", "60000"]).records().remove(0);
+        let record =
+            abstype(&["rules", "--test", &model, "--json", "--fail-fast", "--count", "60000"]).records().remove(0);
         let failed = record["properties"].as_array().unwrap().iter().find(|own| own["result"] == "fails");
         let example = &failed.unwrap_or_else(|| panic!("{record:#}"))["counterexample"];
         assert!(example["nodes"].as_u64().unwrap() <= 45, "{model}: {example:#}");
@@ -55,7 +57,7 @@ fn a_curried_constant_gets_all_its_arguments_on_every_seed() {
     for seed in (0..20).map(|seed| format!("--seed={seed}")) {
         let run = abstype(&["rules", "--test", "tests/cases/testing/curried.ron", "--json", "--fail-fast", &seed]);
         let record = run.records().remove(0);
-        assert_eq!(property(&record, "progress")["counterexample"]["term"], "first (join zero empty)", "{seed}");
+        assert_eq!(property(&record, "progress")["counterexample"]["term"], "first (join 0 empty)", "{seed}");
     }
 }
 

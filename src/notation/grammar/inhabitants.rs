@@ -15,11 +15,13 @@ pub type Place = (SortId, Vec<Symbol>);
 pub struct Inhabitants<'g> {
     grammar: &'g Grammar,
     smallest: Vec<Option<Term>>,
+    bound_sorts: Vec<SortId>,
 }
 
 impl<'g> Inhabitants<'g> {
     pub fn new(grammar: &'g Grammar) -> Inhabitants<'g> {
-        let mut all = Inhabitants { grammar, smallest: vec![None; grammar.sorts.len()] };
+        let bound_sorts = (0..grammar.declared_sorts).filter(|sort| grammar.is_bound(*sort)).collect();
+        let mut all = Inhabitants { grammar, smallest: vec![None; grammar.sorts.len()], bound_sorts };
         // A free variable would mean something where it stands, so it is the last resort.
         let weight = |term: &Term| (!term.free().is_empty(), term.size());
         let mut has_changed = true;
@@ -67,7 +69,7 @@ impl<'g> Inhabitants<'g> {
         if !matches!(own.kind, SortKind::Name { .. })
             && (!bound.is_empty() || self.smallest[sort].as_ref().is_some_and(|own| own.free().is_empty()))
         {
-            leaves.retain(|leaf| leaf.free().is_empty());
+            leaves.retain(|leaf| !self.needs_binder(leaf));
         }
         leaves.extend(bound.iter().chain(&bound).cloned());
         match rng.choice(compounds).filter(|_| size > 1 || size == 1 && leaves.is_empty()) {
@@ -81,6 +83,11 @@ impl<'g> Inhabitants<'g> {
             }
             None => rng.choice(leaves).or_else(|| self.smallest(sort)),
         }
+    }
+
+    /// Whether it is a variable that some production binds. Any other name is data, such as a key of an environment.
+    pub fn needs_binder(&self, atom: &Term) -> bool {
+        self.bound_sorts.iter().any(|sort| !atom.free().is_empty() && self.grammar.has(*sort, atom))
     }
 
     /// Each production of the sort with `Unknown(0)`, `Unknown(1)` and so on for its parts, and for each of those its

@@ -212,6 +212,12 @@ impl Grammar {
         self.productions[production].items.iter().map(piece).collect::<String>().trim().to_owned()
     }
 
+    /// Whether some production binds names of the sort.
+    pub fn is_bound(&self, sort: SortId) -> bool {
+        let mut holes = self.productions.iter().flat_map(|own| own.holes().zip(&own.scopes.0));
+        holes.any(|(item, bound)| bound.is_none() && item.sort() == Some(sort))
+    }
+
     /// Some production that makes terms with this operator.
     pub fn production_of(&self, op: &Op) -> Option<ProductionId> {
         self.productions.iter().position(|production| production.op == *op)

@@ -109,8 +109,9 @@ impl<K: Kinds> Catalogue<K> {
     pub fn random(&mut self, kind: &K::Kind, size: usize, rng: &mut Rng, effort: &mut usize) -> Option<Term> {
         let forms = self.forms(kind);
         let weight = |form: &Form<K::Kind>| match (form.parts.len(), form.size + form.parts.len()) {
+            (0, least) if least > size.max(1) => 0.1 / (least * least) as f64,
             (_, least) if least > size.max(1) => 0.01 / (least * least * least) as f64,
-            (0, least) => least as f64 / (size * size).max(1) as f64,
+            (0, _) => 1.0 / (size * size).max(1) as f64,
             _ => 1.0,
         };
         for form in in_random_order(forms.iter(), |form| weight(form), rng).into_iter().take(3) {

@@ -12,20 +12,33 @@ const MOST_TRIES: usize = 6_000;
 pub fn shrunk(suite: &mut dyn Suite, open: &[bool], mut case: Term) -> Term {
     let mut tried = FxHashSet::default();
     loop {
-        let (mut candidates, bound) = (suite.variations(&case), measure(&case));
-        candidates.retain(|other| measure(other) < bound);
-        candidates.sort_by_cached_key(measure);
-        let mut untried =
-            candidates.into_iter().filter(|other| tried.len() < MOST_TRIES && tried.insert(other.clone()));
-        let found = untried.find_map(|other| {
-            suite.judge(&other, open, &mut Tally::default()).into_iter().find_map(|verdict| match verdict {
-                Verdict::Fails(witness) if measure(&witness) < bound => Some(witness),
-                _ => None,
-            })
+        let near = suite.variations(&case);
+        let found = first_to_fail(suite, open, (&case, near), &mut tried).or_else(|| {
+            let far = suite.far_variations(&case);
+            first_to_fail(suite, open, (&case, far), &mut tried)
         });
         let Some(found) = found else { return case };
         case = found;
     }
+}
+
+/// The smallest of the candidates that fails, if it is smaller than the case.
+fn first_to_fail(
+    suite: &mut dyn Suite,
+    open: &[bool],
+    (case, mut candidates): (&Term, Vec<Term>),
+    tried: &mut FxHashSet<Term>,
+) -> Option<Term> {
+    let bound = measure(case);
+    candidates.retain(|other| measure(other) < bound);
+    candidates.sort_by_cached_key(measure);
+    let mut untried = candidates.into_iter().filter(|other| tried.len() < MOST_TRIES && tried.insert(other.clone()));
+    untried.find_map(|other| {
+        suite.judge(&other, open, &mut Tally::default()).into_iter().find_map(|verdict| match verdict {
+            Verdict::Fails(witness) if measure(&witness) < bound => Some(witness),
+            _ => None,
+        })
+    })
 }
 
 /// The constructs, variables and constants of a term.

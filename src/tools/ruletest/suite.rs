@@ -30,6 +30,11 @@ pub trait Suite {
     /// Cases that are like this one, and may be smaller.
     fn variations(&mut self, case: &Term) -> Vec<Term>;
 
+    /// More of those, which take longer to make.
+    fn far_variations(&mut self, _case: &Term) -> Vec<Term> {
+        Vec::new()
+    }
+
     /// For a case that has failed the claim.
     fn counterexample(&mut self, claim: usize, case: &Term) -> Result<Counterexample>;
 }

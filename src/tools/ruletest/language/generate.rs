@@ -67,7 +67,7 @@ impl<'w> Generator<'w> {
         let factors: &[f64] = if rng.bool() { &[1.0] } else { &[0.05, 0.05, 1.0, 1.0, 4.0] };
         let liking = judge.roster.entries.iter().map(|_| factors[rng.usize(..factors.len())]).collect();
         let (redex_chance, rising) = ([0.0, 0.15, 0.4][rng.usize(..3)], (rng.u8(..4) == 0).then_some(0));
-        let (effort, redexes) = (EFFORT * (size + 4) + start.size(), &self.redexes[..]);
+        let (effort, redexes) = (EFFORT * (size + 4) + 2 * start.size(), &self.redexes[..]);
         let mut maker = Maker {
             judge,
             inhabitants,
@@ -88,7 +88,7 @@ impl<'w> Generator<'w> {
                 maker.aim(goal, solver);
             }
             let size_of_a_part = match &quest.goal {
-                Some(goal) => maker.prove(goal, size as isize, (u32::MAX, 0), solver).map(|_| 3)?,
+                Some(goal) => maker.prove(goal, size as isize, (u32::MAX, 0), solver).map(|_| size.min(3))?,
                 None => size,
             };
             for (place, sort) in quest.places.iter().filter_map(|(place, sort)| Some((place, (*sort)?))) {
@@ -205,6 +205,8 @@ impl Maker<'_> {
                     self.effort -= 1;
                     self.tally.note_pair((parent.0, at, parent.1));
                     let used = deep(|| {
+                        // A part that is there already takes nothing from those that are to be made.
+                        let size = size + isize::from(!is_blank && size <= 1);
                         let used = self.apply(attempt, at, goal, size - 1, solver)?;
                         self.call(goal, older, size - 1 - used, solver).map(|()| used + 1)
                     });
@@ -297,7 +299,8 @@ impl Maker<'_> {
                         (premises - 1 - stage.written as isize).max(0) + isize::from(stage.timing.over.is_some());
                     let left = if size > 0 { (size - used).max(1) } else { size };
                     let share = match (later, left - later) {
-                        (0, _) | (_, ..0) => left.min(if later == 0 { left } else { 1 }),
+                        (0, _) => left,
+                        (_, ..0) => left.min(1),
                         (_, spare) if spare <= 1 || self.rng.u8(..4) == 0 => 1,
                         (_, spare) => self.rng.isize(1..=spare.min(2 * left / (later + 1))),
                     };

@@ -27,6 +27,10 @@ use crate::rules::{Judgment, JudgmentKind, Solver, World};
 use crate::term::{Op, Term};
 use crate::tools::derivation;
 
+/// How often a counterexample is grown again in the hope of a smaller one.
+const REGROWN_FOR_A_NODE: usize = 12;
+const MOST_REGROWN: usize = 300;
+
 /// A case is a row: of one closed term, or of the values of a declared property's metavariables.
 struct Cases<'w> {
     judge: Judge<'w>,
@@ -174,14 +178,15 @@ impl Suite for Cases<'_> {
         let inhabitants = &self.catalogue.kinds.inhabitants;
         // A case in which rules first met is grown again, since its neighbours are likely to be new too.
         let earlier = rng.choice(&lead.novel).filter(|_| rng.u8(..3) == 0).map(|case| case.opened());
-        let start = earlier.and_then(|case| variations::reopened(&case, &self.about.sorts(), inhabitants, rng));
+        let start = earlier
+            .and_then(|case| variations::reopened(&case, &self.about.sorts(), rng.usize(1..=2), inhabitants, rng));
         let size = if start.is_some() { size.div_ceil(3) } else { size };
         let start = start.unwrap_or_else(|| self.about.blank());
         let case = self.generator.case(&self.judge, inhabitants, (self.about, &start), size, (rng, lead, tally));
         let mut spent = Tally::default();
         self.judge.hand_over(&mut spent);
         tally.work += spent.work;
-        case.map(|case| variations::renamed(&case, &self.catalogue.kinds, rng))
+        case.map(|case| variations::renamed(&case, &self.catalogue.kinds, rng.u8(..3) == 0, rng))
     }
 
     fn judge(&mut self, case: &Term, open: &[bool], tally: &mut Tally) -> Vec<Verdict> {
@@ -205,6 +210,23 @@ impl Suite for Cases<'_> {
             all.retain(|other| other.free().is_empty() || !case.free().is_empty());
         }
         all
+    }
+
+    /// The types of a case often hold its parts in place. So they are all left open, with some parts, and made anew.
+    fn far_variations(&mut self, case: &Term) -> Vec<Term> {
+        let (inhabitants, sorts, language) =
+            (&self.catalogue.kinds.inhabitants, self.about.sorts(), self.judge.language);
+        let types = language
+            .role(RoleKind::Types, &unknown())
+            .and_then(|(notation, _)| language.grammar.places(notation).pop());
+        let (bare, rng) = (variations::without_sort(case, &sorts, types, inhabitants), &mut Rng::with_seed(0));
+        let (lead, tally) = (&Lead::default(), &mut Tally::default());
+        let regrown = (0..(REGROWN_FOR_A_NODE * case.size()).min(MOST_REGROWN)).filter_map(|turn| {
+            let start = variations::reopened(&bare, &sorts, 1 + turn % 3, inhabitants, rng)?;
+            self.generator.case(&self.judge, inhabitants, (self.about, &start), 0, (rng, lead, tally))
+        });
+        let regrown: Vec<Term> = regrown.collect();
+        regrown.iter().map(|case| variations::renamed(case, &self.catalogue.kinds, false, rng)).collect()
     }
 
     fn counterexample(&mut self, claim: usize, case: &Term) -> Result<Counterexample> {

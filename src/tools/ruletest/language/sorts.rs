@@ -34,7 +34,7 @@ impl Kinds for Sorts<'_> {
         // A free variable means nothing, unless the sort has no term without one.
         let may_be_free = bound.is_empty() && inhabitants.smallest(*sort).is_some_and(|own| !own.free().is_empty());
         let atoms = own.reached.iter().flat_map(|atom| (0..ATOMS).filter_map(|place| inhabitants.atom(*atom, place)));
-        let leaves = atoms.filter(|atom| may_be_free || atom.free().is_empty()).chain(bound.iter().cloned());
+        let leaves = atoms.filter(|atom| may_be_free || !inhabitants.needs_binder(atom)).chain(bound.iter().cloned());
         let built =
             inhabitants.outlines(*sort, scope).into_iter().map(|(outline, parts)| Form { outline, size: 1, parts });
         leaves.map(|leaf| Form::leaf(leaf, 1)).chain(built).collect()

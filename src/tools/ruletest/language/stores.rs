@@ -5,7 +5,7 @@
 
 use super::judge::Judge;
 use crate::base::error::{Error, Result};
-use crate::notation::grammar::{Grammar, Production, RoleKind, SortId, SortKind};
+use crate::notation::grammar::{Grammar, RoleKind, SortId, SortKind};
 use crate::rules::{Judgment, Solver};
 use crate::term::{Op, Term};
 
@@ -77,11 +77,8 @@ fn typing_of(grammar: &Grammar, sort: SortId, store: &[&Term], solver: &mut Solv
     let SortKind::Context { order, entry, is_named: true } = grammar.sorts[sort].kind else { return None };
     let production = &grammar.productions[*grammar.sorts[entry].productions.first()?];
     let [key, _] = production.child_sorts().collect::<Vec<_>>()[..] else { return None };
-    let binds_it = |own: &Production| {
-        own.holes().zip(&own.scopes.0).any(|(item, bound)| bound.is_none() && item.sort() == Some(key))
-    };
     let is_location = |held: &&Term| grammar.has(key, held.key());
-    (!store.is_empty() && store.iter().all(is_location) && !grammar.productions.iter().any(binds_it)).then(|| {
+    (!store.is_empty() && store.iter().all(is_location) && !grammar.is_bound(key)).then(|| {
         let typed = |held: &&Term| Term::new(production.op.clone(), [held.key().clone(), solver.unknowns.fresh()]);
         Term::with_entries(order, Term::leaf(Op::Entries(order)), store.iter().map(typed))
     })

@@ -72,22 +72,44 @@ fn places(term: &Term, sort: SortId, inhabitants: &Inhabitants) -> Vec<(Vec<usiz
     found
 }
 
-/// The case with `?` for one or two of its parts.
-pub fn reopened(case: &Term, sorts: &[Option<SortId>], inhabitants: &Inhabitants, rng: &mut Rng) -> Option<Term> {
-    fn opened(term: &Term, way: &[usize]) -> Term {
-        way.split_first().map_or_else(unknown, |(at, rest)| term.with_child(*at, deep(|| opened(&term[*at], rest))))
-    }
+fn opened(term: &Term, way: &[usize]) -> Term {
+    way.split_first().map_or_else(unknown, |(at, rest)| term.with_child(*at, deep(|| opened(&term[*at], rest))))
+}
+
+/// The case with `?` for each part of this sort.
+pub fn without_sort(
+    case: &Term,
+    sorts: &[Option<SortId>],
+    unwanted: Option<SortId>,
+    inhabitants: &Inhabitants,
+) -> Term {
+    let bare = |(value, sort): (&Term, &Option<SortId>)| {
+        let all = sort.iter().flat_map(|sort| places(value, *sort, inhabitants)).filter(|own| Some(own.2) == unwanted);
+        // The inner ones first, while the ways to them are still there.
+        all.collect::<Vec<_>>().iter().rfold(value.clone(), |value, (way, ..)| opened(&value, way))
+    };
+    case.with_children(case.children().iter().zip(sorts).map(bare))
+}
+
+/// The case with `?` for so many of its parts.
+pub fn reopened(
+    case: &Term,
+    sorts: &[Option<SortId>],
+    count: usize,
+    inhabitants: &Inhabitants,
+    rng: &mut Rng,
+) -> Option<Term> {
     let given: Vec<(usize, SortId)> = sorts.iter().enumerate().filter_map(|(at, sort)| Some((at, (*sort)?))).collect();
-    (0..rng.usize(1..=2)).try_fold(case.clone(), |case, _| {
+    (0..count).try_fold(case.clone(), |case, _| {
         let (at, sort) = *rng.choice(&given)?;
         let (way, ..) = rng.choice(places(&case[at], sort, inhabitants))?;
         Some(case.with_child(at, opened(&case[at], &way)))
     })
 }
 
-/// The case with the letters that its sorts declare for its binders. In some cases they hide one another where they can,
+/// The case with the letters that its sorts declare for its binders. If they `may_hide`, they hide one another where they can,
 /// which finds out a substitution or a lookup that the file has spelt out.
-pub fn renamed(case: &Term, all: &Sorts, rng: &mut Rng) -> Term {
+pub fn renamed(case: &Term, all: &Sorts, may_hide: bool, rng: &mut Rng) -> Term {
     fn walk(term: &Term, scope: &mut Vec<Symbol>, choose: &mut dyn FnMut(&Term, &[Symbol]) -> Option<Symbol>) -> Term {
         let Some((own, _)) = term.as_binder() else { return term.map_children(|child| walk(child, scope, choose)) };
         let name = choose(term, scope).unwrap_or(own);
@@ -96,7 +118,7 @@ pub fn renamed(case: &Term, all: &Sorts, rng: &mut Rng) -> Term {
         scope.pop();
         term.rebound(name, body)
     }
-    let (grammar, may_hide) = (&all.language.grammar, rng.u8(..3) == 0);
+    let grammar = &all.language.grammar;
     walk(case, &mut Vec::new(), &mut |binder, scope| {
         let name = binder.name()?;
         let (_, sort) =

@@ -12,6 +12,7 @@ use crate::base::limits::{Allowance, Budget};
 use crate::base::wording::{grouped, quoted};
 use crate::engines::Engines;
 use crate::rules::World;
+use crate::term::globals::Constant;
 use crate::term::{Op, Symbol, Term};
 use crate::tools::ruletest::forms::Catalogue;
 
@@ -122,7 +123,7 @@ impl<'a, 'w> Comparer<'a, 'w> {
             match &results {
                 [Ok(left), Ok(right)] if left == right && !is_cut(left) => {}
                 [Ok(left), Ok(right)] if !matches!(own.its_type.op(), Op::NumberType | Op::BoolType) => {
-                    if is_cut(left) || seen.insert((left.clone(), right.clone())) {
+                    if is_cut(left) || seen.insert([left, right, &own.its_type].map(Term::clone)) {
                         for (more, next) in self.uses(&own) {
                             made += 1;
                             pending.insert((cost + more, made), next);
@@ -201,12 +202,7 @@ impl<'a, 'w> Comparer<'a, 'w> {
 
     /// The calls of an operation with the value in each place that takes it. One that only makes a larger value of the
     /// same type seldom tells anything, and costs the most.
-    fn calls(
-        &mut self,
-        operation: &crate::term::globals::Constant,
-        value: &Term,
-        its_type: &Term,
-    ) -> Vec<(usize, Use)> {
+    fn calls(&mut self, operation: &Constant, value: &Term, its_type: &Term) -> Vec<(usize, Use)> {
         let (Some((parameters, result)), mut found) = (signature(operation), Vec::new()) else { return Vec::new() };
         for (place, values) in
             parameters.iter().enumerate().filter_map(|(at, own)| Some((at, instantiation(own, its_type)?)))

@@ -2,7 +2,7 @@
 
 use super::values::monomorphic;
 use crate::base::error::{Error, Result};
-use crate::base::limits::Budget;
+use crate::base::limits::{Budget, deep};
 use crate::rules::World;
 use crate::term::{Binary, Op, Symbol, Term, context};
 use crate::types::{TypingGoal, dispatch};
@@ -51,7 +51,7 @@ impl Law {
 
 /// `pairs` gets the terms that must have one type.
 fn formula(term: &Term, pairs: &mut Vec<[Term; 2]>) -> Formula {
-    let mut part = |at: usize| Box::new(crate::base::limits::deep(|| formula(&term[at], pairs)));
+    let mut part = |at: usize| Box::new(deep(|| formula(&term[at], pairs)));
     match (term.op(), term.children()) {
         (Op::Not, [_]) => Formula::Not(part(0), term.clone()),
         (Op::Binary(Binary::And), [_, _]) => Formula::And(part(0), part(1)),

@@ -1,13 +1,14 @@
 //! The forms that the values of a type have. Those of an abstract type are calls of its own operations.
 
 use super::observe::Evaluator;
+use crate::base::limits::deep;
+use crate::base::source::Span;
 use crate::term::globals::{AbstractType, Constant};
 use crate::term::{Binary, Op, RowKind, Style, Symbol, Term};
 use crate::tools::ruletest::forms::{Form, Kinds, hole};
 
-/// Each with its size.
-const NUMBERS: [(i32, usize); 11] =
-    [(0, 1), (1, 1), (2, 2), (-1, 2), (3, 3), (4, 4), (-2, 4), (5, 5), (7, 6), (12, 7), (100, 8)];
+/// A larger one would make too many sound functions run out of fuel.
+const NUMBERS: std::ops::RangeInclusive<i32> = -10..=24;
 /// How many `fst`, `snd` and fields lead to a part of a parameter, or of an operation's result.
 const DEEPEST_PART: usize = 2;
 /// An operation that takes a larger type than it gives, such as `concat`, would lead to ever larger ones.
@@ -119,7 +120,7 @@ fn parameter(depth: usize) -> Symbol {
 }
 
 fn sugared(op: Op, parts: impl IntoIterator<Item = Term>) -> Term {
-    Term::written(op, parts.into_iter().collect(), crate::base::source::Span::UNKNOWN, Style::Sugared)
+    Term::written(op, parts.into_iter().collect(), Span::UNKNOWN, Style::Sugared)
 }
 
 impl Values<'_> {
@@ -127,7 +128,10 @@ impl Values<'_> {
         let of = |part: &Term| Kind::Value(part.clone(), scope.to_vec());
         let form = |outline, parts| Form { outline, size: 1, parts };
         match (its_type.op(), its_type.children()) {
-            (Op::NumberType, _) => NUMBERS.map(|(number, size)| Form::leaf(Term::number(number), size)).into(),
+            (Op::NumberType, _) => {
+                let size = |number: i32| if number < 0 { 1 - number } else { number.max(1) } as usize;
+                NUMBERS.map(|number| Form::leaf(Term::number(number), size(number))).collect()
+            }
             (Op::BoolType, _) => [false, true].map(|value| Form::leaf(Term::boolean(value), 1)).into(),
             (Op::UnitType, _) => vec![Form::leaf(Term::leaf(Op::Unit), 1)],
             (Op::Product, parts) => vec![form(sugared(Op::Pair, [hole(0), hole(1)]), parts.iter().map(of).collect())],
@@ -194,7 +198,7 @@ fn uses(wanted: &Term, scope: &[Term]) -> Vec<Form<Kind>> {
         match (unfolded(&its_type).op(), unfolded(&its_type).children()) {
             (Op::NumberType, _) => {
                 let operators: &[Binary] = match wanted.op() {
-                    Op::NumberType => &[Binary::Add, Binary::Sub, Binary::Mul],
+                    Op::NumberType => &[Binary::Add, Binary::Sub],
                     Op::BoolType => &[Binary::Eq, Binary::Lt, Binary::Gt],
                     _ => &[],
                 };
@@ -254,8 +258,7 @@ impl Kinds for Values<'_> {
     /// A call such as `pop emptyStack` makes no value.
     fn admits(&self, kind: &Kind, term: &Term) -> bool {
         fn has_failure(value: &Term) -> bool {
-            *value.op() == Op::Fail
-                || value.as_binder().is_none() && crate::base::limits::deep(|| value.children().iter().any(has_failure))
+            *value.op() == Op::Fail || value.as_binder().is_none() && deep(|| value.children().iter().any(has_failure))
         }
         let is_call = matches!(kind, Kind::Value(its_type, _) if *its_type.op() == Op::Named) && term.free().is_empty();
         !is_call || self.evaluator.hasty_value(term).is_ok_and(|value| !has_failure(&value))
