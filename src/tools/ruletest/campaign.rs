@@ -16,12 +16,13 @@ use super::suite::{Claim, Lead, Roster, Suite, Tally, Verdict};
 use crate::base::error::Result;
 use crate::base::limits::Budget;
 
-/// The size that random cases are asked to have grows to this, and then starts again.
+/// Random cases are asked to have each size in turn. Most faults show in small ones, so the range grows slowly to this.
+const SMALLEST_SIZE: usize = 4;
 const LARGEST_SIZE: usize = 32;
 const CASES_IN_A_JOB: usize = 32;
 const MOST_JOBS_IN_A_ROUND: usize = 32;
 /// Unless a count is given, the search ends after this much work in all.
-const USUAL_WORK: u64 = 2_000_000;
+const USUAL_WORK: u64 = 3_000_000;
 /// What enumeration may spend before any random case, and then for each of them.
 const FIRST_EFFORT: usize = 4_000;
 const EFFORT_FOR_A_CASE: usize = 6;
@@ -244,6 +245,10 @@ impl Front {
     }
 }
 
+fn size(number: usize) -> usize {
+    SMALLEST_SIZE + number % (8 + number / 100).min(LARGEST_SIZE - SMALLEST_SIZE + 1)
+}
+
 impl Job {
     pub(super) fn done(&self, suites: &mut [Box<dyn Suite + '_>]) -> Tally {
         let (suite, mut tally, mut open) = (&mut suites[self.suite], Tally::default(), self.open.clone());
@@ -255,7 +260,7 @@ impl Job {
         for number in numbers {
             let case = match &self.cases {
                 Cases::Given(all) => Some(all[number].opened()),
-                Cases::Random { .. } => suite.random(1 + number % LARGEST_SIZE, &mut rng, &self.lead, &mut tally),
+                Cases::Random { .. } => suite.random(size(number), &mut rng, &self.lead, &mut tally),
             };
             let Some((print, case)) = case.map(|case| (fingerprint(&case), case)) else { continue };
             if tally.cases.iter().any(|(earlier, ..)| *earlier == print) {

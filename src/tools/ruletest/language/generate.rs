@@ -23,6 +23,7 @@ const EFFORT: usize = 10;
 const RETRIES: usize = 2;
 /// How far past its size a derivation may go to come to an end.
 const OVERDRAFT: isize = -5;
+const ROOT_REDEX_CHANCE: f64 = 0.5;
 
 pub struct Generator<'w> {
     redexes: Vec<Redex<'w>>,
@@ -49,6 +50,9 @@ struct Maker<'a> {
 
 /// The rule that has asked for a goal, and which of its premises that is.
 type Parent = (u32, u8);
+const ROOT: Parent = (u32::MAX, 0);
+const CALL: Parent = (u32::MAX, 1);
+const REDEX: Parent = (u32::MAX, 2);
 
 impl<'w> Generator<'w> {
     pub fn new(language: &'w Language) -> Generator<'w> {
@@ -88,7 +92,7 @@ impl<'w> Generator<'w> {
                 maker.aim(goal, solver);
             }
             let size_of_a_part = match &quest.goal {
-                Some(goal) => maker.prove(goal, size as isize, (u32::MAX, 0), solver).map(|_| size.min(3))?,
+                Some(goal) => maker.prove(goal, size as isize, ROOT, solver).map(|_| size.min(3))?,
                 None => size,
             };
             for (place, sort) in quest.places.iter().filter_map(|(place, sort)| Some((place, (*sort)?))) {
@@ -186,7 +190,10 @@ impl Maker<'_> {
         let size = if self.effort < self.reserve { size.min(1) } else { size };
         if is_blank && size < OVERDRAFT {
             return None;
-        } else if is_blank && size > 2 && self.rng.f64() < self.redex_chance {
+        } else if is_blank
+            && size > 2
+            && self.rng.f64() < if parent == ROOT { ROOT_REDEX_CHANCE } else { self.redex_chance }
+        {
             let mark = solver.mark();
             match self.around_redex(goal, size, parent, solver) {
                 Some(used) => return Some(used),
@@ -227,9 +234,13 @@ impl Maker<'_> {
         roles.iter().find(|role| role.kind == RoleKind::Types)?;
         let weight = |redex: &&Redex| {
             let at = self.judge.roster.place(redex.rule).unwrap_or(0);
-            self.liking[at as usize] / (10.0 + self.lead.fired.get(&at).copied().unwrap_or(0) as f64).sqrt()
+            // Tries count too, or a rule that cannot fire would take them all.
+            let uses =
+                self.lead.fired.get(&at).unwrap_or(&0) + self.lead.pairs.get(&(REDEX.0, at, REDEX.1)).unwrap_or(&0);
+            self.liking[at as usize] / (4.0 + uses as f64).sqrt()
         };
         let redex = *in_random_order(self.redexes.iter(), weight, self.rng).first()?;
+        self.tally.note_pair((REDEX.0, self.judge.roster.place(redex.rule)?, REDEX.1));
         let (taken, grammar) = (|name: Symbol| goal.context.free().contains(name), &self.judge.language.grammar);
         let hosts: Vec<&Redex> = if self.rng.u8(..3) == 0 {
             self.redexes.iter().filter(|own| own.can_host(grammar)).collect()
@@ -247,12 +258,16 @@ impl Maker<'_> {
         let (premises, conclusion) = (rule.written.premises.len(), &rule.conclusion);
         let fits_any_output = matches!(conclusion.output, Some(Pattern::Meta(..)));
         let is_variable = premises == 0 && fits_any_output && !rule.stages.is_empty();
+        let is_specific = goal.output.as_ref().is_some_and(|wanted| wanted.children().len() > 1 && !wanted.is_ground());
         let own = match (premises, size) {
             (1.., _) if matches!(conclusion.subject, Pattern::Meta(..)) && conclusion.output.is_some() && size < 2 => {
                 0.01
             }
             _ if !matches!(goal.subject.op(), Op::Unknown(_)) => 1.0,
             (0, ..=1) if is_variable => 6.0,
+            // Few constants or variables fit such a type as `? → list`. One that does is a call's function, and leaves the size
+            // to its arguments.
+            (0, 2..) if is_specific && (is_variable || !fits_any_output) => 3.0,
             (0, _) if is_variable => 0.15,
             // Such as an error, which hides the rest of the term.
             (0, _) if fits_any_output => 0.01,
@@ -301,8 +316,8 @@ impl Maker<'_> {
                     let share = match (later, left - later) {
                         (0, _) => left,
                         (_, ..0) => left.min(1),
-                        (_, spare) if spare <= 1 || self.rng.u8(..4) == 0 => 1,
-                        (_, spare) => self.rng.isize(1..=spare.min(2 * left / (later + 1))),
+                        (_, spare) if spare <= 1 || self.rng.u8(..6) == 0 => 1,
+                        (_, spare) => self.rng.isize(2..=spare.min(2 * left / (later + 1)).max(2)),
                     };
                     let (output, own) = self.premise(premise, share, (rule, stage.written as u8), solver)?;
                     used += own;
@@ -317,7 +332,7 @@ impl Maker<'_> {
     fn call(&mut self, goal: &Judgment, older: usize, size: isize, solver: &mut Solver) -> Option<()> {
         let is_a_rule = goal.kind.index() < self.judge.language.grammar.notations.len();
         while let Some(call) = is_a_rule.then(|| solver.take_waiting_call(older)).flatten() {
-            self.prove(&call, size.min(1), (u32::MAX, 1), solver)?;
+            self.prove(&call, size.min(1), CALL, solver)?;
         }
         Some(())
     }

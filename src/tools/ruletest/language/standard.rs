@@ -65,11 +65,26 @@ impl<'a> Run<'a> {
         let [by_steps, by_values] = [RoleKind::Steps, RoleKind::Evaluates]
             .map(|kind| self.role(kind).is_some_and(|role| role.is_deterministic));
         for (state, steps) in self.path.iter().filter(|_| by_steps) {
+            let way = || if state == self.term { String::new() } else { format!(" comes to {}, which", shown(state)) };
+            if let Some(open) =
+                steps.iter().find(|step| !step.term.is_ground() && step.labels.iter().all(Term::is_ground))
+            {
+                let message = format!(
+                    "{}{} reduces to {}, with anything for each `?`",
+                    shown(self.term),
+                    way(),
+                    shown(&open.term)
+                );
+                return fails(
+                    message,
+                    judge.answers(RoleKind::Steps, state, 1).iter().flatten().map(|own| judge.whole(own)),
+                );
+            }
             let Some(other) = steps.iter().find(|step| step.term != steps[0].term && step.labels == steps[0].labels)
             else {
                 continue;
             };
-            let way = if state == self.term { String::new() } else { format!(" comes to {}, which", shown(state)) };
+            let way = way();
             let [term, first, second] = [self.term, &steps[0].term, &other.term].map(shown);
             let evidence = [&steps[0], other].into_iter().filter_map(|step| self.step(state, &step.term));
             return fails(format!("{term}{way} reduces both to {first} and to {second}"), evidence);

@@ -21,6 +21,9 @@ fn stores(state: &Term) -> impl Iterator<Item = &Term> {
 /// Whether the state could be the subject of the typing, whose unknowns are held fixed. `None` if the rules do not say.
 pub fn keeps_type(judge: &Judge, typing: &Judgment, state: &Term) -> Result<Option<bool>> {
     let (language, grammar) = (judge.language, &judge.language.grammar);
+    if !state.is_ground() {
+        return Ok(None);
+    }
     let subject = language.subject_of(state);
     let Some((notation, role)) = language.role(RoleKind::Types, &subject).filter(|own| own.0 == typing.kind.index())
     else {
