@@ -73,7 +73,7 @@ fn functions_records_and_datatypes_are_made_and_compared() {
 
 #[test]
 fn a_side_with_no_value_is_reported_as_that() {
-    assert!(refutation(":law hd l :: tl l = l").contains("`l = nil`"));
+    assert!(refutation(":law hd l :: tl l = l").ends_with("`l = nil`: a part of `hd l :: tl l` fails"));
     assert!(refutation(":law hd l = hd l").ends_with("`hd l` fails"));
     assert!(
         refutation("define up n = if n = 0 then 0 else up (n + 1)\n:law up n = 0")

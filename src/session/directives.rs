@@ -140,7 +140,7 @@ pub(super) static SECTIONS: [(&str, &[DirectiveRow]); 3] = [
             Run(&[":compare (\\x.1) fail"])),
         directive("law", ":law [c ⇒] t = u", "tests a law for all the values of its free names",
             Text(Required(Names), laws::test),
-            Run(&[":law reverse (reverse l) = l", ":law reverse (l ++ m) = reverse l ++ reverse m"])),
+            Run(&[":law reverse (reverse l) = l", ":law reverse (l ++ m) = reverse m ++ reverse l"])),
         directive("free", ":free t", "its free variables",
             Bare(|asking, query| exercises::free(asking.world(), query).map(Answer::text)),
             Run(&[":free \\x.x y z"])),

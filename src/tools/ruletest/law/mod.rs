@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use self::observe::{Comparer, Evaluator};
 use self::statement::{Formula, Law};
-use self::values::{Kind, Values};
+use self::values::{Kind, Values, has_failure};
 use super::forms::Catalogue;
 use super::suite::{Claim, Lead, Roster, Suite, Tally, Verdict};
 use super::{Alone, Counterexample, Covered, Finding, Plan, campaign, shrink};
@@ -81,8 +81,14 @@ impl Instances<'_> {
             Formula::Test(term) => Err(Objection::False(format!("{} is `false`", evaluator.shown(term)))),
             Formula::Equal(left, right, index) => {
                 let mut comparer = Comparer::new(evaluator, &mut self.catalogue, values);
-                let difference = comparer.difference([value(left)?, value(right)?], &self.law.compared[*index]);
-                difference.map_or(Ok(()), |reason| Err(Objection::False(reason)))
+                let sides = [value(left)?, value(right)?];
+                let partial =
+                    [left, right].into_iter().zip(&sides).find(|(_, (_, value))| has_failure(value)).map(|own| own.0);
+                match (comparer.difference(sides, &self.law.compared[*index]), partial) {
+                    (None, _) => Ok(()),
+                    (_, Some(side)) => Err(Objection::NoValue(format!("a part of {} fails", evaluator.shown(side)))),
+                    (Some(reason), None) => Err(Objection::False(reason)),
+                }
             }
             Formula::Not(inner, written) => match deep(|| self.check(inner, values)) {
                 Ok(()) => Err(Objection::False(format!("{} is `false`", evaluator.shown(written)))),

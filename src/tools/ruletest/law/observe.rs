@@ -138,7 +138,7 @@ impl<'a, 'w> Comparer<'a, 'w> {
                         own.map_or_else(|error| outcome(&error), |value| format!("is {}", evaluator.shown(&value)))
                     });
                     return Some(format!(
-                        "{} {left} with the left side for □, but {right} with the right",
+                        "{} {left} if □ is the left side, but {right} if it is the right",
                         evaluator.shown(&own.context)
                     ));
                 }

@@ -109,6 +109,11 @@ pub fn instantiation(general: &Term, wanted: &Term) -> Option<Vec<(Symbol, Term)
     (*general.op() == Op::Named).then_some(found)
 }
 
+/// By name, a value may be built though a part of it fails.
+pub fn has_failure(value: &Term) -> bool {
+    *value.op() == Op::Fail || value.as_binder().is_none() && deep(|| value.children().iter().any(has_failure))
+}
+
 pub fn call(constant: &Constant, arguments: impl IntoIterator<Item = Term>) -> Term {
     arguments
         .into_iter()
@@ -257,9 +262,6 @@ impl Kinds for Values<'_> {
 
     /// A call such as `pop emptyStack` makes no value.
     fn admits(&self, kind: &Kind, term: &Term) -> bool {
-        fn has_failure(value: &Term) -> bool {
-            *value.op() == Op::Fail || value.as_binder().is_none() && deep(|| value.children().iter().any(has_failure))
-        }
         let is_call = matches!(kind, Kind::Value(its_type, _) if *its_type.op() == Op::Named) && term.free().is_empty();
         !is_call || self.evaluator.hasty_value(term).is_ok_and(|value| !has_failure(&value))
     }
