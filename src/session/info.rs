@@ -72,7 +72,7 @@ pub fn info(state: &State, sources: &Sources, text: &str, width: Width) -> Resul
         named_context(world, name),
         about_module(state, text, width),
         about_word(world, text),
-        laws_about(state, text),
+        laws_about(state, text, width),
     ];
     let paragraphs: Vec<String> = paragraphs.into_iter().flatten().collect();
     if !paragraphs.is_empty() {
@@ -178,7 +178,7 @@ fn about_module(state: &State, name: &str, width: Width) -> Option<String> {
 }
 
 /// Those of the constant, of the type's operations or of the module.
-fn laws_about(State { world, laws, .. }: &State, name: &str) -> Option<String> {
+fn laws_about(State { world, laws, .. }: &State, name: &str, width: Width) -> Option<String> {
     let (constant, declared) = (world.globals.find_constant(name.into()), world.globals.find_type(name.into()));
     let is_own =
         |id: &ConstId| declared.is_some_and(|own| own.operations.contains(id) || own.constructors.contains(id));
@@ -187,10 +187,22 @@ fn laws_about(State { world, laws, .. }: &State, name: &str) -> Option<String> {
             || law.module.map_or_else(|| law.about.iter().any(is_own), |module| module == name)
     };
     let mut lines: Vec<String> = Vec::new();
-    for line in laws.iter().filter(is_about).map(|law| format!("  :law {}", law.text)) {
+    for line in laws.iter().filter(is_about).map(|law| law_lines(&law.text, width)) {
         lines.extend((!lines.contains(&line)).then_some(line));
     }
     (!lines.is_empty()).then(|| format!("laws\n{}", lines.join("\n")))
+}
+
+/// As it was written, broken between words where it does not fit.
+fn law_lines(text: &str, width: Width) -> String {
+    let (mut done, mut line) = (String::new(), "  :law".to_owned());
+    for word in text.split_whitespace() {
+        if width.is_some_and(|width| line.chars().count() + 1 + word.chars().count() > width) {
+            done += &(std::mem::replace(&mut line, " ".repeat("  :law".len())) + "\n");
+        }
+        line += &format!(" {word}");
+    }
+    done + &line
 }
 
 /// The comment above a definition, and where it stands.

@@ -17,6 +17,8 @@ pub struct Form<K> {
     pub parts: Vec<K>,
 }
 
+type Forms<K> = Rc<[Form<K>]>;
+
 /// A sort, a type or a scope: whatever decides which terms may stand in a place.
 pub trait Kinds {
     type Kind: Clone + Eq + Hash;
@@ -32,7 +34,7 @@ pub trait Kinds {
 /// The forms and the terms of each kind, as far as they have been asked for.
 pub struct Catalogue<K: Kinds> {
     pub kinds: K,
-    forms: FxHashMap<K::Kind, Rc<[Form<K::Kind>]>>,
+    forms: FxHashMap<K::Kind, Forms<K::Kind>>,
     terms: FxHashMap<(K::Kind, usize), Rc<[Term]>>,
 }
 
@@ -71,7 +73,7 @@ impl<K: Kinds> Catalogue<K> {
         Catalogue { kinds, forms: FxHashMap::default(), terms: FxHashMap::default() }
     }
 
-    fn forms(&mut self, kind: &K::Kind) -> Rc<[Form<K::Kind>]> {
+    fn forms(&mut self, kind: &K::Kind) -> Forms<K::Kind> {
         self.forms.entry(kind.clone()).or_insert_with(|| self.kinds.forms(kind).into()).clone()
     }
 
