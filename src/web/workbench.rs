@@ -18,7 +18,7 @@ use crate::session::testing::Tested;
 use crate::session::{Files, Reply, Screen, Session, checking, directives, export};
 use crate::tools::check::{Finding, obligation};
 use crate::tools::reduction;
-use crate::tools::ruletest::Plan;
+use crate::tools::ruletest::{Alone, Plan};
 
 /// The documents of so many runs are kept: one for each editor, and one that is being replaced.
 const KEPT_RUNS: usize = 6;
@@ -152,8 +152,13 @@ impl Kept {
 
 pub fn test(host: &PageHost, name: &str) -> Outcome {
     let files = &mut Files::new(Rc::new(host.clone()));
-    let tested = Tested::new(&[PathBuf::from(name)], Plan { seed: 0, count: 2_000 }, &Default::default(), files);
-    let report = tested.and_then(|tested| tested.rendered(Screen::default(), Some(Format::Html)));
+    let report =
+        Tested::new(&[PathBuf::from(name)], Plan::default(), &Default::default(), files).and_then(|mut tested| {
+            for strategy in tested.strategies.clone() {
+                tested.run(strategy, &Default::default(), &mut Alone)?;
+            }
+            tested.rendered(Screen::default(), Some(Format::Html))
+        });
     report.map(Value::from).map_err(|error| Box::new(Diagnostic::new(&error, &files.sources)))
 }
 

@@ -8,15 +8,20 @@ use crate::term::{Op, Symbol, Term};
 /// How many different names, and numbers, a random term chooses among.
 const VARIETY: usize = 3;
 
+/// A sort, and the names that are bound where a term of it is to stand.
+pub type Place = (SortId, Vec<Symbol>);
+
 /// Makes terms of the sorts of one grammar.
 pub struct Inhabitants<'g> {
     grammar: &'g Grammar,
     smallest: Vec<Option<Term>>,
+    bound_sorts: Vec<SortId>,
 }
 
 impl<'g> Inhabitants<'g> {
     pub fn new(grammar: &'g Grammar) -> Inhabitants<'g> {
-        let mut all = Inhabitants { grammar, smallest: vec![None; grammar.sorts.len()] };
+        let bound_sorts = (0..grammar.declared_sorts).filter(|sort| grammar.is_bound(*sort)).collect();
+        let mut all = Inhabitants { grammar, smallest: vec![None; grammar.sorts.len()], bound_sorts };
         // A free variable would mean something where it stands, so it is the last resort.
         let weight = |term: &Term| (!term.free().is_empty(), term.size());
         let mut has_changed = true;
@@ -64,7 +69,7 @@ impl<'g> Inhabitants<'g> {
         if !matches!(own.kind, SortKind::Name { .. })
             && (!bound.is_empty() || self.smallest[sort].as_ref().is_some_and(|own| own.free().is_empty()))
         {
-            leaves.retain(|leaf| leaf.free().is_empty());
+            leaves.retain(|leaf| !self.needs_binder(leaf));
         }
         leaves.extend(bound.iter().chain(&bound).cloned());
         match rng.choice(compounds).filter(|_| size > 1 || size == 1 && leaves.is_empty()) {
@@ -78,6 +83,30 @@ impl<'g> Inhabitants<'g> {
             }
             None => rng.choice(leaves).or_else(|| self.smallest(sort)),
         }
+    }
+
+    /// Whether it is a variable that some production binds. Any other name is data, such as a key of an environment.
+    pub fn needs_binder(&self, atom: &Term) -> bool {
+        self.bound_sorts.iter().any(|sort| !atom.free().is_empty() && self.grammar.has(*sort, atom))
+    }
+
+    /// Each production of the sort with `Unknown(0)`, `Unknown(1)` and so on for its parts, and for each of those its
+    /// sort and the names in scope.
+    pub fn outlines(&self, sort: SortId, scope: &[Symbol]) -> Vec<(Term, Vec<Place>)> {
+        let outline = |production| {
+            let (mut parts, mut taken) = (Vec::new(), scope.to_vec());
+            let mut part = |sort, names: &[Symbol]| {
+                parts.push((sort, [scope, names].concat()));
+                Some(Term::leaf(Op::Unknown(parts.len() as u32 - 1)))
+            };
+            let mut name = |sort| {
+                let new = (0..).map_while(|place| self.name(sort, place)).find(|name| !taken.contains(name));
+                taken.extend(new);
+                new
+            };
+            self.built(production, &mut part, &mut name).map(|outline| (outline, parts))
+        };
+        self.productions(sort).filter_map(outline).collect()
     }
 
     fn productions(&self, sort: SortId) -> impl Iterator<Item = &'g Production> + use<'g> {
@@ -131,6 +160,13 @@ impl<'g> Inhabitants<'g> {
             SortKind::Boolean => Some(Term::boolean(place.is_multiple_of(2))),
             _ => None,
         }
+    }
+
+    /// This number in a sort such as `n ::= Z | S(n)`. `None` if the sort is not like that.
+    pub fn numeral(&self, sort: SortId, number: usize) -> Option<Term> {
+        let successor = self.productions(sort).find(|own| own.child_sorts().eq([sort]) && !own.scopes.binds());
+        let successor = successor.filter(|_| self.productions(sort).count() == 2)?;
+        Some((0..number).fold(self.smallest(sort)?, |lesser, _| Term::new(successor.op.clone(), [lesser])))
     }
 
     /// Each unknown in a term of the sort, with its own sort and the names that are bound around it.

@@ -28,7 +28,7 @@ use std::rc::Rc;
 
 pub use complaint::is_ambiguity;
 pub use declare::{Declarations, SortBody, SortLine};
-pub use inhabitants::Inhabitants;
+pub use inhabitants::{Inhabitants, Place};
 pub use literals::Literal;
 pub use meta::Meta;
 pub use notations::{JudgmentLine, Notation, Role, RoleKind, WrittenRole};
@@ -210,6 +210,12 @@ impl Grammar {
             if item.is_spaced { format!(" {text}") } else { text }
         };
         self.productions[production].items.iter().map(piece).collect::<String>().trim().to_owned()
+    }
+
+    /// Whether some production binds names of the sort.
+    pub fn is_bound(&self, sort: SortId) -> bool {
+        let mut holes = self.productions.iter().flat_map(|own| own.holes().zip(&own.scopes.0));
+        holes.any(|(item, bound)| bound.is_none() && item.sort() == Some(sort))
     }
 
     /// Some production that makes terms with this operator.

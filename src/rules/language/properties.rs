@@ -5,10 +5,10 @@ use std::rc::Rc;
 use super::draft::{Draft, Phrase, phrases};
 use super::layout::Layout;
 use crate::base::error::{Error, Result};
-use crate::notation::grammar::{Grammar, SortId};
+use crate::notation::grammar::{Grammar, Meta, SortId};
 use crate::notation::shape::Excerpt;
 use crate::rules::{JudgmentKind, LanguageFile};
-use crate::term::{Op, Symbol, Term};
+use crate::term::{Binary, Op, Symbol, Term};
 
 pub struct Property {
     pub name: String,
@@ -107,6 +107,15 @@ fn variables(assumptions: &[Phrase], grammar: &Grammar, layouts: &[Layout]) -> V
                 .unwrap_or(if layouts[notation].is_directed { layouts[notation].inputs } else { usize::MAX })
         };
         let given = phrase.notation.map_or(usize::MAX, given);
+        // `t' = f(t)` computes `t'`.
+        let is_equation = matches!(grammar.meta_of(phrase.term.op()), Some(Meta::Equal(true)))
+            || *phrase.term.op() == Op::Binary(Binary::Eq);
+        let is_new = |name: Symbol| {
+            grammar.metavariable(name.as_str(), false).is_some() && all.iter().all(|own| own.name != name)
+        };
+        let computes = |place: &Term| place.nodes().any(|node| grammar.meta_of(node.op()).is_some());
+        let is_source = |place: &Term| computes(place) || !place.nodes().filter_map(Term::name).any(is_new);
+        let source = phrase.term.children().iter().position(is_source).filter(|_| is_equation);
         for (at, place) in phrase.term.children().iter().enumerate() {
             let has_sequence = place.nodes().any(|node| *node.op() == Op::Ellipsis);
             for name in place.nodes().filter_map(Term::name).filter(|_| !has_sequence) {
@@ -114,7 +123,8 @@ fn variables(assumptions: &[Phrase], grammar: &Grammar, layouts: &[Layout]) -> V
                     .metavariable(name.as_str(), false)
                     .map(|(_, sort)| sort)
                     .filter(|_| all.iter().all(|own| own.name != name));
-                all.extend(sort.map(|sort| Variable { name, sort, is_derived: at >= given }));
+                let is_derived = at >= given || source.is_some_and(|source| source != at) && !computes(place);
+                all.extend(sort.map(|sort| Variable { name, sort, is_derived }));
             }
         }
     }

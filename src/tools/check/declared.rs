@@ -41,7 +41,7 @@ pub fn condition(
         });
         world.globals.find_constant(Symbol::new(word)).map(|constant| &constant.body).or(own)
     };
-    let (mut text, place) = (String::new(), span_of(tokens));
+    let mut text = String::new();
     for (at, token) in tokens.iter().enumerate() {
         text.extend((at > 0 && !tokens[at - 1].touches(token)).then_some(' '));
         let word = source.slice(token.span);
@@ -49,7 +49,8 @@ pub fn condition(
             .filter(|_| token.kind == Lexeme::Word)
             .map_or(word.to_owned(), |term| format!("({})", world.printer().print(term)));
     }
-    let stated = stated_condition(grammar, &Excerpt { text, span: place }).ok()?;
+    let copy = Source::copy(text);
+    let stated = stated_condition(grammar, &Excerpt::of(&copy, 0..copy.text.len())).ok()?;
     Some(solver.holds_as_stated(&stated))
 }
 
