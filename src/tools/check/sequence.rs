@@ -62,7 +62,7 @@ pub fn check(world: &World, lines: Vec<Line>, demand: Demand, budget: &mut Budge
             .find(|kind| language.grammar.notations[kind.index()].roles.iter().any(|role| role.kind == RoleKind::Steps))
             .or(language.judgments().next())
     };
-    let kind = world.rules.language.as_ref().and_then(|language| steps(language)).unwrap_or(JudgmentKind::Step);
+    let kind = world.rules.language.as_ref().and_then(steps).unwrap_or(JudgmentKind::Step);
     let (mut parts, mut remarks, mut before) = (Vec::new(), Vec::new(), None::<Term>);
     for line in lines {
         let mut name = line.rule.as_ref().map_or_else(String::new, |rule| rule.text.clone());

@@ -155,7 +155,7 @@ impl Rewriter<'_> {
             return None;
         }
         if let Some(name) =
-            written.first().filter(|first| is_undefined(first) && written.get(1).is_none_or(|next| is_separator(next)))
+            written.first().filter(|first| is_undefined(first) && written.get(1).is_none_or(is_separator))
         {
             let word = page.word(name);
             if self.meaning(word, 0).is_none() {
