@@ -300,6 +300,8 @@ fn results_fit_the_terminal_and_read_back() {
     let mut terminal = Terminal(spawn_command(program, Some(PATIENCE_MS)).unwrap());
     terminal.until(READING);
     let (info, value) = (terminal.enter(":info sort"), terminal.enter("range 1 40"));
+    let (info, laws) = info.split_once("\nlaws").unwrap();
+    assert!(laws.lines().all(|line| line.chars().count() <= 50), "{laws}");
     let definition: Vec<&str> =
         info.lines().filter(|line| line.starts_with(' ') && !line.starts_with("  --")).collect();
     let definition = &definition[definition.iter().position(|line| line.contains("define")).unwrap()..];
