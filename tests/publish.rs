@@ -10,6 +10,7 @@ mod publish {
     mod latex;
     #[cfg(unix)]
     mod page;
+    mod typst;
 }
 
 use support::{Run, abstype_in, folder_with, output, root};

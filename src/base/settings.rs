@@ -76,6 +76,7 @@ pub enum Format {
     Dot,
     Svg,
     Csv,
+    Typst,
 }
 
 impl Format {

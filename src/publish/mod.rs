@@ -9,6 +9,7 @@ mod spreadsheet;
 #[cfg(test)]
 mod tests;
 mod text;
+mod typst;
 mod view;
 mod wrap;
 
@@ -38,6 +39,7 @@ pub fn render(documents: &[Document], options: &RenderOptions) -> Result<String>
         Some(Format::Ron) => ron::render(&documents),
         Some(Format::Latex) => latex::fragment(&documents, options),
         Some(Format::LatexDocument) => latex::whole(&documents, options),
+        Some(Format::Typst) => typst::render(&documents, options),
         Some(Format::Html) => html::render(&documents, options),
         Some(format @ (Format::Dot | Format::Svg)) => match picture::graphs(&documents).as_slice() {
             [] if options.is_file => {

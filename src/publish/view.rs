@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::notation::document::{Graph, Proof, ProofNode, Status, Step, Table, Tally};
+use crate::notation::document::{Document, Graph, Proof, ProofNode, Sequence, Status, Step, Table, Tally};
 use crate::notation::{Class, Formula};
 
 /// A failed search with more nodes than this is abridged to the branch that failed.
@@ -225,4 +225,27 @@ pub fn graph_table(graph: &Graph) -> Table {
 
 fn number(value: usize) -> Formula {
     Formula::token(Class::Number, &value.to_string())
+}
+
+/// The messages that `check` needs before a document and that are not yet in force, each to follow a comment sign.
+pub fn hidden_messages<'a>(
+    document: &'a Document,
+    in_force: &mut &'a [String],
+) -> impl Iterator<Item = String> + use<'a> {
+    let wanted = match document {
+        Document::Proof(Proof { preamble, .. }) | Document::Sequence(Sequence { preamble, .. }) => preamble,
+        _ => *in_force,
+    };
+    let new = wanted.strip_prefix(std::mem::replace(in_force, wanted)).unwrap_or(wanted);
+    new.iter().map(|message| format!("> {}", on_one_line(message)))
+}
+
+/// Without the comments, which would swallow the lines after them.
+fn on_one_line(message: &str) -> String {
+    let (earlier, last) = message.trim_end().rsplit_once('\n').unwrap_or(("", message));
+    let lines = earlier.lines().map(|line| {
+        let is_outside_strings = |(at, _): &(usize, &str)| line[..*at].matches('"').count().is_multiple_of(2);
+        line.match_indices("--").find(is_outside_strings).map_or(line, |(at, _)| &line[..at])
+    });
+    lines.chain([last]).map(str::trim).collect::<Vec<_>>().join(" ").replace(char::is_whitespace, " ")
 }

@@ -16,6 +16,7 @@ pub fn format_of(path: &Path) -> Option<Format> {
     match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
         "deriv" => Some(Format::Outline),
         "tex" => Some(Format::LatexDocument),
+        "typ" => Some(Format::Typst),
         "html" | "htm" => Some(Format::Html),
         "ron" => Some(Format::Ron),
         "dot" | "gv" => Some(Format::Dot),

@@ -209,8 +209,17 @@ impl Marker<'_> {
             Ok(own) => own,
             Err(error) => return self.reading.strays.push(session.diagnostic(&error.within(file).at(place))),
         };
+        // To compare with every goal, by unfolding or unifying, would take quadratic time.
+        let is_placed = self.goals.iter().zip(&self.reading.answers).any(|(goal, best)| {
+            best.is_none()
+                && goal.aim.has_inputs_of(&own) == Some(true)
+                && goal.aim.shortfall(&own, world, self.budget).is_some()
+        });
         let mut verdicts = [None, None];
         for (goal, best) in self.goals.iter().zip(&mut self.reading.answers) {
+            if is_placed && goal.aim.has_inputs_of(&own) == Some(false) {
+                continue;
+            }
             let own = as_steps.as_ref().filter(|_| goal.aim.is_reduction()).unwrap_or(&own);
             let Some(shortfall) = goal.aim.shortfall(own, world, self.budget) else { continue };
             let judge = || {

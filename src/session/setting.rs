@@ -62,6 +62,7 @@ const FORMATS: &Words<Option<Format>> = &[
     ("dot", Some(Format::Dot)),
     ("svg", Some(Format::Svg)),
     ("csv", Some(Format::Csv)),
+    ("typst", Some(Format::Typst)),
 ];
 const LABELS: &Words<bool> = &[("any", false), ("exact", true)];
 const SWITCH: &Words<bool> = &[("on", true), ("off", false)];

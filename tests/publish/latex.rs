@@ -30,6 +30,12 @@ fn compiled(latex: &str) -> String {
     tool("pdftotext", &["out.pdf", "-"])
 }
 
+#[test]
+fn script_capitals_have_a_font() {
+    let latex = published("latex-document", ":dialect while/nielson\n:rules");
+    assert!(latex.contains(r"\mathcal{B}") && !latex.contains("[U+"));
+}
+
 #[track_caller]
 fn typeset(session: &str) -> String {
     compiled(&published("latex-document", session))

@@ -34,6 +34,7 @@ pub fn glyph(character: char, font: Font) -> Glyph {
             .map(Glyph::from)
             .or_else(|| special_letter(character))
             .or_else(|| script(character))
+            .or_else(|| math_capital(character))
             .or_else(|| cyrillic(character))
             .or_else(|| accented(character, font))
             .unwrap_or_else(|| text(format!(r"\texttt{{\tiny[U+{:04X}]}}", character as u32), 245)),
@@ -79,6 +80,17 @@ fn script(character: char) -> Option<Glyph> {
     let (place, plain) = script_parts(character)?;
     let Glyph { tex, width, .. } = glyph(plain, Font::Variable);
     Some(Glyph { tex: format!("{{}}{place}{{{tex}}}"), width: width * 4 / 5 + 8, is_math: true })
+}
+
+/// A script or blackboard capital, such as `ℬ`.
+fn math_capital(character: char) -> Option<Glyph> {
+    let font = match character {
+        '𝒜'..='𝒵' | 'ℬ' | 'ℰ' | 'ℱ' | 'ℋ' | 'ℐ' | 'ℒ' | 'ℳ' | 'ℛ' => "mathcal",
+        '𝔸'..='𝕐' | 'ℂ' | 'ℍ' | 'ℙ' => "mathbb",
+        _ => return None,
+    };
+    let plain = std::iter::once(character).nfkc().next().filter(char::is_ascii_uppercase)?;
+    Some(Glyph { tex: format!(r"\{font}{{{plain}}}"), width: letter_width(plain, Font::Variable) + 12, is_math: true })
 }
 
 /// The AMS fonts hold Russian and Ukrainian letters. Loading one by name needs no font encoding.

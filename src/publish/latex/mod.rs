@@ -69,7 +69,12 @@ pub fn whole(documents: &[&Document], options: &RenderOptions) -> Result<String>
     if documents.is_empty() {
         sheet.out.line(r"\null")?;
     }
-    documents.iter().try_for_each(|document| sheet.document(document))?;
+    let mut in_force = &[][..];
+    for document in documents {
+        view::hidden_messages(document, &mut in_force)
+            .try_for_each(|message| sheet.out.line(&format!("%{message}")))?;
+        sheet.document(document)?;
+    }
     sheet.out.gap()?;
     sheet.out.line(r"\end{document}")?;
     Ok(sheet.out.finish())

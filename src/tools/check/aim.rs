@@ -99,6 +99,12 @@ impl Aim {
         )
     }
 
+    /// Whether both are about the same, to the letter. `None` unless both are judgments.
+    pub fn has_inputs_of(&self, other: &Aim) -> Option<bool> {
+        let (Aim::Judgment(mine, _), Aim::Judgment(theirs, _)) = (self, other) else { return None };
+        Some(mine.kind == theirs.kind && mine.subject == theirs.subject)
+    }
+
     /// `None` if `own` is about something else. Otherwise an error if it does not end where this does.
     pub fn shortfall(&self, own: &Aim, world: &World, budget: &mut Budget) -> Option<Result<()>> {
         let shown = |term: &Term| world.printer().for_judgments().brief(term);

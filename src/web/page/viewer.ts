@@ -10,6 +10,7 @@ const EXPORTS: [format: string, label: string, extension: string, kinds?: string
   ["html", "Web page", "html"],
   ["latex-document", "LaTeX document", "tex"],
   ["latex", "LaTeX fragment", "tex"],
+  ["typst", "Typst document", "typ"],
   ["outline", "Text that can be checked", "deriv"],
   ["tree", "Text, as a tree", "deriv", ["derivation"]],
   ["braces", "Text, with braces", "deriv", ["derivation"]],

@@ -74,7 +74,7 @@ impl Piece {
     }
 }
 
-/// The lines that hold a message after a comment sign, such as `% :dialect pcf`.
+/// The lines that hold a message after a comment sign, such as `% :dialect pcf`. Our own exports put `>` first.
 pub fn messages(text: &str, sign: &str) -> Vec<Piece> {
     let (mut pieces, mut end) = (Vec::new(), 0);
     for line in text.split_inclusive('\n') {
@@ -83,7 +83,8 @@ pub fn messages(text: &str, sign: &str) -> Vec<Piece> {
         let is_message = |own: &&str| {
             matches!(own.as_bytes(), [b':', b'a'..=b'z', ..]) || own.starts_with("define ") && own.contains(['=', '≡'])
         };
-        pieces.extend(message.filter(is_message).map(|own| Piece::Message(end - own.len()..end)));
+        let marked = message.and_then(|own| own.strip_prefix("> ")).filter(|_| line.starts_with(&format!("{sign}>")));
+        pieces.extend(marked.or(message.filter(is_message)).map(|own| Piece::Message(end - own.len()..end)));
     }
     pieces
 }
