@@ -18,7 +18,9 @@ fn typeset_derivations_read_back() {
         let folder = folder_with(&[]);
         abstype_in(folder.path(), &["run", "--output", name], session).success();
         let verdicts = abstype_in(folder.path(), &["check", name], "").success();
-        let wanted = session.matches(":derive").count() + session.matches(":steps").count();
+        // In LaTeX a sequence is a table, which `check` does not read.
+        let sequences = if name == "out.typ" { session.matches(":steps").count() } else { 0 };
+        let wanted = session.matches(":derive").count() + sequences;
         assert_eq!(verdicts.matches(": correct").count(), wanted, "{name} of {session}: {verdicts}");
     }
 }
