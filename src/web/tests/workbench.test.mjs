@@ -6,6 +6,8 @@ import test from "node:test";
 import { downloaded, open, PAGE, PROGRAM, press, ROOT, replaceText, shows } from "./browser.mjs";
 
 const linkTo = (text) => `${PAGE}#text=${encodeURIComponent(text)}`;
+// Random numbers are as wide as an address, so the page draws other cases from the same seed.
+const uncounted = ([line, output, code]) => [line, output?.replace(/[\d,]+ random cases/, "random cases"), code];
 
 test("the cases give the program's answers", async () => {
   const page = await open();
@@ -39,7 +41,8 @@ test("the cases give the program's answers", async () => {
     for (const [at, { line, output, error }] of wanted.entries()) {
       messages += 1;
       if (found[at][2] === "limit" && error?.code !== "limit") beyond += 1;
-      else if (error?.code !== "limit") assert.deepEqual(found[at], [line, output, error?.code ?? null], name);
+      else if (error?.code !== "limit")
+        assert.deepEqual(uncounted(found[at]), uncounted([line, output, error?.code ?? null]), name);
     }
   }
   console.log(`${messages} messages, ${beyond} beyond the page's limits`);
