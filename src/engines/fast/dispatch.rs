@@ -1,6 +1,7 @@
 //! The inner loop. It does the common case of each instruction, and leaves the rest to `general`.
 
-use super::instruction::{Instruction, Opcode};
+use super::detour::{Detour, detour, part};
+use super::instruction::{Instruction, Opcode, expected};
 use super::primitives::*;
 use super::program::UPDATE;
 use super::runtime::Runtime;
@@ -104,17 +105,32 @@ impl Runtime {
                     {
                         set!(Value::from_doubled(result) $(, $then)?)
                     }
-                    if a.is_small() { i.b } else { i.a }
+                    if a.is_number() { i.b } else { i.a }
                 }};
             }
             macro_rules! compare {
                 ($operator:tt) => {{
                     let (a, b) = (get!(a), get!(b));
                     if a.both_small(b) { jump_if!(a.doubled() $operator b.doubled()) }
-                    if a.is_small() { i.b } else { i.a }
+                    if a.is_number() { i.b } else { i.a }
                 }};
                 (constant $operator:tt) => {{
                     if get!(a).is_small() { jump_if!(get!(a).doubled() $operator i.doubled()) }
+                    i.a
+                }};
+            }
+            macro_rules! two_ways {
+                ($on_left:expr, $on_right:expr) => {{
+                    let (union, abstraction) = (peek(heap, get!(a)), Wrapping(i.constant()));
+                    if union.has_type_of(abstraction) {
+                        if union.sides().rights() > 0 {
+                            (get!(a), get!(dst)) = (union, union.less(abstraction.alternative(1, 1)));
+                            $on_right
+                        } else if union.sides().is_left() {
+                            (get!(a), get!(dst)) = (union, union.bare());
+                            $on_left
+                        }
+                    }
                     i.a
                 }};
             }
@@ -129,11 +145,7 @@ impl Runtime {
             }
             macro_rules! reserve {
                 ($words:expr) => {{
-                    let start = self.heap.next;
-                    if start + $words > self.heap.limit {
-                        stop!(Exit::HeapFull($words));
-                    }
-                    self.heap.next = start + $words;
+                    let Some(start) = self.heap.free.reserve($words) else { stop!(Exit::HeapFull($words)) };
                     start
                 }};
             }
@@ -277,21 +289,48 @@ impl Runtime {
                         matches!(next.op, Opcode::IfTrue | Opcode::IfFalse) && usize::from(next.a) == link.register()
                     )
                 }
-                Opcode::Case => {
-                    let (union, wrapping) = (peek(heap, get!(a)), Wrapping(i.constant() | 1));
-                    if union.wrapping_tag() == wrapping.0 {
-                        (get!(a), get!(dst)) = (union, union.bare());
-                        go!(i.x as usize)
-                    } else if union.wrapping_tag() == wrapping.other_side().0 {
+                Opcode::IfLeft => two_ways!(go!(i.x as usize), proceed!(give)),
+                Opcode::IfRight => two_ways!(proceed!(give), go!(i.x as usize)),
+                Opcode::Switch => {
+                    let (union, last) = (peek(heap, get!(a)), usize::from(i.n));
+                    if let Some(place) = alternative(union, i) {
                         get!(a) = union;
-                        set!(union.bare(), give)
+                        if place < last {
+                            get!(dst) = peek(heap, union.bare());
+                            go!(next.as_slice()[place].x as usize)
+                        }
+                        get!(dst) = union.less(Wrapping(i.constant()).alternative(last, last));
+                        next = next.as_slice()[last..].iter();
+                        continue 'run;
                     }
                     i.a
                 }
+                Opcode::Guard => {
+                    let value = peek(heap, get!(a));
+                    if if i.n == 0 { is_expected(value, expected::BOOLEAN) } else { alternative(value, i).is_some() } {
+                        get!(a) = value;
+                        continue 'run;
+                    }
+                    get!(dst) = Value::NOTHING;
+                    go!(i.x as usize)
+                }
+                Opcode::IfMade if get!(a) == Value::NOTHING => continue 'run,
+                Opcode::IfMade => go!(i.x as usize),
 
                 Opcode::Pair => {
                     let start = reserve!(2);
                     *words_at(heap, start as u32) = [get!(a), get!(b)];
+                    set!(Value::from_halves(i.x, start as u32), give)
+                }
+                Opcode::Triple => {
+                    let start = reserve!(3);
+                    *words_at(heap, start as u32) = [get!(a), get!(b), get!(c)];
+                    set!(Value::from_halves(i.x, start as u32), give)
+                }
+                Opcode::Cell => {
+                    let list = &lists[i.constant() as usize..][..usize::from(i.a)];
+                    let start = reserve!(list.len());
+                    gather(&mut heap[start..], r, list);
                     set!(Value::from_halves(i.x, start as u32), give)
                 }
                 Opcode::Wrap => {
@@ -307,7 +346,14 @@ impl Runtime {
                     Some(content) => set!(peek(heap, content)),
                     None => i.a,
                 },
-                Opcode::Half if get!(a).is(Kind::PAIR) => set!(heap[get!(a).payload() + usize::from(i.n)]),
+                Opcode::Part => match own_part(heap, get!(a), i) {
+                    Some(field) => set!(field),
+                    None => i.a,
+                },
+                Opcode::Rest => match own_rest(heap, get!(a), i) {
+                    Some(field) => set!(field),
+                    None => i.a,
+                },
                 Opcode::Item => match item(heap, get!(a), i) {
                     Some(item) => set!(item, call),
                     None => i.a,
@@ -336,10 +382,7 @@ impl Runtime {
                     let list = &lists[i.constant() as usize..][..usize::from(i.a)];
                     let start = reserve!(list.len() + 1);
                     heap[start] = Value::header(list.len(), i.x);
-                    heap[start + 1..]
-                        .iter_mut()
-                        .zip(list)
-                        .for_each(|(word, register)| *word = r[usize::from(*register)]);
+                    gather(&mut heap[start + 1..], r, list);
                     set!(Value::new(Kind(i.n), start))
                 }
                 Opcode::Patch => {
@@ -353,9 +396,11 @@ impl Runtime {
                     attempt!(a.and_then(|a| a.doubled().checked_add(i.doubled())).map(Value::from_doubled))
                 }
                 Opcode::TryUnwrap => attempt!(peek(heap, get!(a)).unwrap(Wrapping(i.constant()))),
-                Opcode::TryHalf => {
-                    let pair = peek(heap, get!(a));
-                    attempt!(pair.is(Kind::PAIR).then(|| heap[pair.payload() + usize::from(i.n)]))
+                Opcode::TryPart => {
+                    attempt!(own_part(heap, get!(a), i).or_else(|| part(i, get!(a), heap, &mut self.heap.free)))
+                }
+                Opcode::TryRest => {
+                    attempt!(own_rest(heap, get!(a), i).or_else(|| part(i, get!(a), heap, &mut self.heap.free)))
                 }
                 Opcode::TryItem => attempt!(item(heap, peek(heap, get!(a)), i)),
                 Opcode::TrySelect => {
@@ -406,13 +451,21 @@ impl Runtime {
                     give!(r[2])
                 }
                 Opcode::Halt => stop!(Exit::Halted),
-                Opcode::Force | Opcode::Expect | Opcode::IfTrue | Opcode::IfFalse | Opcode::Half => i.a,
+                Opcode::Force | Opcode::Expect | Opcode::IfTrue | Opcode::IfFalse => i.a,
+                Opcode::Arm => unreachable!("a `Switch` passes over its arms"),
                 Opcode::Numeral | Opcode::Join | Opcode::Fail | Opcode::TypeError => stop!(Exit::Uncommon),
             };
 
             let thunk = r[usize::from(register)];
             if !thunk.is_delayed() {
-                stop!(Exit::Uncommon);
+                match detour(i, get!(a), get!(b), heap, &mut self.heap.free) {
+                    Detour::Gives(value) => set!(value),
+                    Detour::Jumps(true) => go!(i.x as usize),
+                    Detour::Jumps(false) => continue 'run,
+                    Detour::Retries(operand) => get!(a) = operand,
+                    Detour::Blocked => stop!(Exit::Uncommon),
+                }
+                go!(address_of(i))
             }
             let state = heap[thunk.payload()];
             if !state.is_marker() {

@@ -5,6 +5,8 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
+use super::detour::{Reached, reach};
+use super::wide::{self, Wide};
 use super::instruction::{Instruction, Opcode, expected};
 use super::primitives::{is_expected, unpack};
 use super::program::{UPDATE, partial_application, reapplication};
@@ -14,7 +16,7 @@ use crate::base::error::{Code, Error};
 use crate::base::limits::Budget;
 use crate::base::wording::counted;
 use crate::term::number::{Scalar, calculate};
-use crate::term::{Binary, Number};
+use crate::term::Number;
 
 /// What keeps an instruction from finishing.
 pub enum Trap {
@@ -42,16 +44,16 @@ impl Runtime {
             Fail => Err(Error::new(Code::Fail, format!("evaluation reached `{}`", self.mode.fail_word)).into()),
             TypeError => Err(stuck("evaluation reached `typeerror`")),
             Numeral => {
-                self.room(0)?;
+                self.room(wide::WORDS)?;
                 let number = self.heap.store_number(self.program.numerals[i.constant() as usize].clone());
                 self.set(&i, number)
             }
             Force | Enter => self.operand(i.a).map(drop),
             Expect => self.expect(i.a, i.n).map(drop),
             IfTrue | IfFalse => self.expect(i.a, expected::BOOLEAN).map(drop),
-            Case => self.case(&i),
+            IfLeft | IfRight | Switch => self.case(&i),
             Unwrap => self.unwrap(i.a, Wrapping(i.constant())).map(drop),
-            Half => self.operand_of(i.a, Kind::PAIR, "a pair").map(drop),
+            Part | Rest => self.part(&i),
             Item => {
                 let tuple = self.operand_of(i.a, Kind::TUPLE, "a tuple")?;
                 match self.heap.contents(tuple).len() {
@@ -141,19 +143,34 @@ impl Runtime {
     }
 
     fn case(&mut self, i: &Instruction) -> Outcome {
-        let wrapping = Wrapping(i.constant());
-        let union = match wrapping.without_side() {
-            Wrapping::NONE => self.operand(i.a)?,
-            abstraction => self.unwrap(i.a, abstraction).and_then(|content| self.evaluated(content))?,
+        let (abstraction, last) = (Wrapping(i.constant()), if i.op == Opcode::Switch { usize::from(i.n) } else { 1 });
+        let mut content = if abstraction == Wrapping::NONE { self.operand(i.a)? } else { self.unwrap(i.a, abstraction)? };
+        let mut place = 0;
+        while place < last {
+            let union = self.evaluated(content)?;
+            if let Some(left) = union.unwrap(Wrapping::INL) {
+                content = left;
+                break;
+            }
+            content = union.unwrap(Wrapping::INR).ok_or_else(|| self.mismatch("`inl` or `inr`", union))?;
+            place += 1;
+        }
+        self.set(i, content)?;
+        self.pc = match i.op {
+            Opcode::Switch if place < last => self.program.code[self.pc + place].x as usize,
+            Opcode::Switch => self.pc + last,
+            op if (op == Opcode::IfRight) == (place == last) => i.x as usize,
+            _ => self.pc,
         };
-        if ![Wrapping::INL, Wrapping::INR].contains(&union.wrapping()) {
-            return Err(self.mismatch("`inl` or `inr`", union));
-        }
-        self.set(i, union.bare())?;
-        if union.wrapping() == wrapping.side() {
-            self.pc = i.x as usize;
-        }
         Ok(())
+    }
+
+    fn part(&mut self, i: &Instruction) -> Outcome {
+        match reach(i, self.operand(i.a)?, &self.heap.words) {
+            Reached::Value(_) => Ok(()),
+            Reached::Fields(_, count) => self.room(count),
+            Reached::Obstacle(obstacle) => self.evaluated(obstacle).and_then(|found| Err(self.mismatch("a pair", found))),
+        }
     }
 
     fn select(&mut self, i: &Instruction) -> Outcome {
@@ -221,14 +238,14 @@ impl Runtime {
     }
 
     fn arithmetic(&mut self, i: &Instruction, budget: &mut Budget) -> Outcome {
-        let (operator, has_constant) = operator(i.op);
+        let (operator, has_constant) = i.op.operator().expect("the inner loop finishes every other instruction");
         let left = self.expect(i.a, expected::NUMBER)?;
         let right = if has_constant { Value::from_doubled(i.doubled()) } else { self.expect(i.b, expected::NUMBER)? };
         if i.op == Opcode::Pred && left == Value::ZERO {
             let error = Error::new(Code::Fail, "zero has no predecessor");
             return Err(error.hint("`:pred-zero on` makes `pred(zero)` reduce to `zero`").into());
         }
-        self.room(0)?;
+        self.room(wide::WORDS)?;
         let naturals = matches!(i.op, Opcode::Monus | Opcode::MonusConstant);
         match calculate(operator, &self.number(left), &self.number(right), naturals, budget)? {
             Scalar::Number(number) => {
@@ -242,7 +259,11 @@ impl Runtime {
     }
 
     pub(super) fn number(&self, value: Value) -> Cow<'_, Number> {
-        if value.is_small() { Cow::Owned(value.as_small().into()) } else { Cow::Borrowed(self.heap.big(value)) }
+        match value.kind() {
+            _ if value.is_small() => Cow::Owned(value.as_small().into()),
+            Kind::WIDE => Cow::Owned(Wide::of_words(&self.heap.words[value.payload()..]).number()),
+            _ => Cow::Borrowed(self.heap.big(value)),
+        }
     }
 
     fn mismatch(&self, expected: &str, found: Value) -> Trap {
@@ -263,7 +284,7 @@ impl Runtime {
     fn describe_wrapping(&self, wrapping: Wrapping) -> String {
         match wrapping.type_index() {
             Some(index) => format!("a value of the abstract type `{}`", self.program.types.items[index]),
-            None if wrapping == Wrapping::INL => "an `inl`".to_owned(),
+            None if wrapping.outermost() == Wrapping::INL => "an `inl`".to_owned(),
             None => "an `inr`".to_owned(),
         }
     }
@@ -273,20 +294,3 @@ fn stuck(message: impl Into<String>) -> Trap {
     Trap::Error(Error::new(Code::Stuck, message))
 }
 
-/// What an instruction on numbers computes, and whether its right operand is a constant.
-fn operator(op: Opcode) -> (Binary, bool) {
-    use Opcode::*;
-    match op {
-        Add | AddConstant => (Binary::Add, op == AddConstant),
-        Sub | Monus => (Binary::Sub, false),
-        MonusConstant | Pred => (Binary::Sub, true),
-        Mul | MulConstant => (Binary::Mul, op == MulConstant),
-        Div | DivConstant => (Binary::Div, op == DivConstant),
-        Rem | RemConstant => (Binary::Rem, op == RemConstant),
-        _ => {
-            let found = Opcode::COMPARISONS.iter().find(|(_, registers, constant)| op == *registers || op == *constant);
-            let (comparison, _, constant) = found.expect("the inner loop finishes every other instruction");
-            (*comparison, op == *constant)
-        }
-    }
-}

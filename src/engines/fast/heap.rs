@@ -5,6 +5,7 @@
 //! plain row of words.
 
 use super::value::{Kind, Value, Wrapping};
+use super::wide::{self, Wide};
 use crate::term::{Number, number};
 
 /// Most messages never fill the first nursery. The later one is half of a common second-level cache.
@@ -20,9 +21,7 @@ const WORD: usize = size_of::<Value>();
 
 pub struct Heap {
     pub words: Vec<Value>,
-    /// The next free word of the nursery, and the word at which allocation must stop.
-    pub next: usize,
-    pub limit: usize,
+    pub free: Nursery,
     /// Where the old generation starts.
     pub nursery: usize,
     /// The old words that have been set to young values.
@@ -33,6 +32,12 @@ pub struct Heap {
     young_number_bytes: usize,
     /// The bytes that the last major collection visited.
     survived: usize,
+}
+
+/// The next free word of the nursery, and the word at which allocation must stop.
+pub struct Nursery {
+    pub next: usize,
+    pub limit: usize,
 }
 
 /// A collection in progress. Every root must go through `keep` before `finish`.
@@ -54,8 +59,7 @@ impl Default for Heap {
     fn default() -> Heap {
         Heap {
             words: vec![Value::ZERO; FIRST_NURSERY],
-            next: 0,
-            limit: FIRST_NURSERY,
+            free: Nursery { next: 0, limit: FIRST_NURSERY },
             nursery: FIRST_NURSERY,
             remembered: Vec::new(),
             numbers: Vec::new(),
@@ -67,17 +71,35 @@ impl Default for Heap {
     }
 }
 
+impl Nursery {
+    /// The address of so many words, if there is room.
+    #[inline(always)]
+    pub fn reserve(&mut self, words: usize) -> Option<usize> {
+        let start = self.next;
+        (start + words <= self.limit).then(|| std::mem::replace(&mut self.next, start + words))
+    }
+
+    #[inline(always)]
+    pub fn store(&mut self, number: Wide, heap: &mut [Value]) -> Option<Value> {
+        number.as_small().or_else(|| {
+            let start = self.reserve(wide::WORDS)?;
+            heap[start..][..wide::WORDS].copy_from_slice(&number.words());
+            Some(Value::new(Kind::WIDE, start))
+        })
+    }
+}
+
 impl Heap {
     pub fn has_room(&self, words: usize) -> bool {
-        self.next + words <= self.limit && self.young_number_bytes < NURSERY * WORD
+        self.free.next + words <= self.free.limit && self.young_number_bytes < NURSERY * WORD
     }
 
     /// The caller has asked `has_room` for the header and the contents.
     pub fn allocate(&mut self, kind: Kind, payload: u32, contents: &[Value]) -> Value {
-        let start = self.next;
-        self.next += 1 + contents.len();
+        let start = self.free.next;
+        self.free.next += 1 + contents.len();
         self.words[start] = Value::header(contents.len(), payload);
-        self.words[start + 1..self.next].copy_from_slice(contents);
+        self.words[start + 1..self.free.next].copy_from_slice(contents);
         Value::new(kind, start)
     }
 
@@ -87,14 +109,24 @@ impl Heap {
         Value::new(Kind::THUNK, self.words.len() - 1)
     }
 
+    /// A cell of more than two fields as a plain pair, in the old generation.
+    pub fn as_pair(&mut self, cell: Value) -> Value {
+        let Some(fields @ 3..) = cell.fields() else { return cell };
+        let start = self.words.len();
+        self.words.extend([self.words[cell.payload()], Value::cell(fields - 1, start + 2)]);
+        self.words.extend_from_within(cell.payload() + 1..cell.payload() + fields);
+        self.remembered.extend(start as u32..self.words.len() as u32);
+        Value::cell(2, start)
+    }
+
     /// What follows the header of an object.
     pub fn contents(&self, object: Value) -> &[Value] {
         &self.words[object.payload() + 1..][..self.words[object.payload()].size()]
     }
 
-    #[inline]
+    /// The caller has asked `has_room` for the words of a wide one.
     pub fn store_number(&mut self, number: Number) -> Value {
-        i64::try_from(&number).ok().and_then(Value::small).unwrap_or_else(|| {
+        Wide::of_number(&number).and_then(|wide| self.free.store(wide, &mut self.words)).unwrap_or_else(|| {
             self.young_number_bytes += number_bytes(&number);
             self.numbers.push(number);
             Value::new(Kind::BIG, self.numbers.len() - 1)
@@ -165,7 +197,9 @@ impl Collection<'_> {
                 return value.with_payload(first.payload());
             }
             let size = match kind {
-                Kind::PAIR | Kind::KEPT => 1,
+                Kind::PAIR => value.bare().width() + 1,
+                Kind::KEPT => 1,
+                Kind::WIDE => wide::WORDS - 1,
                 _ if first.kind() == Kind::HEADER => first.size(),
                 _ if let Some(content) = in_place_of(value, first) => {
                     value = content;
@@ -218,7 +252,7 @@ impl Collection<'_> {
         } else {
             heap.old_number_bytes += kept_bytes;
         }
-        (heap.next, heap.limit) = (0, heap.nursery);
+        heap.free = Nursery { next: 0, limit: heap.nursery };
     }
 }
 

@@ -79,17 +79,29 @@ pub enum Opcode {
     IfGeConstant,
     /// …if the caller will check that this routine's result is a boolean.
     IfTested,
-    /// …if a has the wrapping k, and not if it has the other side. Either way dst ← its content.
-    Case,
+    /// …if a is the `abs` k around `inl`, and not if around `inr`, or the other way. Either way dst ← its content.
+    IfLeft,
+    IfRight,
+    /// The same for n + 1 alternatives. The last goes on after the n `Arm`s, which say where the others jump.
+    Switch,
+    Arm,
+    /// …setting dst to `NOTHING`, unless a is evaluated and is a boolean (n = 0) or fits a `Switch`.
+    Guard,
+    /// …unless a is `NOTHING`.
+    IfMade,
 
-    /// dst ← (a, b), with tag x
+    /// dst ← a cell with tag x, holding a and b, and c, or the `a` registers of the list
     Pair,
+    Triple,
+    Cell,
     /// dst ← a in the wrapping k
     Wrap,
     /// dst ← a out of the wrapping k
     Unwrap,
-    /// dst ← part n of the pair a
-    Half,
+    /// dst ← `fst` of a after n times `snd`
+    Part,
+    /// dst ← a after n + 1 times `snd`
+    Rest,
     /// dst ← item k of the tuple a
     Item,
     /// dst ← the field of the record a that selection k names
@@ -114,7 +126,8 @@ pub enum Opcode {
     TryOperator,
     TryAddConstant,
     TryUnwrap,
-    TryHalf,
+    TryPart,
+    TryRest,
     TryItem,
     TrySelect,
 
@@ -199,12 +212,32 @@ impl Opcode {
         (Binary::Le, Opcode::IfLe, Opcode::IfLeConstant),
     ];
 
+    /// What an instruction on numbers computes, and whether its right operand is a constant.
+    #[inline(always)]
+    pub fn operator(self) -> Option<(Binary, bool)> {
+        use Opcode::*;
+        Some(match self {
+            Add | AddConstant => (Binary::Add, self == AddConstant),
+            Sub | Monus | MonusConstant | Pred => (Binary::Sub, matches!(self, MonusConstant | Pred)),
+            Mul | MulConstant => (Binary::Mul, self == MulConstant),
+            Div | DivConstant => (Binary::Div, self == DivConstant),
+            Rem | RemConstant => (Binary::Rem, self == RemConstant),
+            _ => {
+                let mut all = Opcode::COMPARISONS.into_iter();
+                let (comparison, _, constant) = all.find(|(_, registers, constant)| [*registers, *constant].contains(&self))?;
+                (comparison, self == constant)
+            }
+        })
+    }
+
     /// The jump that is taken exactly when this one is not.
     pub fn negated(self) -> Option<Opcode> {
         let opposite = |index: usize| Opcode::COMPARISONS[index ^ 1];
         match self {
             Opcode::IfTrue => Some(Opcode::IfFalse),
             Opcode::IfFalse => Some(Opcode::IfTrue),
+            Opcode::IfLeft => Some(Opcode::IfRight),
+            Opcode::IfRight => Some(Opcode::IfLeft),
             _ => Opcode::COMPARISONS.iter().enumerate().find_map(|(index, (_, registers, constant))| {
                 (self == *registers).then(|| opposite(index).1).or((self == *constant).then(|| opposite(index).2))
             }),
@@ -218,7 +251,7 @@ impl Opcode {
             Opcode::COMPARISONS.iter().any(|(_, registers, constant)| [registers, constant].contains(&&self));
         match next {
             Call1 | Call2 | Call3 => matches!(self, AddConstant | MonusConstant | Item),
-            Return | ReturnConstant => is_comparison || matches!(self, Add | Mul | Pair | Case),
+            Return | ReturnConstant => is_comparison || matches!(self, Add | Mul | Pair | Triple | Cell | IfLeft | IfRight),
             _ => false,
         }
     }
@@ -236,13 +269,13 @@ impl Opcode {
 
     pub fn is_attempt(self) -> bool {
         use Opcode::*;
-        matches!(self, TryOperator | TryAddConstant | TryUnwrap | TryHalf | TryItem | TrySelect)
+        matches!(self, TryOperator | TryAddConstant | TryUnwrap | TryPart | TryRest | TryItem | TrySelect)
     }
 
     /// Whether it does nothing but set its destination.
     pub fn is_pure(self) -> bool {
         use Opcode::*;
-        matches!(self, Move | Load | Global | Numeral | Pair | Wrap | Make0 | Make1 | Make2 | Make3 | MakeMany | Join)
+        matches!(self, Move | Load | Global | Numeral | Wrap | Join | Pair | Triple | Cell) || matches!(self, Make0 | Make1 | Make2 | Make3 | MakeMany)
     }
 }
 

@@ -4,16 +4,19 @@
 //! is evaluated again by *literal* code, which keeps them.
 
 mod compile;
+mod detour;
 mod dispatch;
 mod evaluation;
 mod general;
 mod heap;
 mod instruction;
+mod optimise;
 mod primitives;
 mod program;
 mod read_back;
 mod runtime;
 mod value;
+mod wide;
 
 pub use runtime::stress_collector;
 

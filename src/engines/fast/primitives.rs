@@ -2,7 +2,7 @@
 
 use super::instruction::{Instruction, MONUS, expected};
 use super::program::Selection;
-use super::value::{Kind, MAX_ARITY, Value};
+use super::value::{Kind, MAX_ARITY, MAX_FIELDS, Value, Wrapping};
 use crate::term::Binary;
 
 #[inline(always)]
@@ -33,8 +33,10 @@ pub fn peek(heap: &[Value], value: Value) -> Value {
 pub fn unpack(registers: &mut [Value], heap: &[Value], address: usize, header: Value) {
     // Copying a fixed number of words, some of them unwanted, is quicker than a loop.
     const FEW: usize = 4;
-    match heap.get(address + 1..address + 1 + FEW) {
+    const SEVERAL: usize = 8;
+    match heap.get(address + 1..address + 1 + SEVERAL) {
         Some(words) if header.size() <= FEW => *words_at(registers, 0) = [words[0], words[1], words[2], words[3]],
+        Some(words) if header.size() <= SEVERAL => *words_at::<SEVERAL>(registers, 0) = std::array::from_fn(|at| words[at]),
         _ => unpack_many(registers, heap, address, header),
     }
 }
@@ -43,6 +45,11 @@ pub fn unpack(registers: &mut [Value], heap: &[Value], address: usize, header: V
 #[inline(never)]
 fn unpack_many(registers: &mut [Value], heap: &[Value], address: usize, header: Value) {
     registers[..header.size()].copy_from_slice(&heap[address + 1..][..header.size()]);
+}
+
+#[inline(always)]
+pub fn gather<const N: usize>(words: &mut [Value], registers: &[Value; N], list: &[u16]) {
+    words.iter_mut().zip(list).for_each(|(word, register)| *word = registers[usize::from(*register)]);
 }
 
 /// A list of arguments is padded with the registers that they would land in.
@@ -54,6 +61,25 @@ pub fn listed(registers: &[Value], lists: &[u16], i: &Instruction) -> [Value; MA
         arguments[index] = registers[usize::from(list[index])];
     }
     arguments
+}
+
+/// The field that a `Part` names, if it is in this cell.
+#[inline(always)]
+pub fn own_part(heap: &[Value], cell: Value, i: &Instruction) -> Option<Value> {
+    (usize::from(i.n)..=MAX_FIELDS - 2).contains(&cell.width()).then(|| heap[cell.payload() + usize::from(i.n)])
+}
+
+/// The same for a `Rest`.
+#[inline(always)]
+pub fn own_rest(heap: &[Value], cell: Value, i: &Instruction) -> Option<Value> {
+    (cell.width() == usize::from(i.n)).then(|| heap[cell.payload() + usize::from(i.n) + 1])
+}
+
+/// Which alternative of a `Switch` a word is, if it shows that.
+#[inline(always)]
+pub fn alternative(union: Value, i: &Instruction) -> Option<usize> {
+    let (place, last) = (union.sides().rights(), usize::from(i.n));
+    (union.has_type_of(Wrapping(i.constant())) && (union.sides().is_left() || place >= last)).then_some(place.min(last))
 }
 
 #[inline(always)]
@@ -71,7 +97,7 @@ pub fn field(heap: &[Value], value: Value, kind: u8, selection: &Selection) -> O
 #[inline(always)]
 pub fn is_expected(value: Value, what: u8) -> bool {
     match what {
-        expected::NUMBER => value.is_small() || value.is(Kind::BIG),
+        expected::NUMBER => value.is_number(),
         expected::BOOLEAN => value == Value::TRUE || value == Value::FALSE,
         _ => value.is(Kind::FUNCTION) || value.is(Kind::CLOSURE),
     }

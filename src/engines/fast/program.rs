@@ -43,7 +43,7 @@ pub struct Routine {
     pub signature: Signature,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Signature {
     pub arity: usize,
     /// A bit for each argument that a call certainly evaluates.

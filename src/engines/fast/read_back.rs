@@ -18,7 +18,7 @@ impl Runtime {
         match value {
             Value::UNIT => Some(Term::leaf(Op::Unit)),
             Value::TRUE | Value::FALSE => Some(Term::boolean(value == Value::TRUE)),
-            _ if value.is_small() || value.is(Kind::BIG) => Some(Term::number(self.number(value).into_owned())),
+            _ if value.is_number() => Some(Term::number(self.number(value).into_owned())),
             _ if value.is(Kind::FUNCTION) => self.program.closed.get(&value.entry().address()).cloned(),
             _ if value.is(Kind::OBJECT) => {
                 let methods =

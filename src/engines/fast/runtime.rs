@@ -92,7 +92,7 @@ impl Runtime {
         }
         self.inherited_bytes = self.heap.old_bytes();
         if STRESS.get() {
-            self.heap.limit = self.heap.next;
+            self.heap.free.limit = self.heap.free.next;
         }
         let thunk = self.heap.lasting_thunk(self.program.entry(routine).0);
         Ok(self.handle(thunk))
@@ -127,7 +127,7 @@ impl Runtime {
         while value.is_delayed() {
             value = self.heap.words[value.payload()];
         }
-        Ok(value)
+        Ok(self.heap.as_pair(value))
     }
 
     fn run(&mut self, budget: &mut Budget, overseer: Overseer) -> Result<()> {
@@ -135,22 +135,26 @@ impl Runtime {
             let fuel = budget.allowance().fuel.map_or(u64::MAX, |fuel| fuel.saturating_sub(budget.steps()));
             let granted = fuel.min(CALLS_PER_POLL) + 1;
             self.calls = granted;
-            let exit = self.dispatch();
+            let stop = loop {
+                match self.dispatch() {
+                    Exit::Uncommon => match self.general_step(budget) {
+                        Ok(()) => {}
+                        Err(Trap::Thunk(thunk)) => self.enter(thunk),
+                        Err(Trap::HeapFull(words)) => break Ok(Exit::HeapFull(words)),
+                        Err(Trap::Error(error)) => break Err(error.at(self.program.sites[self.origin()].span)),
+                    },
+                    exit => break Ok(exit),
+                }
+            };
             budget.spend(granted - self.calls)?;
-            match exit {
+            match stop? {
                 Exit::Halted => return Ok(()),
-                Exit::Spent => {}
+                Exit::Spent | Exit::Uncommon => {}
                 Exit::StackFull => {
                     self.stack.resize(self.stack.len() + STACK_STEP, Value::ZERO);
                     self.check_memory(budget)?;
                 }
                 Exit::HeapFull(words) => self.make_room(words, budget)?,
-                Exit::Uncommon => match self.general_step(budget) {
-                    Ok(()) => {}
-                    Err(Trap::Thunk(thunk)) => self.enter(thunk),
-                    Err(Trap::HeapFull(words)) => self.make_room(words, budget)?,
-                    Err(Trap::Error(error)) => return Err(error.at(self.program.sites[self.origin()].span)),
-                },
             }
             overseer(budget)?;
         }
@@ -195,7 +199,7 @@ impl Runtime {
 
     fn collect(&mut self, is_major: bool, words: usize) {
         self.collections += 1;
-        let used = self.heap.next;
+        let used = self.heap.free.next;
         let mut collection = if is_major { self.heap.major(words, !STRESS.get()) } else { self.heap.minor() };
         let globals = if is_major { &mut self.globals[..] } else { &mut [] };
         for root in globals.iter_mut().chain(&mut self.handles) {
@@ -220,7 +224,7 @@ impl Runtime {
         collection.finish();
         if STRESS.get() {
             self.heap.words[..used].fill(Value::NOTHING);
-            self.heap.limit = words;
+            self.heap.free.limit = words;
         }
     }
 

@@ -1,15 +1,18 @@
 //! Machine words.
 //!
 //! ```text
-//! a small number   [ 63 bits                                                     | 0 ]
-//! anything else    [ payload: 32 | abstract type: 24 | inr | inl | kind: 6 bits, odd ]
+//! a small number   [ 63 bits                                                                           | 0 ]
+//! anything else    [ payload: 32 | abstract type: 17 | number of inr: 5 | inl | width: 3 | kind: 6 bits, odd ]
 //! ```
 //!
-//! `abs(T)`, `inl` and `inr` are bits of the word that they wrap. So `abs(list) (inr (pair a b))` takes two words of
-//! heap, and one comparison checks all three constructors without trusting any type.
+//! `abs(T)`, `inl` and `inr` are bits of the word that they wrap, and pairs nested to the right are one cell. So
+//! `abs(tree) (inr (inl (a, (b, c))))` takes three words of heap, and its word says all of that without trusting any type.
 
 /// The most arguments that one call passes. A longer abstraction or application is split.
 pub const MAX_ARITY: usize = 8;
+/// The most fields in one cell. The last holds the rest of a longer row of pairs.
+pub const MAX_FIELDS: usize = 9;
+const KIND_BITS: u32 = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Value(u64);
@@ -17,7 +20,7 @@ pub struct Value(u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Kind(pub u8);
 
-/// At most one `abs(T)` around at most one injection.
+/// At most one `abs(T)`, around some `inr`, around at most one `inl`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Wrapping(pub u32);
 
@@ -35,7 +38,7 @@ impl Kind {
     pub const THUNK: Kind = Kind(1);
     /// `[thunk, origin]`: a delayed term that can still be read back after it is evaluated.
     pub const KEPT: Kind = Kind(3);
-    /// `[first, second]`
+    /// `[first, …, last]`, with two more fields than its width.
     pub const PAIR: Kind = Kind(5);
     /// `[header, captured…]`
     pub const CLOSURE: Kind = Kind(7);
@@ -46,24 +49,26 @@ impl Kind {
     pub const OBJECT: Kind = Kind(13);
     /// The payload is a place in the heap's table of numbers.
     pub const BIG: Kind = Kind(15);
+    /// `[digits…]`
+    pub const WIDE: Kind = Kind(17);
 
     /// A function that captures nothing. The payload is its `Entry`.
-    pub const FUNCTION: Kind = Kind(17);
-    pub const UNIT: Kind = Kind(19);
-    pub const TRUE: Kind = Kind(21);
-    pub const FALSE: Kind = Kind(23);
+    pub const FUNCTION: Kind = Kind(33);
+    pub const UNIT: Kind = Kind(35);
+    pub const TRUE: Kind = Kind(37);
+    pub const FALSE: Kind = Kind(39);
     /// The result of a failed attempt, which makes every later attempt fail.
-    pub const NOTHING: Kind = Kind(25);
+    pub const NOTHING: Kind = Kind(41);
 
     // Markers stand first in an object, and are never values.
-    pub const HEADER: Kind = Kind(33);
-    pub const RUNNING: Kind = Kind(35);
+    pub const HEADER: Kind = Kind(49);
+    pub const RUNNING: Kind = Kind(51);
     /// A thunk whose evaluation raised the error that the payload numbers.
-    pub const FAILED: Kind = Kind(37);
+    pub const FAILED: Kind = Kind(53);
     /// A thunk whose evaluation was cut short by a limit.
-    pub const ABANDONED: Kind = Kind(39);
+    pub const ABANDONED: Kind = Kind(55);
     /// An object that the collector has copied to the address in the payload.
-    pub const MOVED: Kind = Kind(41);
+    pub const MOVED: Kind = Kind(57);
 }
 
 impl Value {
@@ -127,6 +132,11 @@ impl Value {
     }
 
     #[inline(always)]
+    pub fn is_number(self) -> bool {
+        self.is_small() || self.is(Kind::WIDE) || self.is(Kind::BIG)
+    }
+
+    #[inline(always)]
     pub fn both_small(self, other: Value) -> bool {
         (self.0 | other.0) & 1 == 0
     }
@@ -166,12 +176,12 @@ impl Value {
 
     #[inline(always)]
     pub fn is_reference(self) -> bool {
-        self.0 & 0x31 == 1
+        self.0 & 0x21 == 1
     }
 
     #[inline(always)]
     pub fn is_marker(self) -> bool {
-        self.0 & 0x21 == 0x21
+        self.0 & 0x31 == 0x31
     }
 
     /// The size in a header.
@@ -194,13 +204,36 @@ impl Value {
     /// `None` if the word has no room, and must be boxed in an evaluated thunk first.
     #[inline(always)]
     pub fn wrap(self, wrapping: Wrapping) -> Option<Value> {
-        (self.tag() & (wrapping.room() | 1) == 1).then_some(Value(self.0 | u64::from(wrapping.0)))
+        let fits = !self.is_small() && wrapping.around(self.wrapping()).is_some();
+        fits.then(|| Value(self.0 + u64::from(wrapping.0)))
     }
 
     /// The content, if this is the outermost wrapping.
     #[inline(always)]
     pub fn unwrap(self, wrapping: Wrapping) -> Option<Value> {
-        (self.tag() & (wrapping.room() | 1) == wrapping.0 | 1).then_some(Value(self.0 ^ u64::from(wrapping.0)))
+        let fits = match wrapping.is_left() {
+            true => self.tag() & (Wrapping::ALL | 1) == wrapping.0 | 1,
+            false => self.has_type_of(wrapping) && self.tag() & Wrapping::RIGHTS >= wrapping.0 & Wrapping::RIGHTS,
+        };
+        fits.then(|| self.less(wrapping))
+    }
+
+    /// Whether it is no small number, and has the same `abs` as the wrapping, or like it none.
+    #[inline(always)]
+    pub fn has_type_of(self, wrapping: Wrapping) -> bool {
+        (self.tag() ^ (wrapping.0 | 1)) & (Wrapping::TYPE | 1) == 0
+    }
+
+    /// The wrapping of a word that is known not to be a small number.
+    #[inline(always)]
+    pub fn sides(self) -> Wrapping {
+        Wrapping(self.tag())
+    }
+
+    /// Without a wrapping that it is known to have.
+    #[inline(always)]
+    pub fn less(self, wrapping: Wrapping) -> Value {
+        Value(self.0.wrapping_sub(u64::from(wrapping.0)))
     }
 
     /// What is under all the wrapping of a word that is not a small number.
@@ -209,62 +242,82 @@ impl Value {
         Value(self.0 & !u64::from(Wrapping::ALL))
     }
 
-    /// The kind and wrapping bits with which `Case` compares.
     #[inline(always)]
-    pub fn wrapping_tag(self) -> u32 {
-        self.tag() & (Wrapping::ALL | 1)
+    pub fn cell(fields: usize, address: usize) -> Value {
+        Value::from_halves((fields as u32 - 2) << KIND_BITS | u32::from(Kind::PAIR.0), address as u32)
+    }
+
+    /// The width of a cell that is not wrapped, and for anything else more than any width.
+    #[inline(always)]
+    pub fn width(self) -> usize {
+        (self.tag() ^ u32::from(Kind::PAIR.0)).rotate_right(KIND_BITS) as usize
+    }
+
+    #[inline(always)]
+    pub fn fields(self) -> Option<usize> {
+        (self.width() <= MAX_FIELDS - 2).then(|| self.width() + 2)
     }
 }
 
 impl Wrapping {
     pub const NONE: Wrapping = Wrapping(0);
-    pub const INL: Wrapping = Wrapping(0x40);
-    pub const INR: Wrapping = Wrapping(0x80);
-    pub const MAX_TYPES: usize = (1 << 24) - 1;
-    const SIDES: u32 = 0xc0;
-    const ALL: u32 = !0x3f;
+    pub const INL: Wrapping = Wrapping(1 << 9);
+    pub const INR: Wrapping = Wrapping(1 << 10);
+    pub const MAX_RIGHTS: usize = 31;
+    pub const MAX_TYPES: usize = (1 << 17) - 1;
+    const RIGHTS: u32 = Wrapping::MAX_RIGHTS as u32 * Wrapping::INR.0;
+    const TYPE: u32 = !0 << 15;
+    const ALL: u32 = Wrapping::TYPE | Wrapping::RIGHTS | Wrapping::INL.0;
 
     #[inline(always)]
     pub fn abstract_type(index: usize) -> Wrapping {
-        Wrapping((index as u32 + 1) << 8)
+        Wrapping((index as u32 + 1) << Wrapping::TYPE.trailing_zeros())
     }
 
     #[inline(always)]
     pub fn type_index(self) -> Option<usize> {
-        (self.0 as usize >> 8).checked_sub(1)
+        (self.0 as usize >> Wrapping::TYPE.trailing_zeros()).checked_sub(1)
+    }
+
+    /// The `abs` alone.
+    #[inline(always)]
+    pub fn abstraction(self) -> Wrapping {
+        Wrapping(self.0 & Wrapping::TYPE)
     }
 
     #[inline(always)]
-    pub fn side(self) -> Wrapping {
-        Wrapping(self.0 & Wrapping::SIDES)
+    pub fn rights(self) -> usize {
+        ((self.0 & Wrapping::RIGHTS) / Wrapping::INR.0) as usize
     }
 
+    /// Whether it ends in an `inl`.
     #[inline(always)]
-    pub fn without_side(self) -> Wrapping {
-        Wrapping(self.0 & !Wrapping::SIDES)
+    pub fn is_left(self) -> bool {
+        self.0 & Wrapping::INL.0 != 0
     }
 
+    /// This `abs` around the alternative at a place in a union whose last is at `last`.
     #[inline(always)]
-    pub fn other_side(self) -> Wrapping {
-        Wrapping(self.0 ^ Wrapping::SIDES)
+    pub fn alternative(self, place: usize, last: usize) -> Wrapping {
+        Wrapping(self.0 + place as u32 * Wrapping::INR.0 + if place < last { Wrapping::INL.0 } else { 0 })
     }
 
     /// The outermost constructor alone.
     #[inline(always)]
     pub fn outermost(self) -> Wrapping {
-        if self.type_index().is_some() { self.without_side() } else { self }
+        match (self.abstraction(), self.rights()) {
+            (Wrapping::NONE, 0) => self,
+            (Wrapping::NONE, _) => Wrapping::INR,
+            (abstraction, _) => abstraction,
+        }
     }
 
     /// Both in one word, if they fit.
     #[inline(always)]
     pub fn around(self, inner: Wrapping) -> Option<Wrapping> {
-        (self == Wrapping::NONE || inner.0 & self.room() == 0).then_some(Wrapping(self.0 | inner.0))
-    }
-
-    /// The bits that must be free in a word for this to go around it.
-    #[inline(always)]
-    fn room(self) -> u32 {
-        if self.side() == Wrapping::NONE { Wrapping::ALL & !Wrapping::SIDES } else { Wrapping::ALL }
+        let taken = if self.is_left() { Wrapping::ALL } else { Wrapping::TYPE };
+        let fits = inner.0 & taken == 0 && self.rights() + inner.rights() <= Wrapping::MAX_RIGHTS;
+        (fits || self == Wrapping::NONE).then(|| Wrapping(self.0 + inner.0))
     }
 }
 

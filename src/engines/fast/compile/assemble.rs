@@ -142,7 +142,7 @@ fn operands(step: &Step, lists: &mut Vec<u16>) -> [u16; 3] {
     let registers: SmallVec<[u16; 4]> = step.sources.iter().map(|source| source.0 as u16).collect();
     let with_constant = |a, constant: usize| [a, constant as u16, (constant >> 16) as u16];
     let (a, list, length) = match (step.op, &registers[..]) {
-        (Opcode::MakeMany, list) => (list.len() as u16, list, list.len()),
+        (Opcode::MakeMany | Opcode::Cell, list) => (list.len() as u16, list, list.len()),
         (Opcode::ApplyMany | Opcode::TailApplyMany, [function, list @ ..]) => (*function, list, MAX_ARITY),
         (Opcode::CallMany | Opcode::TailCallMany, list) => (0, list, MAX_ARITY),
         (_, [a, b, rest @ ..]) => return [*a, *b, rest.first().copied().unwrap_or(0)],

@@ -1,4 +1,4 @@
-//! Applications: inlined, of a known routine, or of any function.
+//! Applications, of a known routine or of any function.
 
 use smallvec::SmallVec;
 
@@ -43,36 +43,15 @@ impl Compiler<'_> {
             let (method, object) = self.method(head);
             return self.call(method, Some((object, head.span())), &applications, goal);
         }
-        if *head.op() == Op::Lam && !self.mode.literal {
-            let (binders, body) = parameters(head, applications.len());
-            let strict = if self.mode.by_value { 0 } else { self.demanded(&binders, body) };
-            let arguments = self.arguments(&applications[..binders.len()], strict);
-            return self.reduce(head, &arguments, &applications[binders.len()..], goal);
-        }
-        if let Some((function, signature)) = self.inlinable(head, applications.len()) {
-            let (now, later) = applications.split_at(signature.arity);
-            let arguments = self.arguments(now, signature.strict);
-            let inner = if later.is_empty() { goal } else { Goal::Operand };
-            let result = self.inline(&function, &arguments, |this, body| this.eval(body, inner));
-            return if later.is_empty() { result } else { self.call(result, None, later, goal) };
-        }
         let function = self.operand(head);
         self.call(function, None, &applications, goal)
     }
 
-    pub(super) fn arguments(&mut self, applications: &[&Term], strict: u8) -> Vec<Operand> {
+    fn arguments(&mut self, applications: &[&Term], strict: u8) -> Vec<Operand> {
         let numbered = applications.iter().enumerate();
         numbered.map(|(index, application)| self.argument(&application[1], is_strict(strict, index))).collect()
     }
 
-    /// An abstraction on arguments that are ready, and then on those of `later`.
-    fn reduce(&mut self, function: &Term, arguments: &[Operand], later: &[&Term], goal: Goal) -> Operand {
-        if later.is_empty() {
-            return self.inside(function, arguments, |this, body| this.eval(body, goal));
-        }
-        let function = self.inside(function, arguments, Self::operand);
-        self.call(function, None, later, goal)
-    }
 
     /// Compiles the body of an abstraction with its parameters standing for `arguments`.
     pub(super) fn inside<T>(

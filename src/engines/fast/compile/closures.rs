@@ -21,8 +21,7 @@ impl Compiler<'_> {
     pub(super) fn function(&mut self, term: &Term, origin: Option<Var>) -> Operand {
         let origin = origin.or_else(|| self.mode.literal.then(|| self.origin(term, None)));
         let routine = self.declare_function(term);
-        self.analyse(routine, term);
-        self.inlined.extend(self.as_inlinable(term).map(|inlinable| (routine, inlinable)));
+        self.analyse(&[(routine, term)]);
         match &self.define_function(routine, term, origin)[..] {
             [] => Operand::Function(routine),
             captured => self.produce(making(Kind::CLOSURE, captured, Extra::Entry(routine)), VarInfo::Closure(routine)),
@@ -48,8 +47,8 @@ impl Compiler<'_> {
         let captured = self.define(routine, origin, |this, arguments| {
             this.inside(term, arguments, |this, body| this.eval(body, Goal::Return))
         });
-        if term.free().is_empty() && !self.mode.literal {
-            self.program.closed.insert(self.program.routine(routine).address, term.clone());
+        if let Some(written) = term[0].name().and_then(|parameter| self.written.remove(&parameter)) {
+            self.program.closed.insert(self.program.routine(routine).address, written);
         }
         captured
     }
@@ -94,7 +93,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn kept(&mut self, delayed: Operand, origin: Var) -> Operand {
-        self.two_words(Kind::KEPT.0.into(), [delayed, Operand::Var(origin)], VarInfo::Unknown)
+        self.words(Kind::KEPT.0.into(), &[delayed, Operand::Var(origin)], VarInfo::Unknown)
     }
 
     /// `µx.e`, or `rec e` as `µr.e r` by name and `µr.e (λx.r x)` by value.
@@ -124,7 +123,7 @@ impl Compiler<'_> {
             ([name], [definition])
                 if !definition.free().contains(*name) && !self.mode.literal && *term.op() == Op::Local =>
             {
-                let is_strict = self.demanded(&group.binders, group.body) != 0;
+                let is_strict = self.is_demanded(*name, group.body);
                 let operand = if is_strict { self.operand(definition) } else { self.delay(definition) };
                 self.bind(*name, operand);
             }
@@ -149,7 +148,8 @@ impl Compiler<'_> {
             })
             .collect();
         names.iter().zip(&operands).for_each(|(name, operand)| self.bind(*name, *operand));
-        members().for_each(|(definition, routine)| self.analyse(routine, definition));
+        let functions = members().filter(|(definition, _)| is_function(definition));
+        self.analyse(&functions.map(|(definition, routine)| (routine, definition)).collect::<Vec<_>>());
 
         // A member that does not exist yet is captured as zero, and patched in afterwards.
         let (mut patches, after_last) = (Vec::new(), Var(self.vars.len() as u32));
@@ -158,10 +158,7 @@ impl Compiler<'_> {
                 true => (Kind::CLOSURE, self.define_function(routine, definition, None)),
                 false => (Kind::THUNK, self.define_thunk(routine, definition)),
             };
-            // A `letrec` function reads back with its group around its body, even if it uses no member.
-            if *whole.op() == Op::Letrec {
-                self.program.closed.remove(&self.program.routine(routine).address);
-            }
+            
             let Operand::Var(member) = *operand else { continue };
             for (index, var) in captured.iter_mut().enumerate().filter(|(_, var)| (member..after_last).contains(var)) {
                 patches.push(patching(member, index + 1, *var));

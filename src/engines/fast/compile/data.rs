@@ -6,7 +6,8 @@ use crate::base::error::Error;
 use crate::base::source::Span;
 use crate::engines::fast::instruction::Opcode;
 use crate::engines::fast::program::Selection;
-use crate::engines::fast::value::{Kind, Value, Wrapping};
+use crate::engines::fast::value::{Kind, MAX_FIELDS, Value, Wrapping};
+use crate::engines::fast::wide::Wide;
 use crate::term::{Op, Symbol, Term};
 
 /// A wider tuple or record is built in halves, so that its items need not all be in registers.
@@ -25,7 +26,7 @@ impl Compiler<'_> {
             Op::True => Some(Value::TRUE),
             Op::False => Some(Value::FALSE),
             Op::Unit => Some(Value::UNIT),
-            Op::Inl | Op::Inr | Op::Abs if term.size() <= 4 && !self.mode.literal => {
+            Op::Inl | Op::Inr | Op::Abs if term.size() <= Wrapping::MAX_RIGHTS + 4 && !self.mode.literal => {
                 let (wrapping, content) = self.wrapper(term);
                 self.word(content)?.wrap(wrapping)
             }
@@ -52,14 +53,7 @@ impl Compiler<'_> {
                 let source = self.source(term, None, None);
                 self.row(Kind::TUPLE, source as u32, &term.children().iter().collect::<Vec<_>>())
             }
-            Op::Pair => {
-                let halves = [self.argument(&term[0], false), self.argument(&term[1], false)];
-                let pair = self.two_words(u32::from(Kind::PAIR.0) | outer.0, halves, VarInfo::Evaluated);
-                if let (Operand::Var(var), Wrapping::NONE) = (pair, outer) {
-                    (0..2).for_each(|index| self.learn(var, Topic::Half(index), halves[usize::from(index)]));
-                }
-                return pair;
-            }
+            Op::Pair => return self.pairs(term, outer),
             Op::Tuple => self.row(Kind::TUPLE, 0, &term.children().iter().collect::<Vec<_>>()),
             Op::Record | Op::Object => {
                 let (labels, contents): (Vec<Symbol>, Vec<&Term>) = term.fields().unzip();
@@ -71,7 +65,26 @@ impl Compiler<'_> {
         self.wrap(bare, outer)
     }
 
+    /// Pairs that nest to the right, as one cell.
+    fn pairs(&mut self, term: &Term, outer: Wrapping) -> Operand {
+        let (mut fields, mut rest) = (Vec::new(), term);
+        while *rest.op() == Op::Pair && fields.len() + 1 < MAX_FIELDS {
+            fields.push(self.argument(&rest[0], false));
+            rest = &rest[1];
+        }
+        fields.push(self.argument(rest, false));
+        let cell = self.words(Value::cell(fields.len(), 0).tag() | outer.0, &fields, VarInfo::Evaluated);
+        if let (Operand::Var(var), Wrapping::NONE, [parts @ .., last]) = (cell, outer, &fields[..]) {
+            parts.iter().zip(0..).for_each(|(part, at)| self.learn(var, Topic::Part(at), *part));
+            self.learn(var, Topic::Rest(parts.len() as u8 - 1), *last);
+        }
+        cell
+    }
+
     fn numeral(&mut self, term: &Term) -> Operand {
+        if let Some(wide) = term.as_number().and_then(Wide::of_number) {
+            return self.words(Kind::WIDE.0.into(), &wide.words().map(Operand::Word), VarInfo::Number);
+        }
         let index = self.program.numerals.len() as u32;
         self.program.numerals.extend(term.as_number().cloned());
         self.produce(Step::new(Opcode::Numeral, &[], term.span()).with_constant(index), VarInfo::Number)
@@ -108,13 +121,14 @@ impl Compiler<'_> {
         Operand::Var(wrapped)
     }
 
-    pub(super) fn two_words(&mut self, tag: u32, words: [Operand; 2], info: VarInfo) -> Operand {
-        let sources = self.in_vars(&words);
-        self.produce(Step::new(Opcode::Pair, &sources, Span::UNKNOWN).with_x(Extra::Word(tag)), info)
+    /// An object with no header.
+    pub(super) fn words(&mut self, tag: u32, words: &[Operand], info: VarInfo) -> Operand {
+        let (op, sources) = ([Opcode::Pair, Opcode::Triple, Opcode::Cell][words.len().min(4) - 2], self.in_vars(words));
+        self.produce(Step::new(op, &sources, Span::UNKNOWN).with_x(Extra::Word(tag)), info)
     }
 
     pub(super) fn cell(&mut self, first: Operand, second: Operand) -> Operand {
-        self.two_words(Kind::PAIR.0.into(), [first, second], VarInfo::Evaluated)
+        self.words(Kind::PAIR.0.into(), &[first, second], VarInfo::Evaluated)
     }
 
     fn row(&mut self, kind: Kind, layout: u32, items: &[&Term]) -> Operand {
@@ -156,8 +170,13 @@ impl Compiler<'_> {
     pub(super) fn selector<'t>(&mut self, term: &'t Term) -> (&'t Term, Topic) {
         match term.op() {
             Op::Fst | Op::Snd if self.mode.literal => (&term[0], Topic::Item((*term.op() == Op::Snd).into())),
-            Op::Fst => (&term[0], Topic::Half(0)),
-            Op::Snd => (&term[0], Topic::Half(1)),
+            Op::Fst | Op::Snd => {
+                let wholes = std::iter::successors(Some(&term[0]), |rest| (*rest.op() == Op::Snd).then(|| &rest[0]));
+                // A long row is cut into cells from its start, and so is the way into it.
+                let skipped = (wholes.clone().count() - 1) % (MAX_FIELDS - 1);
+                let topic = if *term.op() == Op::Fst { Topic::Part } else { Topic::Rest };
+                (wholes.clone().nth(skipped).unwrap_or(term), topic(skipped as u8))
+            }
             Op::Rep => (&term[1], Topic::Content(self.abstraction(term))),
             Op::Project => {
                 let index = term[1].as_number().and_then(|index| u32::try_from(index).ok());
@@ -170,7 +189,8 @@ impl Compiler<'_> {
     pub(super) fn taking(&mut self, whole: Var, topic: Topic, span: Span) -> Step {
         let step = |op| Step::new(op, &[whole], span);
         match topic {
-            Topic::Half(index) => step(Opcode::Half).with_n(index),
+            Topic::Part(index) => step(Opcode::Part).with_n(index),
+            Topic::Rest(index) => step(Opcode::Rest).with_n(index),
             Topic::Item(index) => step(Opcode::Item).with_constant(index),
             Topic::Content(wrapping) => step(Opcode::Unwrap).with_constant(wrapping.0),
             Topic::Field(label) => step(Opcode::Select).with_n(Kind::RECORD.0).with_constant(self.selection(label)),

@@ -1,6 +1,6 @@
 //! Terms in the places where they are evaluated, and the control between them.
 
-use super::flow::{Extra, Label, Operand, Step, Topic, Var};
+use super::flow::{Extra, Label, Operand, Step, Var};
 use super::{Compiler, VarInfo};
 use crate::base::error::{Code, Error};
 use crate::base::limits::deep;
@@ -210,38 +210,8 @@ impl Compiler<'_> {
         }
     }
 
-    fn case(&mut self, term: &Term, goal: Goal) {
-        let (union, abstraction) = self.scrutinee(term);
-        let union = self.operand(union);
-        let arms = [(Wrapping::INL, &term[1]), (Wrapping::INR, &term[2])];
-        let arms = arms.map(|(side, arm)| (Wrapping(abstraction.0 | side.0), arm));
-        for (wrapping, arm) in arms {
-            if let Some(content) = self.recall(union, Topic::Content(wrapping)) {
-                self.under(arm, content, |this, body| this.eval(body, goal));
-                return;
-            }
-        }
-        let (union, content, labels) = (self.in_var(union), self.var(self.passed()), [self.label(), self.label()]);
-        let step = Step::new(Opcode::Case, &[union], term.span()).with_constant(arms[1].0.0);
-        self.learn_evaluated(union);
-        self.emit_into(content, step.with_x(Extra::Target(labels[1].0)));
-        for ((wrapping, arm), label) in arms.into_iter().zip(labels) {
-            self.place(label);
-            self.learn(union, Topic::Content(wrapping), Operand::Var(content));
-            self.under(arm, Operand::Var(content), |this, body| this.eval(body, goal));
-        }
-    }
-
-    /// What a `case` looks at, and the `abs` that the same instruction takes off.
-    pub(super) fn scrutinee<'t>(&mut self, case: &'t Term) -> (&'t Term, Wrapping) {
-        match case[0].op() {
-            Op::Rep if !self.mode.literal => (&case[0][1], self.abstraction(&case[0])),
-            _ => (&case[0], Wrapping::NONE),
-        }
-    }
-
     fn let_in(&mut self, value: &Term, binder: &Term, goal: Goal) -> Operand {
-        let is_strict = !self.mode.by_value && self.demanded(&[binder], &binder[0]) != 0;
+        let is_strict = !self.mode.by_value && binder.name().is_some_and(|name| self.is_demanded(name, &binder[0]));
         let operand = self.argument(value, is_strict);
         self.under(binder, operand, |this, body| this.eval(body, goal))
     }

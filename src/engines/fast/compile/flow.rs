@@ -91,7 +91,9 @@ struct Fact {
 pub enum Topic {
     Evaluated,
     IsNumber,
-    Half(u8),
+    /// As the instructions of these names count.
+    Part(u8),
+    Rest(u8),
     Item(u32),
     Field(Symbol),
     Content(Wrapping),
@@ -241,6 +243,13 @@ impl Compiler<'_> {
     pub(super) fn recall(&self, about: Operand, topic: Topic) -> Option<Operand> {
         let (Operand::Var(var), false) = (about, self.mode.literal) else { return None };
         self.facts.about(self.flow.known, var).find(|fact| fact.topic == topic).map(|fact| fact.answer)
+    }
+
+    /// Whether the pairs that a `Part` or a `Rest` goes through are known to be there.
+    pub(super) fn is_reachable(&self, whole: Operand, topic: Topic) -> bool {
+        let length = |topic| if let Topic::Part(n) | Topic::Rest(n) = topic { Some(n) } else { None };
+        let (Operand::Var(var), Some(_)) = (whole, length(topic)) else { return false };
+        self.facts.about(self.flow.known, var).any(|fact| length(fact.topic) >= length(topic))
     }
 
     /// Whether an instruction can use the operand without running other code. It may still be in a box.

@@ -4,45 +4,45 @@
 //! `if null l then 0 else hd l` becomes
 //!
 //! ```text
-//!         Case  r2 ← r1, abs(list) inr → cell      the test jumps straight to its branch
+//!         IfRight r2 ← r1, abs(list) → cell        the test jumps straight to its branch
 //!         ReturnConstant 0
-//! cell:   Half  r1 ← r2, 0                         `hd` knows that `l` is a cell
+//! cell:   Part  r1 ← r2, 0                         `hd` knows that `l` is a cell
 //!         Enter r1
 //! ```
 
 mod assemble;
+mod attempt;
 mod calls;
+mod cases;
 mod closures;
 mod data;
 mod delay;
 mod expression;
 mod flow;
-mod inline;
 mod operators;
 mod simplify;
 mod strictness;
-
-use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::assemble::Linker;
 pub use self::assemble::first_program;
 use self::flow::{Facts, Flow, Operand, Var};
-use self::inline::Inlinable;
+pub use self::calls::{parameters, spine};
+use super::optimise::{Optimised, Optimiser};
 use super::Mode;
 use super::program::{Binder, Program, Routine, RoutineId, Signature};
 use super::value::Value;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
-use crate::term::globals::{Constant, Globals};
+use crate::term::globals::Globals;
 use crate::term::{ConstId, Op, Symbol, Term};
 
 /// The global constants that have been compiled.
 #[derive(Default)]
 pub struct Constants {
     operands: FxHashMap<ConstId, Operand>,
-    inlined: FxHashMap<RoutineId, Rc<Inlinable>>,
+    optimiser: Optimiser,
 }
 
 /// Compiles the constants that `term` needs and that have no code yet.
@@ -68,9 +68,14 @@ pub fn constants(
     }
     // In the order of definition, a function is analysed after those that it calls.
     needed.sort_by_key(|constant| constant.id.index);
+    let bodies = constants.optimiser.constants(&needed, mode);
     let mut compiler = Compiler::new(mode, program, constants, budget);
-    needed.iter().for_each(|constant| compiler.declare_constant(constant));
-    needed.iter().for_each(|constant| compiler.define_constant(constant));
+    needed.iter().zip(&bodies).for_each(|(constant, body)| compiler.declare_constant(constant.id, &body.term));
+    let members: Vec<_> = needed.iter().zip(&bodies).collect();
+    for group in members.chunk_by(|(one, _), (next, _)| one.mutual && next.mutual) {
+        compiler.analyse_constants(group.iter().map(|(constant, body)| (constant.id, &body.term)));
+    }
+    needed.iter().zip(bodies).for_each(|(constant, body)| compiler.define_constant(constant.id, body));
     compiler.finish()
 }
 
@@ -82,9 +87,10 @@ pub fn message(
     constants: &mut Constants,
     budget: &mut Budget,
 ) -> Result<RoutineId> {
-    let mut compiler = Compiler::new(mode, program, constants, budget);
+    let Optimised { term, written } = constants.optimiser.message(term, mode);
+    let mut compiler = Compiler { written, ..Compiler::new(mode, program, constants, budget) };
     let routine = compiler.declare(0);
-    compiler.define_thunk(routine, term);
+    compiler.define_thunk(routine, &term);
     compiler.finish().map(|()| routine)
 }
 
@@ -102,10 +108,8 @@ struct Compiler<'a> {
     names: FxHashMap<Symbol, Vec<Operand>>,
     /// For literal code: each binder in scope, with the list of the values bound so far.
     trail: Vec<(usize, Operand)>,
-    /// The local functions that are inlined.
-    inlined: FxHashMap<RoutineId, Rc<Inlinable>>,
-    /// Inside an inlined body, the nodes that may still be inlined into it.
-    inlining: Option<usize>,
+    /// Of the term being compiled.
+    written: FxHashMap<Symbol, Term>,
     /// The first limit met. Nothing more is compiled after it.
     error: Option<Error>,
 }
@@ -133,8 +137,7 @@ impl<'a> Compiler<'a> {
             vars: Vec::new(),
             names: FxHashMap::default(),
             trail: Vec::new(),
-            inlined: FxHashMap::default(),
-            inlining: None,
+            written: FxHashMap::default(),
             error: None,
         }
     }
@@ -152,19 +155,9 @@ impl<'a> Compiler<'a> {
         RoutineId(self.program.routines.len() as u32 - 1)
     }
 
-    fn declare_constant(&mut self, constant: &Constant) {
-        let body = &constant.body;
+    fn declare_constant(&mut self, id: ConstId, body: &Term) {
         let operand = match (self.global_function(body), self.word(body)) {
-            (Some((_, function)), _) => {
-                let routine = self.declare_function(function);
-                let is_recursive = || constant.mutual || body.nodes().any(|node| *node.op() == Op::Const(constant.id));
-                if body.is(function)
-                    && let Some(inlinable) = self.as_inlinable(body).filter(|_| !is_recursive())
-                {
-                    self.constants.inlined.insert(routine, inlinable);
-                }
-                Operand::Function(routine)
-            }
+            (Some((_, function)), _) => Operand::Function(self.declare_function(function)),
             (None, Some(word)) if !self.mode.literal => Operand::Word(word),
             _ => {
                 let routine = self.declare(0);
@@ -172,21 +165,41 @@ impl<'a> Compiler<'a> {
                 Operand::Global(self.program.globals.len() as u32 - 1)
             }
         };
-        self.constants.operands.insert(constant.id, operand);
+        self.constants.operands.insert(id, operand);
     }
 
-    fn define_constant(&mut self, constant: &Constant) {
-        let operand = self.constants.operands[&constant.id];
-        match (operand, self.global_function(&constant.body)) {
+    /// Constants that may call one another.
+    fn analyse_constants<'t>(&mut self, group: impl Iterator<Item = (ConstId, &'t Term)>) {
+        let (mut functions, mut own_names) = (Vec::new(), Vec::new());
+        for (id, body) in group {
+            if let (Operand::Function(routine), Some((own_name, function))) =
+                (self.constants.operands[&id], self.global_function(body))
+            {
+                // Two members may call themselves by the same name.
+                match own_name {
+                    Some(name) => own_names.push((name, routine, function)),
+                    None => functions.push((routine, function)),
+                }
+            }
+        }
+        self.analyse(&functions);
+        for (name, routine, function) in own_names {
+            self.bind(name, Operand::Function(routine));
+            self.analyse(&[(routine, function)]);
+            self.unbind([name]);
+        }
+    }
+
+    fn define_constant(&mut self, id: ConstId, Optimised { term, written }: Optimised) {
+        self.written = written;
+        let operand = self.constants.operands[&id];
+        match (operand, self.global_function(&term)) {
             (Operand::Function(routine), Some((own_name, function))) => {
                 own_name.into_iter().for_each(|name| self.bind(name, operand));
-                self.analyse(routine, function);
                 self.define_function(routine, function, None);
                 self.unbind(own_name);
             }
-            (Operand::Global(index), _) => {
-                drop(self.define_thunk(self.program.globals[index as usize], &constant.body))
-            }
+            (Operand::Global(index), _) => drop(self.define_thunk(self.program.globals[index as usize], &term)),
             _ => {}
         }
     }

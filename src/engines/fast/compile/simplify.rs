@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::flow::{Extra, Step, Var};
 use crate::engines::fast::instruction::Opcode;
-use crate::engines::fast::value::Wrapping;
+
 
 pub fn simplify(mut steps: Vec<Step>, places: &[usize]) -> Vec<Step> {
     for index in (0..steps.len()).rev() {
@@ -70,11 +70,8 @@ fn straightened(steps: &mut [Step]) -> Vec<bool> {
         } else if let Some(branch) =
             earlier.last_mut().filter(|branch| branch.target() == Some(index + 1) && !targets[index])
         {
-            match branch.op.negated() {
-                Some(negated) => branch.op = negated,
-                None if branch.op == Opcode::Case => branch.constant = Wrapping(branch.constant).other_side().0,
-                None => continue,
-            }
+            let Some(negated) = branch.op.negated() else { continue };
+            branch.op = negated;
             branch.x = jump.x;
             kept[index] = false;
         }

@@ -1,0 +1,98 @@
+//! The cases that are too rare for the inner loop and too common to leave it for: numbers of a few words, pairs that
+//! are laid out otherwise than a selector expects, and constructors around an evaluated thunk.
+
+use std::cmp::Ordering;
+
+use super::heap::Nursery;
+use super::instruction::{Instruction, Opcode};
+use super::primitives::peek;
+use super::value::{Kind, Value};
+use super::wide::Wide;
+use crate::term::Binary;
+
+pub enum Detour {
+    /// The instruction has this result.
+    Gives(Value),
+    Jumps(bool),
+    /// It can run again with this as its operand.
+    Retries(Value),
+    Blocked,
+}
+
+/// Where a row of selectors leads.
+pub enum Reached {
+    Value(Value),
+    /// The last fields of a longer cell: their address, and how many.
+    Fields(usize, usize),
+    /// This is not evaluated, or no pair.
+    Obstacle(Value),
+}
+
+#[inline(never)]
+pub fn detour(i: &Instruction, a: Value, b: Value, heap: &mut [Value], nursery: &mut Nursery) -> Detour {
+    let result = match i.op {
+        Opcode::Part | Opcode::Rest => part(i, a, heap, nursery).map(Detour::Gives),
+        Opcode::IfLeft | Opcode::IfRight | Opcode::Switch if a.kind() == Kind::THUNK => {
+            let content = Some(heap[a.payload()]).filter(|content| !content.is_marker());
+            content.and_then(|content| content.wrap(a.wrapping())).map(Detour::Retries)
+        }
+        _ => arithmetic(i, a, b, heap, nursery),
+    };
+    result.unwrap_or(Detour::Blocked)
+}
+
+#[inline(never)]
+pub fn part(i: &Instruction, whole: Value, heap: &mut [Value], nursery: &mut Nursery) -> Option<Value> {
+    match reach(i, whole, heap) {
+        Reached::Value(value) => Some(value),
+        Reached::Fields(address, count) => {
+            let start = nursery.reserve(count)?;
+            heap.copy_within(address..address + count, start);
+            Some(Value::cell(count, start))
+        }
+        Reached::Obstacle(_) => None,
+    }
+}
+
+/// Follows the selectors of a `Part` or a `Rest`, without evaluating anything.
+pub fn reach(i: &Instruction, mut whole: Value, heap: &[Value]) -> Reached {
+    let is_rest = matches!(i.op, Opcode::Rest | Opcode::TryRest);
+    let mut skipped = usize::from(i.n) + usize::from(is_rest);
+    loop {
+        while peek(heap, whole) != whole {
+            whole = peek(heap, whole);
+        }
+        let Some(last) = whole.fields().map(|fields| fields - 1) else { return Reached::Obstacle(whole) };
+        let field = |at: usize| heap[whole.payload() + at];
+        match skipped.cmp(&last) {
+            Ordering::Less if is_rest => return Reached::Fields(whole.payload() + skipped, last + 1 - skipped),
+            Ordering::Less => return Reached::Value(field(skipped)),
+            Ordering::Equal if is_rest => return Reached::Value(field(last)),
+            _ => (whole, skipped) = (field(last), skipped - last),
+        }
+    }
+}
+
+#[inline(always)]
+fn arithmetic(i: &Instruction, a: Value, b: Value, heap: &mut [Value], nursery: &mut Nursery) -> Option<Detour> {
+    let (operator, has_constant) = i.op.operator()?;
+    let wide = |value: Value| match peek(heap, value) {
+        value if value.is_small() => Some(Wide::of_small(value)),
+        value => value.is(Kind::WIDE).then(|| Wide::of_words(&heap[value.payload()..])),
+    };
+    let (left, right) = (wide(a)?, wide(if has_constant { Value::from_doubled(i.doubled()) } else { b })?);
+    let holds = |test: fn(Ordering) -> bool| Some(Detour::Jumps(test(left.compare(right))));
+    let result = match operator {
+        Binary::Eq => return holds(Ordering::is_eq),
+        Binary::Ne => return holds(Ordering::is_ne),
+        Binary::Lt => return holds(Ordering::is_lt),
+        Binary::Le => return holds(Ordering::is_le),
+        Binary::Gt => return holds(Ordering::is_gt),
+        Binary::Ge => return holds(Ordering::is_ge),
+        _ if matches!(i.op, Opcode::Monus | Opcode::MonusConstant | Opcode::Pred) && left.compare(right).is_lt() => {
+            return None;
+        }
+        _ => left.calculate(operator, right)?,
+    };
+    nursery.store(result, heap).map(Detour::Gives)
+}
