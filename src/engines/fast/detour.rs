@@ -7,7 +7,7 @@ use super::heap::Nursery;
 use super::instruction::{Instruction, Opcode};
 use super::primitives::peek;
 use super::value::{Kind, Value};
-use super::wide::Wide;
+use super::wide::{WORDS, Wide};
 use crate::term::Binary;
 
 pub enum Detour {
@@ -28,6 +28,7 @@ pub enum Reached {
     Obstacle(Value),
 }
 
+#[cold]
 #[inline(never)]
 pub fn detour(i: &Instruction, a: Value, b: Value, heap: &mut [Value], nursery: &mut Nursery) -> Detour {
     let result = match i.op {
@@ -41,6 +42,7 @@ pub fn detour(i: &Instruction, a: Value, b: Value, heap: &mut [Value], nursery: 
     result.unwrap_or(Detour::Blocked)
 }
 
+#[cold]
 #[inline(never)]
 pub fn part(i: &Instruction, whole: Value, heap: &mut [Value], nursery: &mut Nursery) -> Option<Value> {
     match reach(i, whole, heap) {
@@ -57,7 +59,7 @@ pub fn part(i: &Instruction, whole: Value, heap: &mut [Value], nursery: &mut Nur
 /// Follows the selectors of a `Part` or a `Rest`, without evaluating anything.
 pub fn reach(i: &Instruction, mut whole: Value, heap: &[Value]) -> Reached {
     let is_rest = matches!(i.op, Opcode::Rest | Opcode::TryRest);
-    let mut skipped = usize::from(i.n) + usize::from(is_rest);
+    let mut skipped = usize::from(i.b) + usize::from(is_rest);
     loop {
         while peek(heap, whole) != whole {
             whole = peek(heap, whole);
@@ -76,23 +78,29 @@ pub fn reach(i: &Instruction, mut whole: Value, heap: &[Value]) -> Reached {
 #[inline(always)]
 fn arithmetic(i: &Instruction, a: Value, b: Value, heap: &mut [Value], nursery: &mut Nursery) -> Option<Detour> {
     let (operator, has_constant) = i.op.operator()?;
-    let wide = |value: Value| match peek(heap, value) {
-        value if value.is_small() => Some(Wide::of_small(value)),
-        value => value.is(Kind::WIDE).then(|| Wide::of_words(&heap[value.payload()..])),
-    };
-    let (left, right) = (wide(a)?, wide(if has_constant { Value::from_doubled(i.doubled()) } else { b })?);
-    let holds = |test: fn(Ordering) -> bool| Some(Detour::Jumps(test(left.compare(right))));
+    let right = if has_constant { Value::from_doubled(i.doubled()) } else { b };
+    let (left, right) = (wide(a, heap)?, wide(right, heap)?);
+    let holds = |holds| Some(Detour::Jumps(holds));
     let result = match operator {
-        Binary::Eq => return holds(Ordering::is_eq),
-        Binary::Ne => return holds(Ordering::is_ne),
-        Binary::Lt => return holds(Ordering::is_lt),
-        Binary::Le => return holds(Ordering::is_le),
-        Binary::Gt => return holds(Ordering::is_gt),
-        Binary::Ge => return holds(Ordering::is_ge),
+        Binary::Eq => return holds(left.compare(right).is_eq()),
+        Binary::Ne => return holds(left.compare(right).is_ne()),
+        Binary::Lt => return holds(left.compare(right).is_lt()),
+        Binary::Le => return holds(left.compare(right).is_le()),
+        Binary::Gt => return holds(left.compare(right).is_gt()),
+        Binary::Ge => return holds(left.compare(right).is_ge()),
         _ if matches!(i.op, Opcode::Monus | Opcode::MonusConstant | Opcode::Pred) && left.compare(right).is_lt() => {
             return None;
         }
         _ => left.calculate(operator, right)?,
     };
     nursery.store(result, heap).map(Detour::Gives)
+}
+
+#[inline(always)]
+fn wide(number: Value, heap: &[Value]) -> Option<Wide> {
+    match peek(heap, number) {
+        number if number.is_small() => Some(Wide::of_small(number)),
+        number if number.is(Kind::WIDE) => Some(Wide::of_words(&heap[number.payload()..][..WORDS])),
+        _ => None,
+    }
 }

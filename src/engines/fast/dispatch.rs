@@ -1,7 +1,9 @@
 //! The inner loop. It does the common case of each instruction, and leaves the rest to `general`.
 
+use std::hint::cold_path;
+
 use super::detour::{Detour, detour, part};
-use super::instruction::{Instruction, Opcode, expected};
+use super::instruction::{Opcode, expected};
 use super::primitives::*;
 use super::program::UPDATE;
 use super::runtime::Runtime;
@@ -26,20 +28,23 @@ pub enum Exit {
 
 impl Runtime {
     #[inline(never)]
-    pub(super) fn dispatch(&mut self) -> Exit {
+ #[allow(unused_assignments, reason = "every way out of the loop sets `next`")]
+ pub(super) fn dispatch(&mut self) -> Exit {
         let (code, lists, selections) = (&self.program.code[..], &self.program.lists, &self.program.selections);
         let (stack, heap) = (&mut self.stack[..], &mut self.heap.words[..]);
-        let (mut next, mut fp, mut calls) = (code[self.pc..].iter(), self.fp as u32, self.calls);
-        let address_of =
-            |i: &Instruction| (std::ptr::from_ref(i).addr() - code.as_ptr().addr()) / size_of::<Instruction>();
+        let (mut next, mut fp, mut calls) = (self.pc, self.fp as u32, self.calls);
+        // The length is a power of two, so this mask changes no address, and takes the place of a bounds check.
+        let mask = code.len().checked_sub(1).expect("there is code");
         let mut r: &mut Frame = words_at(stack, fp);
 
         let (pc, exit) = 'run: loop {
-            let mut i = next.next().expect("a routine ends in a jump or a return");
+            let mut i = &code[next & mask];
+            next += 1;
             macro_rules! stop {
-                ($exit:expr) => {
-                    break 'run (address_of(i), $exit)
-                };
+                ($exit:expr) => {{
+                    cold_path();
+                    break 'run (next - 1, $exit)
+                }};
             }
             macro_rules! get {
                 ($field:ident) => {
@@ -48,7 +53,7 @@ impl Runtime {
             }
             macro_rules! go {
                 ($address:expr) => {{
-                    next = code[$address..].iter();
+                    next = $address;
                     continue 'run;
                 }};
             }
@@ -61,12 +66,13 @@ impl Runtime {
                     if i.n == 0 {
                         continue 'run;
                     }
-                    i = next.next().expect("an instruction that leads into another has one after it");
+                    i = &code[next & mask];
+                    next += 1;
                     proceed!(at $then)
                 }};
                 (at call) => {
-                    call!([get!(a), get!(b), get!(c)], false)
-                };
+ call!([get!(a), get!(b), get!(c)], false)
+ };
                 (at give) => {{
                     if i.op == Opcode::Return {
                         give!(get!(a))
@@ -127,7 +133,7 @@ impl Runtime {
                             (get!(a), get!(dst)) = (union, union.less(abstraction.alternative(1, 1)));
                             $on_right
                         } else if union.sides().is_left() {
-                            (get!(a), get!(dst)) = (union, union.bare());
+                            (get!(a), get!(dst)) = (union, peek(heap, union.bare()));
                             $on_left
                         }
                     }
@@ -172,14 +178,15 @@ impl Runtime {
                         stop!(Exit::StackFull)
                     };
                     (fp, r) = (start, words_at(words, 0));
-                    r[0] = Link::new(address_of(i) + 1, i.dst, i.top).0;
+                    r[0] = Link::new(next, i.dst, i.top).0;
                 }};
             }
             macro_rules! start {
                 ($address:expr) => {{
                     calls -= 1;
                     if calls == 0 {
-                        break ($address, Exit::Spent);
+                        cold_path();
+break ($address, Exit::Spent);
                     }
                     go!($address)
                 }};
@@ -254,7 +261,7 @@ impl Runtime {
                 Opcode::Expect if is_expected(get!(a), i.n) => continue 'run,
 
                 Opcode::Add => arithmetic!(i64::checked_add, give),
-                Opcode::Sub => arithmetic!(i64::checked_sub),
+                Opcode::Sub => arithmetic!(i64::checked_sub, give),
                 Opcode::Monus => arithmetic!(monus),
                 Opcode::Mul => arithmetic!(multiply, give),
                 Opcode::Div => arithmetic!(divide),
@@ -297,11 +304,10 @@ impl Runtime {
                         get!(a) = union;
                         if place < last {
                             get!(dst) = peek(heap, union.bare());
-                            go!(next.as_slice()[place].x as usize)
+                            go!(code[(next + place) & mask].x as usize)
                         }
                         get!(dst) = union.less(Wrapping(i.constant()).alternative(last, last));
-                        next = next.as_slice()[last..].iter();
-                        continue 'run;
+                        go!(next + last)
                     }
                     i.a
                 }
@@ -335,23 +341,21 @@ impl Runtime {
                 }
                 Opcode::Wrap => {
                     let wrapping = Wrapping(i.constant());
-                    if let Some(wrapped) = get!(a).wrap(wrapping) {
-                        set!(wrapped)
-                    }
+ if let Some(wrapped) = get!(a).wrap(wrapping) { set!(wrapped, give) }
                     let start = reserve!(1);
                     heap[start] = get!(a);
-                    set!(Value::from_halves(u32::from(Kind::THUNK.0) | wrapping.0, start as u32))
+                    set!(Value::from_halves(u32::from(Kind::THUNK.0) | wrapping.0, start as u32), give)
                 }
                 Opcode::Unwrap => match get!(a).unwrap(Wrapping(i.constant())) {
                     Some(content) => set!(peek(heap, content)),
                     None => i.a,
                 },
                 Opcode::Part => match own_part(heap, get!(a), i) {
-                    Some(field) => set!(field),
+ Some(field) => set!(peek(heap, field), call),
                     None => i.a,
                 },
                 Opcode::Rest => match own_rest(heap, get!(a), i) {
-                    Some(field) => set!(field),
+ Some(field) => set!(field, call),
                     None => i.a,
                 },
                 Opcode::Item => match item(heap, get!(a), i) {
@@ -465,17 +469,17 @@ impl Runtime {
                     Detour::Retries(operand) => get!(a) = operand,
                     Detour::Blocked => stop!(Exit::Uncommon),
                 }
-                go!(address_of(i))
+                go!(next - 1)
             }
             let state = heap[thunk.payload()];
             if !state.is_marker() {
                 r[usize::from(register)] = state;
-                go!(address_of(i));
+                go!(next - 1);
             }
             if state.kind() != Kind::HEADER {
                 stop!(Exit::Uncommon);
             }
-            evaluate!(thunk, state, Link::new(address_of(i), register, i.top).0, u32::from(i.top))
+            evaluate!(thunk, state, Link::new(next - 1, register, i.top).0, u32::from(i.top))
         };
         (self.pc, self.fp, self.calls) = (pc, fp as usize, calls);
         exit

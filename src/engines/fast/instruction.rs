@@ -98,9 +98,9 @@ pub enum Opcode {
     Wrap,
     /// dst ← a out of the wrapping k
     Unwrap,
-    /// dst ← `fst` of a after n times `snd`
+    /// dst ← `fst` of a after k times `snd`
     Part,
-    /// dst ← a after n + 1 times `snd`
+    /// dst ← a after k + 1 times `snd`
     Rest,
     /// dst ← item k of the tuple a
     Item,
@@ -222,11 +222,13 @@ impl Opcode {
             Mul | MulConstant => (Binary::Mul, self == MulConstant),
             Div | DivConstant => (Binary::Div, self == DivConstant),
             Rem | RemConstant => (Binary::Rem, self == RemConstant),
-            _ => {
-                let mut all = Opcode::COMPARISONS.into_iter();
-                let (comparison, _, constant) = all.find(|(_, registers, constant)| [*registers, *constant].contains(&self))?;
-                (comparison, self == constant)
-            }
+            IfEq | IfEqConstant => (Binary::Eq, self == IfEqConstant),
+            IfNe | IfNeConstant => (Binary::Ne, self == IfNeConstant),
+            IfLt | IfLtConstant => (Binary::Lt, self == IfLtConstant),
+            IfLe | IfLeConstant => (Binary::Le, self == IfLeConstant),
+            IfGt | IfGtConstant => (Binary::Gt, self == IfGtConstant),
+            IfGe | IfGeConstant => (Binary::Ge, self == IfGeConstant),
+            _ => return None,
         })
     }
 
@@ -250,8 +252,8 @@ impl Opcode {
         let is_comparison =
             Opcode::COMPARISONS.iter().any(|(_, registers, constant)| [registers, constant].contains(&&self));
         match next {
-            Call1 | Call2 | Call3 => matches!(self, AddConstant | MonusConstant | Item),
-            Return | ReturnConstant => is_comparison || matches!(self, Add | Mul | Pair | Triple | Cell | IfLeft | IfRight),
+            Call1 | Call2 | Call3 => matches!(self, AddConstant | MonusConstant | Item | Part | Rest),
+            Return | ReturnConstant => is_comparison || matches!(self, Add | Sub | Mul | Wrap | Pair | Triple | Cell | IfLeft | IfRight),
             _ => false,
         }
     }

@@ -66,13 +66,14 @@ pub fn listed(registers: &[Value], lists: &[u16], i: &Instruction) -> [Value; MA
 /// The field that a `Part` names, if it is in this cell.
 #[inline(always)]
 pub fn own_part(heap: &[Value], cell: Value, i: &Instruction) -> Option<Value> {
-    (usize::from(i.n)..=MAX_FIELDS - 2).contains(&cell.width()).then(|| heap[cell.payload() + usize::from(i.n)])
+    let skipped = usize::from(i.b);
+    (cell.width().wrapping_sub(skipped) <= MAX_FIELDS - 2 - skipped).then(|| heap[cell.payload() + skipped])
 }
 
 /// The same for a `Rest`.
 #[inline(always)]
 pub fn own_rest(heap: &[Value], cell: Value, i: &Instruction) -> Option<Value> {
-    (cell.width() == usize::from(i.n)).then(|| heap[cell.payload() + usize::from(i.n) + 1])
+    (cell.width() == usize::from(i.b)).then(|| heap[cell.payload() + usize::from(i.b) + 1])
 }
 
 /// Which alternative of a `Switch` a word is, if it shows that.

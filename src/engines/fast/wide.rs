@@ -6,6 +6,7 @@
 use std::cmp::Ordering;
 
 use dashu_int::ops::BitTest;
+use dashu_int::{Sign, UBig, Word};
 
 use super::value::Value;
 use crate::term::{Binary, Number};
@@ -26,15 +27,21 @@ impl Wide {
 
     #[inline(always)]
     pub fn of_words(words: &[Value]) -> Wide {
-        Wide(std::array::from_fn(|at| words[at].doubled()))
+        Wide([words[0].doubled(), words[1].doubled(), words[2].doubled(), words[3].doubled()])
     }
 
     pub fn of_number(number: &Number) -> Option<Wide> {
         if number.bit_len() >= WORDS * BITS {
             return None;
         }
-        let low = number & Number::from((1i128 << (2 * BITS)) - 1);
-        Some(Wide::of_halves(i128::try_from(low).ok()?, i128::try_from(number >> (2 * BITS)).ok()?))
+        let (sign, words) = number.as_sign_words();
+        let mut digits = [0; WORDS];
+        for (at, word) in words.iter().enumerate() {
+            let (place, shift) = (at * Word::BITS as usize / BITS, at * Word::BITS as usize % BITS);
+            let bits = i128::from(*word) << shift;
+            digits[place] += bits;
+        }
+        Wide::carried(|at| if sign == Sign::Negative { -digits[at] } else { digits[at] })
     }
 
     fn of_halves(low: i128, high: i128) -> Wide {
@@ -43,17 +50,23 @@ impl Wide {
 
     #[inline(always)]
     pub fn words(self) -> [Value; WORDS] {
-        self.0.map(Value::from_doubled)
+        let [a, b, c, d] = self.0;
+ [Value::from_doubled(a), Value::from_doubled(b), Value::from_doubled(c), Value::from_doubled(d)]
     }
 
     #[inline(always)]
     pub fn as_small(self) -> Option<Value> {
-        Some(Value::from_doubled(self.0[0])).filter(|small| Wide::of_small(*small) == self)
+        let [low, a, b, c] = self.0;
+        let sign = low >> BITS << 1;
+        if (a ^ sign) | (b ^ sign) | (c ^ sign) == 0 { Some(Value::from_doubled(low)) } else { None }
     }
 
     pub fn number(self) -> Number {
+        if let Some(number) = self.as_i128() {
+            return number.into();
+        }
         let (low, high) = self.halves();
-        (Number::from(high) << (2 * BITS)) + low
+        (Number::from(high) << (2 * BITS)) + UBig::from(low as u128)
     }
 
     #[inline(always)]
@@ -68,7 +81,7 @@ impl Wide {
 
     fn as_i128(self) -> Option<i128> {
         let (low, high) = self.halves();
-        high.checked_mul(1 << (2 * BITS)).map(|high| high | low)
+        (-2..2).contains(&high).then(|| high << (2 * BITS) | low)
     }
 
     #[inline(always)]

@@ -189,8 +189,8 @@ impl Compiler<'_> {
     pub(super) fn taking(&mut self, whole: Var, topic: Topic, span: Span) -> Step {
         let step = |op| Step::new(op, &[whole], span);
         match topic {
-            Topic::Part(index) => step(Opcode::Part).with_n(index),
-            Topic::Rest(index) => step(Opcode::Rest).with_n(index),
+            Topic::Part(index) => step(Opcode::Part).with_constant(index.into()),
+            Topic::Rest(index) => step(Opcode::Rest).with_constant(index.into()),
             Topic::Item(index) => step(Opcode::Item).with_constant(index),
             Topic::Content(wrapping) => step(Opcode::Unwrap).with_constant(wrapping.0),
             Topic::Field(label) => step(Opcode::Select).with_n(Kind::RECORD.0).with_constant(self.selection(label)),
