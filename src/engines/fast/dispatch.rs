@@ -3,7 +3,7 @@
 use std::hint::cold_path;
 
 use super::detour::{Detour, detour, part};
-use super::instruction::{Opcode, expected};
+use super::instruction::{Instruction, Opcode, expected};
 use super::primitives::*;
 use super::program::UPDATE;
 use super::runtime::Runtime;
@@ -28,22 +28,21 @@ pub enum Exit {
 
 impl Runtime {
     #[inline(never)]
- #[allow(unused_assignments, reason = "every way out of the loop sets `next`")]
+ 
  pub(super) fn dispatch(&mut self) -> Exit {
         let (code, lists, selections) = (&self.program.code[..], &self.program.lists, &self.program.selections);
         let (stack, heap) = (&mut self.stack[..], &mut self.heap.words[..]);
-        let (mut next, mut fp, mut calls) = (self.pc, self.fp as u32, self.calls);
-        // The length is a power of two, so this mask changes no address, and takes the place of a bounds check.
-        let mask = code.len().checked_sub(1).expect("there is code");
+        let (mut next, mut fp, mut calls) = (code[self.pc..].iter(), self.fp as u32, self.calls);
+        let address_of =
+            |i: &Instruction| (std::ptr::from_ref(i).addr() - code.as_ptr().addr()) / size_of::<Instruction>();
         let mut r: &mut Frame = words_at(stack, fp);
 
         let (pc, exit) = 'run: loop {
-            let mut i = &code[next & mask];
-            next += 1;
+            let mut i = next.next().expect("a routine ends in a jump or a return");
             macro_rules! stop {
                 ($exit:expr) => {{
                     cold_path();
-                    break 'run (next - 1, $exit)
+                    break 'run (address_of(i), $exit)
                 }};
             }
             macro_rules! get {
@@ -53,7 +52,7 @@ impl Runtime {
             }
             macro_rules! go {
                 ($address:expr) => {{
-                    next = $address;
+                    next = code[$address..].iter();
                     continue 'run;
                 }};
             }
@@ -66,8 +65,7 @@ impl Runtime {
                     if i.n == 0 {
                         continue 'run;
                     }
-                    i = &code[next & mask];
-                    next += 1;
+                    i = next.next().expect("an instruction that leads into another has one after it");
                     proceed!(at $then)
                 }};
                 (at call) => {
@@ -127,15 +125,13 @@ impl Runtime {
             }
             macro_rules! two_ways {
                 ($on_left:expr, $on_right:expr) => {{
-                    let (union, abstraction) = (peek(heap, get!(a)), Wrapping(i.constant()));
-                    if union.has_type_of(abstraction) {
-                        if union.sides().rights() > 0 {
-                            (get!(a), get!(dst)) = (union, union.less(abstraction.alternative(1, 1)));
-                            $on_right
-                        } else if union.sides().is_left() {
-                            (get!(a), get!(dst)) = (union, peek(heap, union.bare()));
-                            $on_left
-                        }
+                    let (union, sides) = (get!(a), get!(a).sides(i.constant()));
+                    if sides.is_right() {
+                        get!(dst) = union.less(Wrapping(i.constant() - 1).alternative(1, 1));
+                        $on_right
+                    } else if sides.is_only_left() {
+                        get!(dst) = peek(heap, union.bare());
+                        $on_left
                     }
                     i.a
                 }};
@@ -178,7 +174,7 @@ impl Runtime {
                         stop!(Exit::StackFull)
                     };
                     (fp, r) = (start, words_at(words, 0));
-                    r[0] = Link::new(next, i.dst, i.top).0;
+                    r[0] = Link::new(address_of(i) + 1, i.dst, i.top).0;
                 }};
             }
             macro_rules! start {
@@ -299,21 +295,21 @@ break ($address, Exit::Spent);
                 Opcode::IfLeft => two_ways!(go!(i.x as usize), proceed!(give)),
                 Opcode::IfRight => two_ways!(proceed!(give), go!(i.x as usize)),
                 Opcode::Switch => {
-                    let (union, last) = (peek(heap, get!(a)), usize::from(i.n));
-                    if let Some(place) = alternative(union, i) {
-                        get!(a) = union;
-                        if place < last {
-                            get!(dst) = peek(heap, union.bare());
-                            go!(code[(next + place) & mask].x as usize)
-                        }
-                        get!(dst) = union.less(Wrapping(i.constant()).alternative(last, last));
-                        go!(next + last)
+                    let (union, sides, last) = (get!(a), get!(a).sides(i.constant()), usize::from(i.n));
+                    if let Some(arm) = next.as_slice()[..last].get(sides.left_place()) {
+                        get!(dst) = peek(heap, union.bare());
+                        go!(arm.x as usize)
+                    } else if sides.reaches(last) {
+                        get!(dst) = union.less(Wrapping(i.constant() - 1).alternative(last, last));
+                        next = next.as_slice()[last..].iter();
+                        continue 'run;
                     }
                     i.a
                 }
                 Opcode::Guard => {
                     let value = peek(heap, get!(a));
-                    if if i.n == 0 { is_expected(value, expected::BOOLEAN) } else { alternative(value, i).is_some() } {
+                    let (sides, last) = (value.sides(i.constant()), usize::from(i.n));
+                    if if last == 0 { is_expected(value, expected::BOOLEAN) } else { sides.left_place() < last || sides.reaches(last) } {
                         get!(a) = value;
                         continue 'run;
                     }
@@ -351,7 +347,7 @@ break ($address, Exit::Spent);
                     None => i.a,
                 },
                 Opcode::Part => match own_part(heap, get!(a), i) {
- Some(field) => set!(peek(heap, field), call),
+ Some(field) => set!(field, call),
                     None => i.a,
                 },
                 Opcode::Rest => match own_rest(heap, get!(a), i) {
@@ -395,6 +391,7 @@ break ($address, Exit::Spent);
                 }
 
                 Opcode::TryOperator => attempt!(operate(i.n, peek(heap, get!(a)), peek(heap, get!(b)))),
+                Opcode::TryConstant => attempt!(operate(i.n, peek(heap, get!(a)), Value::from_doubled(i.doubled()))),
                 Opcode::TryAddConstant => {
                     let a = Some(peek(heap, get!(a))).filter(|a| a.is_small());
                     attempt!(a.and_then(|a| a.doubled().checked_add(i.doubled())).map(Value::from_doubled))
@@ -469,17 +466,17 @@ break ($address, Exit::Spent);
                     Detour::Retries(operand) => get!(a) = operand,
                     Detour::Blocked => stop!(Exit::Uncommon),
                 }
-                go!(next - 1)
+                go!(address_of(i))
             }
             let state = heap[thunk.payload()];
             if !state.is_marker() {
                 r[usize::from(register)] = state;
-                go!(next - 1);
+                go!(address_of(i));
             }
             if state.kind() != Kind::HEADER {
                 stop!(Exit::Uncommon);
             }
-            evaluate!(thunk, state, Link::new(next - 1, register, i.top).0, u32::from(i.top))
+            evaluate!(thunk, state, Link::new(address_of(i), register, i.top).0, u32::from(i.top))
         };
         (self.pc, self.fp, self.calls) = (pc, fp as usize, calls);
         exit

@@ -143,7 +143,7 @@ impl Runtime {
     }
 
     fn case(&mut self, i: &Instruction) -> Outcome {
-        let (abstraction, last) = (Wrapping(i.constant()), if i.op == Opcode::Switch { usize::from(i.n) } else { 1 });
+        let (abstraction, last) = (Wrapping(i.constant()).abstraction(), if i.op == Opcode::Switch { usize::from(i.n) } else { 1 });
         let mut content = if abstraction == Wrapping::NONE { self.operand(i.a)? } else { self.unwrap(i.a, abstraction)? };
         let mut place = 0;
         while place < last {

@@ -111,8 +111,9 @@ impl Heap {
 
     /// A cell of more than two fields as a plain pair, in the old generation.
     pub fn as_pair(&mut self, cell: Value) -> Value {
-        let Some(fields @ 3..) = cell.fields() else { return cell };
-        let start = self.words.len();
+        let (fields, start) = (cell.fields(), self.words.len());
+ if !cell.is_cell() || fields == 2 {
+ return cell; }
         self.words.extend([self.words[cell.payload()], Value::cell(fields - 1, start + 2)]);
         self.words.extend_from_within(cell.payload() + 1..cell.payload() + fields);
         self.remembered.extend(start as u32..self.words.len() as u32);
@@ -197,7 +198,7 @@ impl Collection<'_> {
                 return value.with_payload(first.payload());
             }
             let size = match kind {
-                Kind::PAIR => value.bare().width() + 1,
+                Kind::PAIR => value.fields() - 1,
                 Kind::KEPT => 1,
                 Kind::WIDE => wide::WORDS - 1,
                 _ if first.kind() == Kind::HEADER => first.size(),

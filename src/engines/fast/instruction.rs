@@ -79,7 +79,7 @@ pub enum Opcode {
     IfGeConstant,
     /// …if the caller will check that this routine's result is a boolean.
     IfTested,
-    /// …if a is the `abs` k around `inl`, and not if around `inr`, or the other way. Either way dst ← its content.
+    /// …if a is the `abs` with key k around `inl`, and not if around `inr`, or the other way. Either way dst ← its content.
     IfLeft,
     IfRight,
     /// The same for n + 1 alternatives. The last goes on after the n `Arm`s, which say where the others jump.
@@ -98,9 +98,9 @@ pub enum Opcode {
     Wrap,
     /// dst ← a out of the wrapping k
     Unwrap,
-    /// dst ← `fst` of a after k times `snd`
+    /// dst ← `fst` of a after b times `snd`; c is the tag of the narrowest cell that has that field
     Part,
-    /// dst ← a after k + 1 times `snd`
+    /// dst ← a after b + 1 times `snd`
     Rest,
     /// dst ← item k of the tuple a
     Item,
@@ -124,7 +124,8 @@ pub enum Opcode {
     // Attempts: if the operands are ready and nothing goes wrong, set dst and jump to x; else dst ← `NOTHING`.
     /// With operator n.
     TryOperator,
-    TryAddConstant,
+ TryConstant,
+ TryAddConstant,
     TryUnwrap,
     TryPart,
     TryRest,
@@ -271,7 +272,7 @@ impl Opcode {
 
     pub fn is_attempt(self) -> bool {
         use Opcode::*;
-        matches!(self, TryOperator | TryAddConstant | TryUnwrap | TryPart | TryRest | TryItem | TrySelect)
+        matches!(self, TryOperator | TryConstant | TryAddConstant | TryUnwrap | TryPart | TryRest | TryItem | TrySelect)
     }
 
     /// Whether it does nothing but set its destination.

@@ -2,7 +2,7 @@
 
 use super::instruction::{Instruction, MONUS, expected};
 use super::program::Selection;
-use super::value::{Kind, MAX_ARITY, MAX_FIELDS, Value, Wrapping};
+use super::value::{Kind, MAX_ARITY, Value};
 use crate::term::Binary;
 
 #[inline(always)]
@@ -36,7 +36,7 @@ pub fn unpack(registers: &mut [Value], heap: &[Value], address: usize, header: V
     const SEVERAL: usize = 8;
     match heap.get(address + 1..address + 1 + SEVERAL) {
         Some(words) if header.size() <= FEW => *words_at(registers, 0) = [words[0], words[1], words[2], words[3]],
-        Some(words) if header.size() <= SEVERAL => *words_at::<SEVERAL>(registers, 0) = std::array::from_fn(|at| words[at]),
+        Some(words) if header.size() <= SEVERAL => registers[..SEVERAL].copy_from_slice(words),
         _ => unpack_many(registers, heap, address, header),
     }
 }
@@ -49,7 +49,10 @@ fn unpack_many(registers: &mut [Value], heap: &[Value], address: usize, header: 
 
 #[inline(always)]
 pub fn gather<const N: usize>(words: &mut [Value], registers: &[Value; N], list: &[u16]) {
-    words.iter_mut().zip(list).for_each(|(word, register)| *word = registers[usize::from(*register)]);
+    let words = &mut words[..list.len()];
+    for at in 0..list.len() {
+ words[at] = registers[usize::from(list[at])];
+}
 }
 
 /// A list of arguments is padded with the registers that they would land in.
@@ -67,21 +70,15 @@ pub fn listed(registers: &[Value], lists: &[u16], i: &Instruction) -> [Value; MA
 #[inline(always)]
 pub fn own_part(heap: &[Value], cell: Value, i: &Instruction) -> Option<Value> {
     let skipped = usize::from(i.b);
-    (cell.width().wrapping_sub(skipped) <= MAX_FIELDS - 2 - skipped).then(|| heap[cell.payload() + skipped])
+    (cell.is_cell() && cell.tag() >= u32::from(i.c)).then(|| heap[cell.payload() + skipped])
 }
 
 /// The same for a `Rest`.
 #[inline(always)]
 pub fn own_rest(heap: &[Value], cell: Value, i: &Instruction) -> Option<Value> {
-    (cell.width() == usize::from(i.b)).then(|| heap[cell.payload() + usize::from(i.b) + 1])
+    (cell.tag() == u32::from(i.c)).then(|| heap[cell.payload() + usize::from(i.b) + 1])
 }
 
-/// Which alternative of a `Switch` a word is, if it shows that.
-#[inline(always)]
-pub fn alternative(union: Value, i: &Instruction) -> Option<usize> {
-    let (place, last) = (union.sides().rights(), usize::from(i.n));
-    (union.has_type_of(Wrapping(i.constant())) && (union.sides().is_left() || place >= last)).then_some(place.min(last))
-}
 
 #[inline(always)]
 pub fn item(heap: &[Value], tuple: Value, i: &Instruction) -> Option<Value> {

@@ -15,7 +15,6 @@ pub const START: usize = 2;
 
 #[derive(Default)]
 pub struct Program {
-    /// Its length is a power of two. What lies beyond the sites is padding.
     pub code: Vec<Instruction>,
     /// One for each instruction.
     pub sites: Vec<Site>,
@@ -89,21 +88,14 @@ impl Program {
         self.routines[id.0 as usize]
     }
 
-    pub fn write(&mut self, address: usize, instruction: Instruction) {
-        if address == self.code.len() {
-            self.code.resize((2 * address).max(1), instruction);
-        }
-        self.code[address] = instruction;
-    }
-
     pub fn mark(&self) -> Mark {
-        let Program { sites, lists, numerals, selections, routines, sources, binders, .. } = self;
-        Mark([sites.len(), lists.len(), numerals.len(), selections.len(), routines.len(), sources.len(), binders.len()])
+        let Program { code, lists, numerals, selections, routines, sources, binders, .. } = self;
+        Mark([code.len(), lists.len(), numerals.len(), selections.len(), routines.len(), sources.len(), binders.len()])
     }
 
     /// Forgets a message's code. No constant can refer to it, since constants are closed.
     pub fn truncate(&mut self, Mark([code, lists, numerals, selections, routines, sources, binders]): Mark) {
-        
+        self.code.truncate(code);
         self.sites.truncate(code);
         self.closed.split_off(&code);
         self.lists.truncate(lists);

@@ -13,6 +13,7 @@ pub const MAX_ARITY: usize = 8;
 /// The most fields in one cell. The last holds the rest of a longer row of pairs.
 pub const MAX_FIELDS: usize = 9;
 const KIND_BITS: u32 = 6;
+const WIDTH: u32 = (MAX_FIELDS as u32 - 2) << KIND_BITS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Value(u64);
@@ -23,6 +24,11 @@ pub struct Kind(pub u8);
 /// At most one `abs(T)`, around some `inr`, around at most one `inl`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Wrapping(pub u32);
+
+/// The injections of a word: twice the number of `inr`, and one for an `inl`. It is far larger if the word is a small
+/// number or has another `abs` than was expected.
+#[derive(Clone, Copy)]
+pub struct Sides(u32);
 
 /// Where a routine starts, and how many arguments it takes.
 #[derive(Clone, Copy)]
@@ -204,7 +210,8 @@ impl Value {
     /// `None` if the word has no room, and must be boxed in an evaluated thunk first.
     #[inline(always)]
     pub fn wrap(self, wrapping: Wrapping) -> Option<Value> {
-        let fits = !self.is_small() && wrapping.around(self.wrapping()).is_some();
+        let is_bare = self.tag() & (Wrapping::ALL | 1) == 1;
+let fits = is_bare || !self.is_small() && wrapping.around(self.wrapping()).is_some();
         fits.then(|| Value(self.0 + u64::from(wrapping.0)))
     }
 
@@ -220,14 +227,14 @@ impl Value {
 
     /// Whether it is no small number, and has the same `abs` as the wrapping, or like it none.
     #[inline(always)]
-    pub fn has_type_of(self, wrapping: Wrapping) -> bool {
+    fn has_type_of(self, wrapping: Wrapping) -> bool {
         (self.tag() ^ (wrapping.0 | 1)) & (Wrapping::TYPE | 1) == 0
     }
 
-    /// The wrapping of a word that is known not to be a small number.
+    /// What is under the `abs` that `Wrapping::key` stands for.
     #[inline(always)]
-    pub fn sides(self) -> Wrapping {
-        Wrapping(self.tag())
+    pub fn sides(self, key: u32) -> Sides {
+        Sides((self.tag() & (Wrapping::ALL | 1)).wrapping_sub(key).rotate_right(Wrapping::INL.0.trailing_zeros()))
     }
 
     /// Without a wrapping that it is known to have.
@@ -247,15 +254,16 @@ impl Value {
         Value::from_halves((fields as u32 - 2) << KIND_BITS | u32::from(Kind::PAIR.0), address as u32)
     }
 
-    /// The width of a cell that is not wrapped, and for anything else more than any width.
+    /// Whether it is a cell of any width, and not wrapped.
     #[inline(always)]
-    pub fn width(self) -> usize {
-        (self.tag() ^ u32::from(Kind::PAIR.0)).rotate_right(KIND_BITS) as usize
+    pub fn is_cell(self) -> bool {
+        self.tag() & !WIDTH == u32::from(Kind::PAIR.0)
     }
 
+    /// Of a cell.
     #[inline(always)]
-    pub fn fields(self) -> Option<usize> {
-        (self.width() <= MAX_FIELDS - 2).then(|| self.width() + 2)
+    pub fn fields(self) -> usize {
+        ((self.tag() & WIDTH) >> KIND_BITS) as usize + 2
     }
 }
 
@@ -279,6 +287,11 @@ impl Wrapping {
         (self.0 as usize >> Wrapping::TYPE.trailing_zeros()).checked_sub(1)
     }
 
+    /// An `abs`, as the instructions that take unions apart hold it.
+    pub fn key(self) -> u32 {
+        self.0 | 1
+    }
+
     /// The `abs` alone.
     #[inline(always)]
     pub fn abstraction(self) -> Wrapping {
@@ -286,13 +299,13 @@ impl Wrapping {
     }
 
     #[inline(always)]
-    pub fn rights(self) -> usize {
+    fn rights(self) -> usize {
         ((self.0 & Wrapping::RIGHTS) / Wrapping::INR.0) as usize
     }
 
     /// Whether it ends in an `inl`.
     #[inline(always)]
-    pub fn is_left(self) -> bool {
+    fn is_left(self) -> bool {
         self.0 & Wrapping::INL.0 != 0
     }
 
@@ -318,6 +331,32 @@ impl Wrapping {
         let taken = if self.is_left() { Wrapping::ALL } else { Wrapping::TYPE };
         let fits = inner.0 & taken == 0 && self.rights() + inner.rights() <= Wrapping::MAX_RIGHTS;
         (fits || self == Wrapping::NONE).then(|| Wrapping(self.0 + inner.0))
+    }
+}
+
+impl Sides {
+    const END: u32 = 2 * (Wrapping::MAX_RIGHTS as u32 + 1);
+
+    #[inline(always)]
+    pub fn is_right(self) -> bool {
+        self.reaches(1)
+    }
+
+    #[inline(always)]
+    pub fn is_only_left(self) -> bool {
+        self.0 == 1
+    }
+
+    /// Whether it starts with so many `inr`.
+    #[inline(always)]
+    pub fn reaches(self, rights: usize) -> bool {
+        self.0.wrapping_sub(2 * rights as u32) < Sides::END - 2 * rights as u32
+    }
+
+    /// The number of `inr` before its `inl`, or more than there can be.
+    #[inline(always)]
+    pub fn left_place(self) -> usize {
+        self.0.wrapping_sub(1).rotate_right(1) as usize
     }
 }
 

@@ -55,7 +55,7 @@ impl Linker {
         budget: &mut Budget,
     ) -> Result<Vec<Var>> {
         let routine = &mut program.routines[flow.routine.map_or(0, |routine| routine.0 as usize)];
-        routine.address = program.sites.len();
+        routine.address = program.code.len();
         let mut steps = simplify(flow.steps, &flow.places);
         let used = steps.iter().flat_map(|step| step.sources.iter().copied());
         let mut captured: Vec<Var> = used.filter(|var| var.0 < flow.first_var && Some(*var) != origin).collect();
@@ -75,7 +75,7 @@ impl Linker {
     }
 
     pub fn link(self, program: &mut Program) -> Result<()> {
-        if program.sites.len() > Entry::MAX_ADDRESS {
+        if program.code.len() > Entry::MAX_ADDRESS {
             return Err(Error::limit("the session has too much code for the `fast` engine"));
         }
         for (address, reference) in self.references {
@@ -90,7 +90,7 @@ impl Linker {
 
     /// The variables of `steps` are registers by now. `looping` are those that a routine's call to itself keeps.
     fn write(&mut self, steps: &[Step], looping: &Registers, program: &mut Program, budget: &mut Budget) -> Result<()> {
-        let start = program.sites.len();
+        let start = program.code.len();
         program.sites.extend(steps.iter().map(|step| Site { span: step.span, live: Registers::default() }));
         let mut tops = vec![0; steps.len()];
         for (index, step) in steps.iter().enumerate().rev() {
@@ -115,14 +115,14 @@ impl Linker {
             let x = match step.x {
                 Extra::Word(word) => word,
                 Extra::Target(target) => (start + target) as u32,
-                Extra::Next => (start + index) as u32 + 1,
+                Extra::Next => program.code.len() as u32 + 1,
                 Extra::Address(_) | Extra::Entry(_) => {
-                    self.references.push((start + index, step.x));
+                    self.references.push((program.code.len(), step.x));
                     0
                 }
             };
             let [a, b, c] = operands(step, &mut program.lists);
-            program.write(start + index, Instruction {
+            program.code.push(Instruction {
                 op: step.op,
                 n: if steps.get(index + 1).is_some_and(|next| step.op.leads_into(next.op)) { 1 } else { step.n },
                 dst: step.dst.map_or(0, |dst| dst.0 as u16),

@@ -80,12 +80,15 @@ impl Compiler<'_> {
             Binary::Sub if !is_monus => constant(right).map(|constant| -constant),
             _ => None,
         };
-        let step = match addend {
-            Some(addend) => {
+        let number = if is_monus { MONUS } else { operator as u8 };
+        let step = match (addend, constant(right)) {
+            (Some(addend), _) => {
                 Step::new(Opcode::TryAddConstant, &[self.in_var(left)], term.span()).with_constant(addend as u32)
             }
-            None => Step::new(Opcode::TryOperator, &self.in_vars(&[left, right]), term.span())
-                .with_n(if is_monus { MONUS } else { operator as u8 }),
+            (_, Some(right)) => {
+                Step::new(Opcode::TryConstant, &[self.in_var(left)], term.span()).with_constant(right as u32).with_n(number)
+            }
+            _ => Step::new(Opcode::TryOperator, &self.in_vars(&[left, right]), term.span()).with_n(number),
         };
         Some(self.try_step(step, attempt))
     }
@@ -135,7 +138,7 @@ impl Compiler<'_> {
             return self.under(arm, content, |this, body| this.try_term(body, attempt));
         }
         let union = self.in_var(union);
-        let step = Step::new(Opcode::Guard, &[union], term.span()).with_constant(alternatives.abstraction.0);
+        let step = Step::new(Opcode::Guard, &[union], term.span()).with_constant(alternatives.abstraction.key());
         let (meeting, mut is_short) = (self.guard(step.with_n(alternatives.last() as u8)), true);
         self.switch(union, &alternatives, |this, body| is_short &= this.try_branch(body, meeting, attempt).is_some());
         is_short.then(|| self.meet(meeting, attempt))

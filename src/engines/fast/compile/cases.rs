@@ -69,7 +69,7 @@ impl Compiler<'_> {
     pub(super) fn switch(&mut self, union: Var, alternatives: &Alternatives, mut compile: impl FnMut(&mut Self, &Term)) {
         let (content, last) = (self.var(self.passed()), alternatives.last());
         let labels: Vec<Label> = (0..=last).map(|_| self.label()).collect();
-        let step = |op| Step::new(op, &[union], alternatives.span).with_constant(alternatives.abstraction.0);
+        let step = |op| Step::new(op, &[union], alternatives.span).with_constant(alternatives.abstraction.key());
         self.learn_evaluated(union);
         if last == 1 {
             self.emit_into(content, step(Opcode::IfRight).with_x(Extra::Target(labels[1].0)));

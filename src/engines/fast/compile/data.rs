@@ -189,8 +189,8 @@ impl Compiler<'_> {
     pub(super) fn taking(&mut self, whole: Var, topic: Topic, span: Span) -> Step {
         let step = |op| Step::new(op, &[whole], span);
         match topic {
-            Topic::Part(index) => step(Opcode::Part).with_constant(index.into()),
-            Topic::Rest(index) => step(Opcode::Rest).with_constant(index.into()),
+            Topic::Part(index) => step(Opcode::Part).with_constant(way(index)),
+            Topic::Rest(index) => step(Opcode::Rest).with_constant(way(index)),
             Topic::Item(index) => step(Opcode::Item).with_constant(index),
             Topic::Content(wrapping) => step(Opcode::Unwrap).with_constant(wrapping.0),
             Topic::Field(label) => step(Opcode::Select).with_n(Kind::RECORD.0).with_constant(self.selection(label)),
@@ -228,6 +228,11 @@ impl Compiler<'_> {
 pub fn making(kind: Kind, contents: &[Var], payload: Extra) -> Step {
     let op = [Opcode::Make0, Opcode::Make1, Opcode::Make2, Opcode::Make3].get(contents.len());
     Step::new(op.copied().unwrap_or(Opcode::MakeMany), contents, Span::UNKNOWN).with_n(kind.0).with_x(payload)
+}
+
+/// The fields `b` and `c` of a `Part` or a `Rest`.
+fn way(skipped: u8) -> u32 {
+    u32::from(skipped) | Value::cell(usize::from(skipped) + 2, 0).tag() << 16
 }
 
 fn label(term: &Term) -> Symbol {

@@ -126,7 +126,7 @@ enum VarInfo {
 impl<'a> Compiler<'a> {
     fn new(mode: Mode, program: &'a mut Program, constants: &'a mut Constants, budget: &'a mut Budget) -> Self {
         Compiler {
-            first_address: program.sites.len(),
+            first_address: program.code.len(),
             mode,
             program,
             constants,
@@ -144,7 +144,7 @@ impl<'a> Compiler<'a> {
 
     fn finish(self) -> Result<()> {
         self.error.map_or_else(|| self.linker.link(self.program), Err)?;
-        for (address, instruction) in self.program.code[..self.program.sites.len()].iter().enumerate().skip(self.first_address) {
+        for (address, instruction) in self.program.code.iter().enumerate().skip(self.first_address) {
             tracing::trace!(target: "abstype::vm", "{address:5} {instruction}");
         }
         Ok(())

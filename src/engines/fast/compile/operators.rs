@@ -41,7 +41,16 @@ impl Compiler<'_> {
     fn operands(&mut self, term: &Term) -> (Operand, Operand) {
         let mut left = self.operand(&term[0]);
         let is_ready = if self.mode.in_order { self.is_number(left) } else { self.is_evaluated(left) };
-        if !is_ready && !matches!(term[1].op(), Op::Var(_) | Op::Const(_) | Op::Num(_)) {
+        let mut right = &term[1];
+        while !self.mode.in_order && matches!(right.op(), Op::Fst | Op::Snd | Op::Rep | Op::Case) {
+            // A selector is soon done, and only a failure could show that it came first.
+            match right.children() {
+                [union, left, arm] if *left[0].op() == Op::Fail && union.size() <= 3 && arm.size() <= 8 => right = &arm[0],
+                [.., whole] if *right.op() != Op::Case => right = whole,
+                _ => break,
+            }
+        }
+        if !is_ready && !matches!(right.op(), Op::Var(_) | Op::Const(_) | Op::Num(_)) {
             left = self.expect(left, expected::NUMBER, term.span());
         }
         (left, self.operand(&term[1]))
