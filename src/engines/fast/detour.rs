@@ -4,8 +4,9 @@
 use std::cmp::Ordering;
 
 use super::heap::Nursery;
-use super::instruction::{Instruction, Opcode};
+use super::instruction::{Field, Instruction, Opcode};
 use super::primitives::peek;
+use super::program::selector;
 use super::value::{Kind, Value};
 use super::wide::{WORDS, Wide};
 use crate::term::Binary;
@@ -56,10 +57,20 @@ pub fn part(i: &Instruction, whole: Value, heap: &mut [Value], nursery: &mut Nur
     }
 }
 
+/// `None` if the nursery is full.
+#[cold]
+#[inline(never)]
+pub fn take(i: &Instruction, whole: Value, heap: &mut [Value], nursery: &mut Nursery) -> Option<Value> {
+    part(i, whole, heap, nursery).or_else(|| {
+        let start = nursery.reserve(2)?;
+        (heap[start], heap[start + 1]) = (Value::header(1, selector(Field(i.b)).0), whole);
+        Some(Value::new(Kind::THUNK, start))
+    })
+}
+
 /// Follows the selectors of a `Part` or a `Rest`, without evaluating anything.
 pub fn reach(i: &Instruction, mut whole: Value, heap: &[Value]) -> Reached {
-    let is_rest = matches!(i.op, Opcode::Rest | Opcode::TryRest);
-    let mut skipped = usize::from(i.b) + usize::from(is_rest);
+    let (mut skipped, is_rest) = (Field(i.b).place(), Field(i.b).is_rest());
     loop {
         while peek(heap, whole) != whole {
             whole = peek(heap, whole);

@@ -2,8 +2,8 @@
 
 use std::hint::cold_path;
 
-use super::detour::{Detour, detour, part};
-use super::instruction::{Instruction, Opcode, expected};
+use super::detour::{Detour, detour, part, take};
+use super::instruction::{Field, Instruction, Opcode, expected};
 use super::primitives::*;
 use super::program::UPDATE;
 use super::runtime::Runtime;
@@ -135,6 +135,14 @@ impl Runtime {
                     }
                     i.a
                 }};
+            }
+            macro_rules! take {
+                () => {
+                    match take(i, get!(a), heap, &mut self.heap.free) {
+                        Some(field) => set!(field),
+                        None => stop!(Exit::HeapFull(2)),
+                    }
+                };
             }
             macro_rules! attempt {
                 ($result:expr) => {{
@@ -354,6 +362,20 @@ break ($address, Exit::Spent);
  Some(field) => set!(field, call),
                     None => i.a,
                 },
+                Opcode::Open => {
+                    let cell = get!(a);
+                    if cell.wider_than(i.c.into()) <= u32::from(i.top)
+                        && let Some(fields) = heap.get(cell.payload()..cell.payload() + Field::PLACES)
+                    {
+                        get!(dst) = fields[Field(i.b).place()];
+                        for take in &next.as_slice()[..usize::from(i.n)] {
+                            r[usize::from(take.dst)] = fields[Field(take.b).place()];
+                        }
+                        go!(i.x as usize)
+                    }
+                    take!()
+ }
+ Opcode::Take => take!(),
                 Opcode::Item => match item(heap, get!(a), i) {
                     Some(item) => set!(item, call),
                     None => i.a,

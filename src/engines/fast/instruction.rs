@@ -7,6 +7,7 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
+use super::value::Value;
 use crate::base::source::Span;
 use crate::term::Binary;
 
@@ -98,10 +99,14 @@ pub enum Opcode {
     Wrap,
     /// dst ← a out of the wrapping k
     Unwrap,
-    /// dst ← `fst` of a after b times `snd`; c is the tag of the narrowest cell that has that field
+    /// dst ← the `Field` b of a: `fst` after some `snd`, or `snd` alone. c is the tag of the narrowest cell that has it.
     Part,
-    /// dst ← a after b + 1 times `snd`
     Rest,
+    /// dst ← the `Field` b of a. It evaluates nothing: if that stands in the way, it gives a thunk that will.
+    Take,
+    /// The first of n + 1 `Take`s from one value. If that is a cell with tag c, or up to `top` wider, it does them all and
+    /// jumps to x.
+    Open,
     /// dst ← item k of the tuple a
     Item,
     /// dst ← the field of the record a that selection k names
@@ -163,6 +168,41 @@ pub enum Opcode {
 
 /// `TryOperator`'s number for subtraction that stops at zero. The others are numbered as in `Binary`.
 pub const MONUS: u8 = u8::MAX;
+
+/// A `Part` or a `Rest` as one number, whose low bits are its place in a cell.
+#[derive(Clone, Copy)]
+pub struct Field(pub u16);
+
+impl Field {
+    pub const PLACES: usize = 16;
+    pub const COUNT: u16 = 2 * Field::PLACES as u16;
+
+    #[inline(always)]
+    pub fn new(skipped: u8, is_rest: bool) -> Field {
+        Field(u16::from(skipped) + if is_rest { Field::PLACES as u16 + 1 } else { 0 })
+    }
+
+    /// How many times `snd` is applied.
+    #[inline(always)]
+    pub fn place(self) -> usize {
+        usize::from(self.0) % Field::PLACES
+    }
+
+    #[inline(always)]
+    pub fn is_rest(self) -> bool {
+        usize::from(self.0) >= Field::PLACES
+    }
+
+    /// The tag of the narrowest cell that has it.
+    pub fn narrowest(self) -> u32 {
+        Value::cell((self.place() + if self.is_rest() { 1 } else { 2 }).max(2), 0).tag()
+    }
+
+    /// The fields `b` and `c` of its instruction.
+    pub fn constant(self) -> u32 {
+        u32::from(self.0) | self.narrowest() << 16
+    }
+}
 
 /// What `Expect` checks for.
 pub mod expected {
@@ -278,7 +318,7 @@ impl Opcode {
     /// Whether it does nothing but set its destination.
     pub fn is_pure(self) -> bool {
         use Opcode::*;
-        matches!(self, Move | Load | Global | Numeral | Wrap | Join | Pair | Triple | Cell) || matches!(self, Make0 | Make1 | Make2 | Make3 | MakeMany)
+        matches!(self, Move | Load | Global | Numeral | Wrap | Join | Pair | Triple | Cell | Take) || matches!(self, Make0 | Make1 | Make2 | Make3 | MakeMany)
     }
 }
 

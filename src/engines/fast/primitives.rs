@@ -1,6 +1,6 @@
 //! The small operations that the inner loop is made of.
 
-use super::instruction::{Instruction, MONUS, expected};
+use super::instruction::{Field, Instruction, MONUS, expected};
 use super::program::Selection;
 use super::value::{Kind, MAX_ARITY, Value};
 use crate::term::Binary;
@@ -76,7 +76,7 @@ pub fn own_part(heap: &[Value], cell: Value, i: &Instruction) -> Option<Value> {
 /// The same for a `Rest`.
 #[inline(always)]
 pub fn own_rest(heap: &[Value], cell: Value, i: &Instruction) -> Option<Value> {
-    (cell.tag() == u32::from(i.c)).then(|| heap[cell.payload() + usize::from(i.b) + 1])
+    (cell.tag() == u32::from(i.c)).then(|| heap[cell.payload() + usize::from(i.b) - Field::PLACES])
 }
 
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::instruction::{Instruction, Site};
+use super::instruction::{Field, Instruction, Site};
 use super::value::{Entry, MAX_ARITY};
 use crate::term::{Number, Symbol, Term};
 
@@ -116,6 +116,11 @@ pub fn reapplication(count: usize) -> usize {
 /// The code of a closure that holds a function and `given` of its arguments, and waits for `missing` more.
 pub fn partial_application(given: usize, missing: usize) -> Entry {
     Entry::new(reapplication(MAX_ARITY) + (given - 1) * MAX_ARITY + missing, missing)
+}
+
+/// The code of a thunk that holds a value and selects this from it.
+pub fn selector(field: Field) -> Entry {
+    Entry::new(partial_application(MAX_ARITY, 1).address() + 2 * usize::from(field.0), 0)
 }
 
 impl<T> Default for Interner<T> {

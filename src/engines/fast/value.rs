@@ -260,6 +260,12 @@ let fits = is_bare || !self.is_small() && wrapping.around(self.wrapping()).is_so
         self.tag() & !WIDTH == u32::from(Kind::PAIR.0)
     }
 
+    /// How many more fields it has than a cell with this tag. It is far more than there can be if it is no such cell.
+    #[inline(always)]
+    pub fn wider_than(self, tag: u32) -> u32 {
+        self.tag().wrapping_sub(tag).rotate_right(KIND_BITS)
+    }
+
     /// Of a cell.
     #[inline(always)]
     pub fn fields(self) -> usize {

@@ -7,13 +7,14 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::calls::applying;
+use super::fields;
 use super::flow::{Extra, Flow, Step, Var};
 use super::simplify::simplify;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Budget;
 use crate::base::source::Span;
 use crate::base::wording::grouped;
-use crate::engines::fast::instruction::{Instruction, MAX_REGISTERS, Opcode, Registers, Site};
+use crate::engines::fast::instruction::{Field, Instruction, MAX_REGISTERS, Opcode, Registers, Site};
 use crate::engines::fast::program::Program;
 use crate::engines::fast::value::{Entry, MAX_ARITY};
 
@@ -26,7 +27,7 @@ pub struct Linker {
     bytes: usize,
 }
 
-/// The instructions that `program::UPDATE`, `HALT`, `START`, `reapplication` and `partial_application` name.
+/// The instructions that `program::UPDATE`, `HALT`, `START`, `reapplication`, `partial_application` and `selector` name.
 pub fn first_program() -> Program {
     let registers = |numbers: std::ops::RangeInclusive<usize>| numbers.map(|number| Var(number as u32));
     let plain = |op, count| Step::new(op, &registers(1..=count).collect::<Vec<_>>(), Span::UNKNOWN);
@@ -40,6 +41,10 @@ pub fn first_program() -> Program {
             steps.push(apply(missing + 1, arguments.collect()));
         }
     }
+    for field in (0..Field::COUNT).map(Field) {
+        let selection = plain(if field.is_rest() { Opcode::Rest } else { Opcode::Part }, 1).with_constant(field.constant());
+        steps.extend([Step { dst: Some(Var(1)), ..selection }, plain(Opcode::Enter, 1)]);
+    }
     let mut program = Program::default();
     Linker::default().write(&steps, &Registers::default(), &mut program, &mut Budget::default()).expect("it is tiny");
     program
@@ -49,14 +54,14 @@ impl Linker {
     /// Adds a routine to the program, and gives the variables that it captures.
     pub fn assemble(
         &mut self,
-        flow: Flow,
+ mut flow: Flow,
         origin: Option<Var>,
         program: &mut Program,
         budget: &mut Budget,
     ) -> Result<Vec<Var>> {
         let routine = &mut program.routines[flow.routine.map_or(0, |routine| routine.0 as usize)];
         routine.address = program.code.len();
-        let mut steps = simplify(flow.steps, &flow.places);
+        let mut steps = simplify(fields::taken(flow.steps, &mut flow.places), &flow.places);
         let used = steps.iter().flat_map(|step| step.sources.iter().copied());
         let mut captured: Vec<Var> = used.filter(|var| var.0 < flow.first_var && Some(*var) != origin).collect();
         captured.sort_unstable();
@@ -131,9 +136,10 @@ impl Linker {
                 b,
                 c,
                 x,
-            });
-        }
-        Ok(())
+ });
+ }
+ fields::open(&mut program.code, start);
+ Ok(())
     }
 }
 

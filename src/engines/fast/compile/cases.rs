@@ -1,10 +1,10 @@
 //! `case`. A nest of them that takes one union apart is one jump.
 
-use super::Compiler;
+use super::{Compiler, VarInfo};
 use super::expression::Goal;
 use super::flow::{Extra, Label, Operand, Step, Topic, Var};
 use crate::base::source::Span;
-use crate::engines::fast::instruction::Opcode;
+use crate::engines::fast::instruction::{Field, Opcode};
 use crate::engines::fast::value::Wrapping;
 use crate::term::{Op, Term};
 
@@ -85,7 +85,20 @@ impl Compiler<'_> {
         for ((wrapping, arm), label) in arms {
             self.place(label);
             self.learn(union, Topic::Content(wrapping), Operand::Var(content));
+            self.open(content, alternatives.span);
             self.under(arm, Operand::Var(content), &mut compile);
         }
+    }
+
+    /// Gives every field that the content may have a variable. `fields::taken` keeps those that are used.
+    fn open(&mut self, content: Var, span: Span) {
+        // By value the fields count as evaluated, and in order a selector that is stuck must show its own place.
+        if self.mode.by_value || self.mode.in_order || self.mode.literal {
+            return;
+        }
+        let first = self.var(VarInfo::Unknown);
+        (1..Field::COUNT).for_each(|_| _ = self.var(VarInfo::Unknown));
+        self.emit(Step::new(Opcode::Open, &[content], span).with_constant(first.0));
+        self.learn(content, Topic::Fields, Operand::Var(first));
     }
 }

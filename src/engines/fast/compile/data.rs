@@ -4,7 +4,7 @@ use super::flow::{Extra, Operand, Step, Topic, Var};
 use super::{Compiler, VarInfo};
 use crate::base::error::Error;
 use crate::base::source::Span;
-use crate::engines::fast::instruction::Opcode;
+use crate::engines::fast::instruction::{Field, Opcode};
 use crate::engines::fast::program::Selection;
 use crate::engines::fast::value::{Kind, MAX_FIELDS, Value, Wrapping};
 use crate::engines::fast::wide::Wide;
@@ -189,12 +189,12 @@ impl Compiler<'_> {
     pub(super) fn taking(&mut self, whole: Var, topic: Topic, span: Span) -> Step {
         let step = |op| Step::new(op, &[whole], span);
         match topic {
-            Topic::Part(index) => step(Opcode::Part).with_constant(way(index)),
-            Topic::Rest(index) => step(Opcode::Rest).with_constant(way(index)),
+            Topic::Part(index) => step(Opcode::Part).with_constant(Field::new(index, false).constant()),
+            Topic::Rest(index) => step(Opcode::Rest).with_constant(Field::new(index, true).constant()),
             Topic::Item(index) => step(Opcode::Item).with_constant(index),
             Topic::Content(wrapping) => step(Opcode::Unwrap).with_constant(wrapping.0),
             Topic::Field(label) => step(Opcode::Select).with_n(Kind::RECORD.0).with_constant(self.selection(label)),
-            Topic::Evaluated | Topic::IsNumber => unreachable!("a selector names a component"),
+            Topic::Evaluated | Topic::IsNumber | Topic::Fields => unreachable!("a selector names a component"),
         }
     }
 
@@ -230,10 +230,6 @@ pub fn making(kind: Kind, contents: &[Var], payload: Extra) -> Step {
     Step::new(op.copied().unwrap_or(Opcode::MakeMany), contents, Span::UNKNOWN).with_n(kind.0).with_x(payload)
 }
 
-/// The fields `b` and `c` of a `Part` or a `Rest`.
-fn way(skipped: u8) -> u32 {
-    u32::from(skipped) | Value::cell(usize::from(skipped) + 2, 0).tag() << 16
-}
 
 fn label(term: &Term) -> Symbol {
     term[1].name().expect("a selection names its label")

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Compiler, VarInfo};
 use crate::base::source::Span;
-use crate::engines::fast::instruction::Opcode;
+use crate::engines::fast::instruction::{Field, Opcode};
 use crate::engines::fast::program::RoutineId;
 use crate::engines::fast::value::{Kind, Value, Wrapping};
 use crate::term::Symbol;
@@ -86,7 +86,7 @@ struct Fact {
     earlier: Knowledge,
 }
 
-/// Any fact about a variable also says that it has been evaluated.
+/// Any fact about a variable but `Fields` also says that it has been evaluated.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Topic {
     Evaluated,
@@ -97,6 +97,8 @@ pub enum Topic {
     Item(u32),
     Field(Symbol),
     Content(Wrapping),
+    /// The first of a row of variables, one for each `Field`.
+    Fields,
 }
 
 impl Step {
@@ -242,7 +244,12 @@ impl Compiler<'_> {
 
     pub(super) fn recall(&self, about: Operand, topic: Topic) -> Option<Operand> {
         let (Operand::Var(var), false) = (about, self.mode.literal) else { return None };
-        self.facts.about(self.flow.known, var).find(|fact| fact.topic == topic).map(|fact| fact.answer)
+        self.facts.about(self.flow.known, var).find_map(|fact| match (fact.topic, fact.answer, topic) {
+            (Topic::Fields, Operand::Var(first), Topic::Part(skipped) | Topic::Rest(skipped)) => {
+                Some(Operand::Var(Var(first.0 + u32::from(Field::new(skipped, topic != Topic::Part(skipped)).0))))
+            }
+            _ => (fact.topic == topic).then_some(fact.answer),
+        })
     }
 
     /// Whether the pairs that a `Part` or a `Rest` goes through are known to be there.
@@ -256,7 +263,7 @@ impl Compiler<'_> {
     pub(super) fn is_evaluated(&self, operand: Operand) -> bool {
         match operand {
             Operand::Var(var) if matches!(self.vars[var.0 as usize], VarInfo::Unknown) => {
-                self.facts.about(self.flow.known, var).next().is_some()
+                self.facts.about(self.flow.known, var).any(|fact| fact.topic != Topic::Fields)
             }
             Operand::Global(_) => false,
             _ => true,

@@ -6,7 +6,7 @@
 //! ```text
 //!         IfRight r2 ← r1, abs(list) → cell        the test jumps straight to its branch
 //!         ReturnConstant 0
-//! cell:   Part  r1 ← r2, 0                         `hd` knows that `l` is a cell
+//! cell:   Open  r1 ← r2, 0                         `hd` knows that `l` is a cell
 //!         Enter r1
 //! ```
 
@@ -18,6 +18,7 @@ mod closures;
 mod data;
 mod delay;
 mod expression;
+mod fields;
 mod flow;
 mod operators;
 mod simplify;
