@@ -89,7 +89,7 @@ impl Runtime {
                     if $condition {
                         go!(i.x as usize)
                     }
-                    not_taken();
+                    keep_plain();
                     proceed!(give)
                 }};
             }
@@ -123,17 +123,33 @@ impl Runtime {
                     i.a
                 }};
             }
-            macro_rules! two_ways {
-                ($on_left:expr, $on_right:expr) => {{
-                    let (union, sides) = (get!(a), get!(a).sides(i.constant()));
-                    if sides.is_right() {
-                        get!(dst) = union.less(Wrapping(i.constant() - 1).alternative(1, 1));
-                        $on_right
-                    } else if sides.is_only_left() {
-                        get!(dst) = peek(heap, union.bare());
-                        $on_left
+            macro_rules! open {
+                ($open:expr, $takes:expr, $cell:expr) => {{
+                    let (open, cell) = ($open, $cell);
+                    if cell.wider_than(open.c.into()) <= u32::from(open.top) {
+                        let field = |take: &Instruction| heap[cell.payload() + Field(take.b).place()];
+                        r[usize::from(open.dst)] = field(open);
+                        for take in &$takes[..usize::from(open.n)] {
+                            r[usize::from(take.dst)] = field(take);
+                            keep_plain();
+                        }
+                        go!(open.x as usize)
                     }
-                    i.a
+                }};
+            }
+            // Jumps to an arm with its content, and opens that with no dispatch between.
+            macro_rules! arrive {
+                ($address:expr, $content:expr) => {{
+                    let (arm, content) = (&code[$address as usize..], $content);
+                    get!(dst) = content;
+                    if let [open, takes @ ..] = arm
+                        && open.op == Opcode::Open
+                        && open.a == i.dst
+                    {
+                        open!(open, takes, content)
+                    }
+                    next = arm.iter();
+                    continue 'run;
                 }};
             }
             macro_rules! take {
@@ -164,6 +180,13 @@ impl Runtime {
                     let start = reserve!($size + 1);
                     *words_at(heap, start as u32) = [Value::header($size, i.x) $(, get!($field))*];
                     set!(Value::new(Kind(i.n), start))
+                }};
+            }
+            macro_rules! cell {
+                ($size:literal $(, $field:ident)*) => {{
+                    let start = reserve!($size);
+                    *words_at(heap, start as u32) = [$(get!($field)),*];
+                    set!(Value::from_halves(i.x, start as u32), give)
                 }};
             }
             macro_rules! store {
@@ -300,13 +323,20 @@ break ($address, Exit::Spent);
                         matches!(next.op, Opcode::IfTrue | Opcode::IfFalse) && usize::from(next.a) == link.register()
                     )
                 }
-                Opcode::IfLeft => two_ways!(go!(i.x as usize), proceed!(give)),
-                Opcode::IfRight => two_ways!(proceed!(give), go!(i.x as usize)),
+                Opcode::IfLeft => match side(heap, get!(a), i) {
+                    Some(Side::Left(content)) => arrive!(i.x, content),
+                    Some(Side::Right(content)) => set!(content),
+                    None => i.a,
+                },
+                Opcode::IfRight => match side(heap, get!(a), i) {
+                    Some(Side::Left(content)) => set!(content, give),
+                    Some(Side::Right(content)) => arrive!(i.x, content),
+                    None => i.a,
+                },
                 Opcode::Switch => {
                     let (union, sides, last) = (get!(a), get!(a).sides(i.constant()), usize::from(i.n));
                     if let Some(arm) = next.as_slice()[..last].get(sides.left_place()) {
-                        get!(dst) = peek(heap, union.bare());
-                        go!(arm.x as usize)
+                        arrive!(arm.x, peek(heap, union.bare()))
                     } else if sides.reaches(last) {
                         get!(dst) = union.less(Wrapping(i.constant() - 1).alternative(last, last));
                         next = next.as_slice()[last..].iter();
@@ -327,17 +357,10 @@ break ($address, Exit::Spent);
                 Opcode::IfMade if get!(a) == Value::NOTHING => continue 'run,
                 Opcode::IfMade => go!(i.x as usize),
 
-                Opcode::Pair => {
-                    let start = reserve!(2);
-                    *words_at(heap, start as u32) = [get!(a), get!(b)];
-                    set!(Value::from_halves(i.x, start as u32), give)
-                }
-                Opcode::Triple => {
-                    let start = reserve!(3);
-                    *words_at(heap, start as u32) = [get!(a), get!(b), get!(c)];
-                    set!(Value::from_halves(i.x, start as u32), give)
-                }
-                Opcode::Cell => {
+                Opcode::Pair => cell!(2, a, b),
+Opcode::Triple => cell!(3, a, b, c),
+Opcode::Quadruple => cell!(4, a, b, c, top),
+Opcode::Cell => {
                     let list = &lists[i.constant() as usize..][..usize::from(i.a)];
                     let start = reserve!(list.len());
                     gather(&mut heap[start..], r, list);
@@ -355,27 +378,17 @@ break ($address, Exit::Spent);
                     None => i.a,
                 },
                 Opcode::Part => match own_part(heap, get!(a), i) {
- Some(field) => set!(field, call),
-                    None => i.a,
-                },
-                Opcode::Rest => match own_rest(heap, get!(a), i) {
- Some(field) => set!(field, call),
+ Some(field) => set!(field),
+ None => i.a, },
+ Opcode::Rest => match own_rest(heap, get!(a), i) {
+ Some(field) => set!(field),
                     None => i.a,
                 },
                 Opcode::Open => {
-                    let cell = get!(a);
-                    if cell.wider_than(i.c.into()) <= u32::from(i.top)
-                        && let Some(fields) = heap.get(cell.payload()..cell.payload() + Field::PLACES)
-                    {
-                        get!(dst) = fields[Field(i.b).place()];
-                        for take in &next.as_slice()[..usize::from(i.n)] {
-                            r[usize::from(take.dst)] = fields[Field(take.b).place()];
-                        }
-                        go!(i.x as usize)
-                    }
+                    open!(i, next.as_slice(), get!(a));
                     take!()
- }
- Opcode::Take => take!(),
+                }
+                Opcode::Take => take!(),
                 Opcode::Item => match item(heap, get!(a), i) {
                     Some(item) => set!(item, call),
                     None => i.a,
@@ -400,7 +413,8 @@ break ($address, Exit::Spent);
                 Opcode::Make1 => make!(1, a),
                 Opcode::Make2 => make!(2, a, b),
                 Opcode::Make3 => make!(3, a, b, c),
-                Opcode::MakeMany => {
+                Opcode::Make4 => make!(4, a, b, c, top),
+Opcode::MakeMany => {
                     let list = &lists[i.constant() as usize..][..usize::from(i.a)];
                     let start = reserve!(list.len() + 1);
                     heap[start] = Value::header(list.len(), i.x);

@@ -22,7 +22,7 @@ pub struct Instruction {
     pub n: u8,
     pub a: u16,
     pub dst: u16,
-    /// The first register above those that must outlast a call from here.
+    /// The first register above those that must outlast a call from here. Where there is no call, a fourth operand.
     pub top: u16,
     pub b: u16,
     pub c: u16,
@@ -91,11 +91,12 @@ pub enum Opcode {
     /// …unless a is `NOTHING`.
     IfMade,
 
-    /// dst ← a cell with tag x, holding a and b, and c, or the `a` registers of the list
+    /// dst ← a cell with tag x, holding a, b, …, or the `a` registers of the list
     Pair,
     Triple,
-    Cell,
-    /// dst ← a in the wrapping k
+Quadruple,
+Cell,
+/// dst ← a in the wrapping k
     Wrap,
     /// dst ← a out of the wrapping k
     Unwrap,
@@ -120,7 +121,8 @@ pub enum Opcode {
     Make1,
     Make2,
     Make3,
-    MakeMany,
+Make4,
+MakeMany,
     /// dst ← an object as `Make` builds, holding the items of the tuples a and b
     Join,
     /// word x of the object a ← b
@@ -293,8 +295,8 @@ impl Opcode {
         let is_comparison =
             Opcode::COMPARISONS.iter().any(|(_, registers, constant)| [registers, constant].contains(&&self));
         match next {
-            Call1 | Call2 | Call3 => matches!(self, AddConstant | MonusConstant | Item | Part | Rest),
-            Return | ReturnConstant => is_comparison || matches!(self, Add | Sub | Mul | Wrap | Pair | Triple | Cell | IfLeft | IfRight),
+            Call1 | Call2 | Call3 => matches!(self, AddConstant | MonusConstant | Item),
+            Return | ReturnConstant => is_comparison || matches!(self, Add | Sub | Mul | Wrap | Pair | Triple | Quadruple | Cell | IfRight),
             _ => false,
         }
     }
@@ -318,7 +320,7 @@ impl Opcode {
     /// Whether it does nothing but set its destination.
     pub fn is_pure(self) -> bool {
         use Opcode::*;
-        matches!(self, Move | Load | Global | Numeral | Wrap | Join | Pair | Triple | Cell | Take) || matches!(self, Make0 | Make1 | Make2 | Make3 | MakeMany)
+        matches!(self, Move | Load | Global | Numeral | Wrap | Join | Pair | Triple | Quadruple | Cell | Take) || matches!(self, Make0 | Make1 | Make2 | Make3 | Make4 | MakeMany)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::instruction::{Field, Instruction, MONUS, expected};
 use super::program::Selection;
-use super::value::{Kind, MAX_ARITY, Value};
+use super::value::{Kind, MAX_ARITY, Value, Wrapping};
 use crate::term::Binary;
 
 #[inline(always)]
@@ -10,9 +10,10 @@ pub fn words_at<const N: usize>(words: &mut [Value], start: u32) -> &mut [Value;
     (&mut words[start as usize..start as usize + N]).try_into().expect("the slice has N words")
 }
 
-/// Keeps a jump a jump: as a conditional move it would hold up the next dispatch until the comparison is done.
+/// Keeps a jump a jump and a short loop a loop. A conditional move would hold up the next dispatch until the comparison
+/// is done, and unrolling costs more than it saves.
 #[inline(always)]
-pub fn not_taken() {
+pub fn keep_plain() {
     std::hint::black_box(());
 }
 
@@ -52,6 +53,7 @@ pub fn gather<const N: usize>(words: &mut [Value], registers: &[Value; N], list:
     let words = &mut words[..list.len()];
     for at in 0..list.len() {
  words[at] = registers[usize::from(list[at])];
+keep_plain();
 }
 }
 
@@ -64,6 +66,21 @@ pub fn listed(registers: &[Value], lists: &[u16], i: &Instruction) -> [Value; MA
         arguments[index] = registers[usize::from(list[index])];
     }
     arguments
+}
+
+pub enum Side {
+    Left(Value),
+    Right(Value),
+}
+
+/// The content of a union that an `IfLeft` or an `IfRight` looks at, if its word shows that.
+#[inline(always)]
+pub fn side(heap: &[Value], union: Value, i: &Instruction) -> Option<Side> {
+    match union.sides(i.constant()) {
+        sides if sides.is_right() => Some(Side::Right(union.less(Wrapping(i.constant() - 1).alternative(1, 1)))),
+        sides if sides.is_only_left() => Some(Side::Left(peek(heap, union.bare()))),
+        _ => None,
+    }
 }
 
 /// The field that a `Part` names, if it is in this cell.

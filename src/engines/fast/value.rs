@@ -391,7 +391,7 @@ impl Link {
     /// The caller's frame starts `distance` words below, wants the result in `register`, and goes on at `address`.
     #[inline(always)]
     pub fn new(address: usize, register: u16, distance: u16) -> Link {
-        Link(Value((address as u64) << 33 | u64::from(distance) << 16 | u64::from(register)))
+        Link(Value((address as u64) << 33 | u64::from(u32::from(distance) << 16 | u32::from(register))))
     }
 
     #[inline(always)]

@@ -111,7 +111,11 @@ impl Linker {
             step.sources.iter().for_each(|source| live.insert(source.0 as u16));
             // Evaluating an only operand overwrites it, and a direct call evaluates none.
             let keeps_sources = step.sources.len() > 1 && !matches!(step.x, Extra::Address(_));
-            tops[index] = if keeps_sources { live.top() } else { surviving };
+            tops[index] = match step.op {
+                Opcode::Make4 | Opcode::Quadruple => step.sources[3].0 as u16,
+                _ if keeps_sources => live.top(),
+                _ => surviving,
+            };
             self.bytes += live.bytes() + size_of::<(Instruction, Site)>() + step.sources.len() * size_of::<Var>();
             budget.tick(self.bytes)?;
             sites[index].live = live;

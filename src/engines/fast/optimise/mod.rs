@@ -10,6 +10,7 @@ mod functions;
 mod groups;
 mod lets;
 mod naming;
+mod results;
 mod rewrite;
 
 use std::rc::Rc;
@@ -58,7 +59,10 @@ impl Optimiser {
         let mut naming = Naming::new(mode.by_value);
         let (renamed, written) = naming.written(term);
         let mut rewriter = Rewriter::new(naming, &self.functions, term.size());
-        let term = rewriter.term(&renamed, 0);
+        let mut term = rewriter.term(&renamed, 0);
+        if let Some(split) = constant.and_then(|constant| results::with_second_entry(&term, &Op::Const(constant.id))) {
+            term = rewriter.again(&split);
+        }
         if let Some(constant) = constant.filter(|constant| !constant.mutual) {
             let function = match term.op() {
                 Op::Fix => term[0].name().and_then(|name| rewriter.describe(&term[0][0], Some(&Op::Var(name)))),

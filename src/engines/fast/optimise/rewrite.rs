@@ -55,6 +55,12 @@ impl<'a> Rewriter<'a> {
         self.applied(term, depth, Vec::new())
     }
 
+    /// For a term that is made of rewritten parts.
+    pub fn again(&mut self, term: &Term) -> Term {
+        let copy = self.naming.copy(term);
+        self.term(&copy, 0)
+    }
+
     /// The first of the arguments is the last in the list.
     fn applied(&mut self, term: &Term, depth: usize, mut arguments: Vec<Argument>) -> Term {
         let mut lets = Lets::default();
