@@ -97,5 +97,6 @@ fn has_failed(outcome: &Result<Term>) -> bool {
 
 /// Engines differ in where they place a term that is stuck, and any place will do.
 fn is_same_failure(one: &Error, other: &Error) -> bool {
-    one.code == other.code && (one.code != Code::Fail && !one.labels.is_empty() || one.labels.first() == other.labels.first())
+    one.code == other.code
+        && (one.code != Code::Fail && !one.labels.is_empty() || one.labels.first() == other.labels.first())
 }

@@ -76,8 +76,9 @@ pub fn reach(i: &Instruction, mut whole: Value, heap: &[Value]) -> Reached {
             whole = peek(heap, whole);
         }
         if !whole.is_cell() {
- return Reached::Obstacle(whole); }
- let (last, field) = (whole.fields() - 1, |at: usize| heap[whole.payload() + at]);
+            return Reached::Obstacle(whole);
+        }
+        let (last, field) = (whole.fields() - 1, |at: usize| heap[whole.payload() + at]);
         match skipped.cmp(&last) {
             Ordering::Less if is_rest => return Reached::Fields(whole.payload() + skipped, last + 1 - skipped),
             Ordering::Less => return Reached::Value(field(skipped)),

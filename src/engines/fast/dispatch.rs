@@ -28,11 +28,11 @@ pub enum Exit {
 
 impl Runtime {
     #[inline(never)]
- 
- pub(super) fn dispatch(&mut self) -> Exit {
+
+    pub(super) fn dispatch(&mut self) -> Exit {
         let (code, lists, selections) = (&self.program.code[..], &self.program.lists, &self.program.selections);
         let (stack, heap) = (&mut self.stack[..], &mut self.heap.words[..]);
-        let (mut next, mut fp, mut calls) = (code[self.pc..].iter(), self.fp as u32, self.calls);
+        let (mut next, mut fp) = (code[self.pc..].iter(), self.fp as u32);
         let address_of =
             |i: &Instruction| (std::ptr::from_ref(i).addr() - code.as_ptr().addr()) / size_of::<Instruction>();
         let mut r: &mut Frame = words_at(stack, fp);
@@ -42,7 +42,7 @@ impl Runtime {
             macro_rules! stop {
                 ($exit:expr) => {{
                     cold_path();
-                    break 'run (address_of(i), $exit)
+                    break 'run (address_of(i), $exit);
                 }};
             }
             macro_rules! get {
@@ -210,10 +210,10 @@ impl Runtime {
             }
             macro_rules! start {
                 ($address:expr) => {{
-                    calls -= 1;
-                    if calls == 0 {
+                    self.calls -= 1;
+                    if self.calls == 0 {
                         cold_path();
-break ($address, Exit::Spent);
+                        break ($address, Exit::Spent);
                     }
                     go!($address)
                 }};
@@ -347,7 +347,11 @@ break ($address, Exit::Spent);
                 Opcode::Guard => {
                     let value = peek(heap, get!(a));
                     let (sides, last) = (value.sides(i.constant()), usize::from(i.n));
-                    if if last == 0 { is_expected(value, expected::BOOLEAN) } else { sides.left_place() < last || sides.reaches(last) } {
+                    if if last == 0 {
+                        is_expected(value, expected::BOOLEAN)
+                    } else {
+                        sides.left_place() < last || sides.reaches(last)
+                    } {
                         get!(a) = value;
                         continue 'run;
                     }
@@ -358,9 +362,9 @@ break ($address, Exit::Spent);
                 Opcode::IfMade => go!(i.x as usize),
 
                 Opcode::Pair => cell!(2, a, b),
-Opcode::Triple => cell!(3, a, b, c),
-Opcode::Quadruple => cell!(4, a, b, c, top),
-Opcode::Cell => {
+                Opcode::Triple => cell!(3, a, b, c),
+                Opcode::Quadruple => cell!(4, a, b, c, top),
+                Opcode::Cell => {
                     let list = &lists[i.constant() as usize..][..usize::from(i.a)];
                     let start = reserve!(list.len());
                     gather(&mut heap[start..], r, list);
@@ -368,7 +372,9 @@ Opcode::Cell => {
                 }
                 Opcode::Wrap => {
                     let wrapping = Wrapping(i.constant());
- if let Some(wrapped) = get!(a).wrap(wrapping) { set!(wrapped, give) }
+                    if let Some(wrapped) = get!(a).wrap(wrapping) {
+                        set!(wrapped, give)
+                    }
                     let start = reserve!(1);
                     heap[start] = get!(a);
                     set!(Value::from_halves(u32::from(Kind::THUNK.0) | wrapping.0, start as u32), give)
@@ -378,10 +384,11 @@ Opcode::Cell => {
                     None => i.a,
                 },
                 Opcode::Part => match own_part(heap, get!(a), i) {
- Some(field) => set!(field),
- None => i.a, },
- Opcode::Rest => match own_rest(heap, get!(a), i) {
- Some(field) => set!(field),
+                    Some(field) => set!(field),
+                    None => i.a,
+                },
+                Opcode::Rest => match own_rest(heap, get!(a), i) {
+                    Some(field) => set!(field),
                     None => i.a,
                 },
                 Opcode::Open => {
@@ -414,7 +421,7 @@ Opcode::Cell => {
                 Opcode::Make2 => make!(2, a, b),
                 Opcode::Make3 => make!(3, a, b, c),
                 Opcode::Make4 => make!(4, a, b, c, top),
-Opcode::MakeMany => {
+                Opcode::MakeMany => {
                     let list = &lists[i.constant() as usize..][..usize::from(i.a)];
                     let start = reserve!(list.len() + 1);
                     heap[start] = Value::header(list.len(), i.x);
@@ -514,7 +521,7 @@ Opcode::MakeMany => {
             }
             evaluate!(thunk, state, Link::new(address_of(i), register, i.top).0, u32::from(i.top))
         };
-        (self.pc, self.fp, self.calls) = (pc, fp as usize, calls);
+        (self.pc, self.fp) = (pc, fp as usize);
         exit
     }
 }

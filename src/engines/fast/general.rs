@@ -6,17 +6,17 @@ use std::borrow::Cow;
 use smallvec::SmallVec;
 
 use super::detour::{Reached, reach};
-use super::wide::{self, Wide};
 use super::instruction::{Instruction, Opcode, expected};
 use super::primitives::{is_expected, unpack};
 use super::program::{UPDATE, partial_application, reapplication};
 use super::runtime::Runtime;
 use super::value::{Kind, Link, MAX_ARITY, Value, Wrapping};
+use super::wide::{self, Wide};
 use crate::base::error::{Code, Error};
 use crate::base::limits::Budget;
 use crate::base::wording::counted;
-use crate::term::number::{Scalar, calculate};
 use crate::term::Number;
+use crate::term::number::{Scalar, calculate};
 
 /// What keeps an instruction from finishing.
 pub enum Trap {
@@ -143,8 +143,10 @@ impl Runtime {
     }
 
     fn case(&mut self, i: &Instruction) -> Outcome {
-        let (abstraction, last) = (Wrapping(i.constant()).abstraction(), if i.op == Opcode::Switch { usize::from(i.n) } else { 1 });
-        let mut content = if abstraction == Wrapping::NONE { self.operand(i.a)? } else { self.unwrap(i.a, abstraction)? };
+        let (abstraction, last) =
+            (Wrapping(i.constant()).abstraction(), if i.op == Opcode::Switch { usize::from(i.n) } else { 1 });
+        let mut content =
+            if abstraction == Wrapping::NONE { self.operand(i.a)? } else { self.unwrap(i.a, abstraction)? };
         let mut place = 0;
         while place < last {
             let union = self.evaluated(content)?;
@@ -169,7 +171,9 @@ impl Runtime {
         match reach(i, self.operand(i.a)?, &self.heap.words) {
             Reached::Value(_) => Ok(()),
             Reached::Fields(_, count) => self.room(count),
-            Reached::Obstacle(obstacle) => self.evaluated(obstacle).and_then(|found| Err(self.mismatch("a pair", found))),
+            Reached::Obstacle(obstacle) => {
+                self.evaluated(obstacle).and_then(|found| Err(self.mismatch("a pair", found)))
+            }
         }
     }
 
@@ -293,4 +297,3 @@ impl Runtime {
 fn stuck(message: impl Into<String>) -> Trap {
     Trap::Error(Error::new(Code::Stuck, message))
 }
-

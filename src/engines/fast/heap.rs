@@ -81,11 +81,12 @@ impl Nursery {
 
     #[inline(always)]
     pub fn store(&mut self, number: Wide, heap: &mut [Value]) -> Option<Value> {
-        number.as_small().or_else(|| {
-            let start = self.reserve(wide::WORDS)?;
-            heap[start..][..wide::WORDS].copy_from_slice(&number.words());
-            Some(Value::new(Kind::WIDE, start))
-        })
+        if let Some(small) = number.as_small() {
+            return Some(small);
+        }
+        let start = self.reserve(wide::WORDS)?;
+        heap[start..][..wide::WORDS].copy_from_slice(&number.words());
+        Some(Value::new(Kind::WIDE, start))
     }
 }
 
@@ -112,8 +113,9 @@ impl Heap {
     /// A cell of more than two fields as a plain pair, in the old generation.
     pub fn as_pair(&mut self, cell: Value) -> Value {
         let (fields, start) = (cell.fields(), self.words.len());
- if !cell.is_cell() || fields == 2 {
- return cell; }
+        if !cell.is_cell() || fields == 2 {
+            return cell;
+        }
         self.words.extend([self.words[cell.payload()], Value::cell(fields - 1, start + 2)]);
         self.words.extend_from_within(cell.payload() + 1..cell.payload() + fields);
         self.remembered.extend(start as u32..self.words.len() as u32);

@@ -94,9 +94,9 @@ pub enum Opcode {
     /// dst ← a cell with tag x, holding a, b, …, or the `a` registers of the list
     Pair,
     Triple,
-Quadruple,
-Cell,
-/// dst ← a in the wrapping k
+    Quadruple,
+    Cell,
+    /// dst ← a in the wrapping k
     Wrap,
     /// dst ← a out of the wrapping k
     Unwrap,
@@ -121,8 +121,8 @@ Cell,
     Make1,
     Make2,
     Make3,
-Make4,
-MakeMany,
+    Make4,
+    MakeMany,
     /// dst ← an object as `Make` builds, holding the items of the tuples a and b
     Join,
     /// word x of the object a ← b
@@ -131,8 +131,8 @@ MakeMany,
     // Attempts: if the operands are ready and nothing goes wrong, set dst and jump to x; else dst ← `NOTHING`.
     /// With operator n.
     TryOperator,
- TryConstant,
- TryAddConstant,
+    TryConstant,
+    TryAddConstant,
     TryUnwrap,
     TryPart,
     TryRest,
@@ -296,7 +296,9 @@ impl Opcode {
             Opcode::COMPARISONS.iter().any(|(_, registers, constant)| [registers, constant].contains(&&self));
         match next {
             Call1 | Call2 | Call3 => matches!(self, AddConstant | MonusConstant | Item),
-            Return | ReturnConstant => is_comparison || matches!(self, Add | Sub | Mul | Wrap | Pair | Triple | Quadruple | Cell | IfRight),
+            Return | ReturnConstant => {
+                is_comparison || matches!(self, Add | Sub | Mul | Wrap | Pair | Triple | Quadruple | Cell | IfRight)
+            }
             _ => false,
         }
     }
@@ -320,7 +322,8 @@ impl Opcode {
     /// Whether it does nothing but set its destination.
     pub fn is_pure(self) -> bool {
         use Opcode::*;
-        matches!(self, Move | Load | Global | Numeral | Wrap | Join | Pair | Triple | Quadruple | Cell | Take) || matches!(self, Make0 | Make1 | Make2 | Make3 | Make4 | MakeMany)
+        matches!(self, Move | Load | Global | Numeral | Wrap | Join | Pair | Triple | Quadruple | Cell | Take)
+            || matches!(self, Make0 | Make1 | Make2 | Make3 | Make4 | MakeMany)
     }
 }
 

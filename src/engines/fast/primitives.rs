@@ -52,9 +52,9 @@ fn unpack_many(registers: &mut [Value], heap: &[Value], address: usize, header: 
 pub fn gather<const N: usize>(words: &mut [Value], registers: &[Value; N], list: &[u16]) {
     let words = &mut words[..list.len()];
     for at in 0..list.len() {
- words[at] = registers[usize::from(list[at])];
-keep_plain();
-}
+        words[at] = registers[usize::from(list[at])];
+        keep_plain();
+    }
 }
 
 /// A list of arguments is padded with the registers that they would land in.
@@ -95,7 +95,6 @@ pub fn own_part(heap: &[Value], cell: Value, i: &Instruction) -> Option<Value> {
 pub fn own_rest(heap: &[Value], cell: Value, i: &Instruction) -> Option<Value> {
     (cell.tag() == u32::from(i.c)).then(|| heap[cell.payload() + usize::from(i.b) - Field::PLACES])
 }
-
 
 #[inline(always)]
 pub fn item(heap: &[Value], tuple: Value, i: &Instruction) -> Option<Value> {

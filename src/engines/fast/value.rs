@@ -211,7 +211,7 @@ impl Value {
     #[inline(always)]
     pub fn wrap(self, wrapping: Wrapping) -> Option<Value> {
         let is_bare = self.tag() & (Wrapping::ALL | 1) == 1;
-let fits = is_bare || !self.is_small() && wrapping.around(self.wrapping()).is_some();
+        let fits = is_bare || !self.is_small() && wrapping.around(self.wrapping()).is_some();
         fits.then(|| Value(self.0 + u64::from(wrapping.0)))
     }
 

@@ -51,7 +51,7 @@ impl Wide {
     #[inline(always)]
     pub fn words(self) -> [Value; WORDS] {
         let [a, b, c, d] = self.0;
- [Value::from_doubled(a), Value::from_doubled(b), Value::from_doubled(c), Value::from_doubled(d)]
+        [Value::from_doubled(a), Value::from_doubled(b), Value::from_doubled(c), Value::from_doubled(d)]
     }
 
     #[inline(always)]
@@ -147,7 +147,10 @@ mod tests {
             for operator in Binary::ALL.into_iter().filter(|operator| operator.is_arithmetic()) {
                 let Some(result) = a.calculate(operator, b) else { continue };
                 let expected = calculate(operator, &left, &right, false, &mut Budget::default());
-                assert!(matches!(expected, Ok(Scalar::Number(own)) if own == result.number()), "{left} {operator:?} {right}");
+                assert!(
+                    matches!(expected, Ok(Scalar::Number(own)) if own == result.number()),
+                    "{left} {operator:?} {right}"
+                );
                 answered += 1;
             }
         }

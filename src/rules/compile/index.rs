@@ -11,9 +11,13 @@ type Key = (Discriminant<Op>, Option<Binary>, Option<Symbol>);
 
 pub struct Index<T> {
     pub all: Vec<T>,
-    by_operator: FxHashMap<Key, Vec<T>>,
-    /// Those that may match any term.
-    general: Vec<T>,
+    pub groups: ByOperator<Vec<T>>,
+}
+
+pub struct ByOperator<G> {
+    particular: FxHashMap<Key, G>,
+    /// For the operators that no pattern has.
+    general: G,
 }
 
 #[inline]
@@ -47,12 +51,24 @@ impl<T: Clone> Index<T> {
                 .iter()
                 .for_each(|op| by_operator.entry(key(op)).or_insert_with(|| general.clone()).push(item.clone()));
         }
-        Index { all, by_operator, general }
+        Index { all, groups: ByOperator { particular: by_operator, general } }
     }
 
     /// In the order of `all`.
     #[inline]
     pub fn candidates(&self, op: &Op) -> &[T] {
-        self.by_operator.get(&key(op)).unwrap_or(&self.general)
+        self.groups.get(op)
+    }
+}
+
+impl<G> ByOperator<G> {
+    #[inline]
+    pub fn get(&self, op: &Op) -> &G {
+        self.particular.get(&key(op)).unwrap_or(&self.general)
+    }
+
+    pub fn map<H>(&self, change: impl Fn(&G) -> H) -> ByOperator<H> {
+        let particular = self.particular.iter().map(|(key, group)| (*key, change(group))).collect();
+        ByOperator { particular, general: change(&self.general) }
     }
 }

@@ -12,11 +12,13 @@ mod filling;
 mod layout;
 mod listing;
 mod patterns;
+pub mod plan;
 mod properties;
 mod roles;
 mod sequences;
 mod slips;
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 pub use draft::stated_condition;
@@ -26,7 +28,8 @@ pub use properties::Property;
 pub use roles::Reduct;
 
 use self::draft::Draft;
-use super::compile::index::Index;
+use self::plan::Plan;
+use super::compile::index::{ByOperator, Index};
 use super::compile::rule::Rule;
 use super::read::language::LanguageFile;
 use super::{Judgment, JudgmentKind};
@@ -43,6 +46,7 @@ pub struct Language {
     /// For each of the grammar's notations.
     pub layouts: Vec<Layout>,
     pub rules: Vec<Index<Rc<Rule>>>,
+    plans: Vec<OnceCell<ByOperator<Plan>>>,
     /// The layouts and the rules of their judgments come after those of the notations.
     pub properties: Vec<Property>,
     pub is_strict: bool,
@@ -82,7 +86,8 @@ impl Language {
         let rules = rules.into_iter().map(|rules| Index::new(rules, |rule| &rule.conclusion.subject, false)).collect();
         drop(drafts);
         let is_strict = files.iter().any(|file| file.is_strict);
-        Ok(Language { grammar, files, properties, is_strict, layouts, rules, warnings })
+        let plans = layouts.iter().map(|_| OnceCell::new()).collect();
+        Ok(Language { grammar, files, plans, properties, is_strict, layouts, rules, warnings })
     }
 
     /// The judgments, without the equations of functions.
@@ -93,6 +98,13 @@ impl Language {
 
     pub fn layout(&self, kind: JudgmentKind) -> &Layout {
         &self.layouts[kind.declared().expect("a language has only its own judgments")]
+    }
+
+    /// Of the rules that may apply to a subject.
+    #[inline]
+    pub fn plan(&self, kind: JudgmentKind, subject: &Term) -> &Plan {
+        let plans = || self.rules[kind.index()].groups.map(|rules| Plan::new(rules, &self.layouts));
+        self.plans[kind.index()].get_or_init(plans).get(subject.op())
     }
 
     /// Whether a derivation of the judgment may have an obligation in it.

@@ -369,7 +369,7 @@ impl Stage {
 
 impl Sort {
     /// The declared sort that a term must be tested for.
-    pub(super) fn tested(self) -> Option<usize> {
+    pub(in crate::rules) fn tested(self) -> Option<usize> {
         if let Sort::Of { sort, is_checked: true } = self { Some(sort.into()) } else { None }
     }
 }

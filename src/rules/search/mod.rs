@@ -9,6 +9,7 @@ pub mod attempt;
 mod bindings;
 mod building;
 mod conditions;
+mod direct;
 mod fairness;
 mod frame;
 mod matching;
@@ -27,6 +28,7 @@ mod waiting;
 use std::rc::Rc;
 
 use self::attempt::{Attempt, Need};
+use self::direct::Direct;
 use self::fairness::{BLIND_STEPS, Deepening, is_blind, shrinks};
 use self::frame::{Choice, Frame, Open, Others, Setback, Solved};
 use self::progress::Progress;
@@ -55,6 +57,8 @@ struct Search<'a, 's> {
     follower: Option<Follower<'a>>,
     /// Whether there is a trace or a follower.
     reports: bool,
+    /// Whether a failure must name the goal that is at fault.
+    blames: bool,
     /// Whether a user wrote any of the rules, so that a goal may have several answers.
     backtracks: bool,
     /// The goals of this round.
@@ -81,6 +85,7 @@ impl<'a, 's> Search<'a, 's> {
             tree,
             follower,
             reports,
+            blames: false,
             backtracks,
             entered: 0,
             sentinel,
@@ -98,6 +103,20 @@ impl<'a, 's> Search<'a, 's> {
         goal: &Judgment,
         wanted: &mut dyn FnMut(&mut Self, &Solved) -> Result<bool>,
     ) -> Result<Solved> {
+        match if self.tree.is_none() && !self.reports { self.solver.directly(goal)? } else { Direct::GivenUp } {
+            Direct::Answer(judgment) => {
+                let solved = Solved { judgment, node: 0, failure: None };
+                return wanted(self, &solved).map(|_| solved);
+            }
+            Direct::None if !self.blames => {
+                return Ok(Solved {
+                    judgment: goal.clone(),
+                    node: 0,
+                    failure: Some(Rc::new(Culprit::of(goal.clone(), 0))),
+                });
+            }
+            _ => {}
+        }
         let start = self.solver.mark();
         self.enter(goal.clone(), 0, false)?;
         loop {

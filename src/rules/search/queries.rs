@@ -23,13 +23,13 @@ type Visitor<'a, 's> = &'a mut dyn FnMut(&mut Solver<'s>, Judgment, Vec<Rc<Rule>
 impl<'s> Solver<'s> {
     /// The output of a goal. No tree is kept.
     pub fn solve(&mut self, goal: Judgment) -> Result<Option<Term>> {
-        let solved = Search::new(self, None).run(goal)?;
+        let solved = Search { blames: true, ..Search::new(self, None) }.run(goal)?;
         solved.failure.map_or(Ok(solved.judgment.output), |culprit| Err(self.blame(&culprit)))
     }
 
     /// The first answer to a goal of a language. Only if there is none is a tree made, to find the best attempt.
     pub fn answer(&mut self, goal: Judgment) -> Result<Judgment> {
-        let (mark, mut search) = (self.mark(), Search::new(self, None));
+        let (mark, mut search) = (self.mark(), Search { blames: true, ..Search::new(self, None) });
         let solved = search.run(goal.clone()).map_err(|error| search.explained(error))?;
         drop(search);
         let Some(culprit) = solved.failure else { return Ok(self.resolved(&solved.judgment)) };

@@ -51,8 +51,7 @@ impl Solver<'_> {
                 self.inverted(result, expression)?
             }
             (Entry { is_named }, [_, _, Some(context)]) => match ground(1).filter(|_| *is_named) {
-                Some(name) => match latest_first(context).find(|entry| entry.key() == name || !entry.key().is_ground())
-                {
+                Some(name) => match entry_named(name, context) {
                     Some(entry) if entry.key() == name => giving(0, Some(entry.clone())),
                     None if entries(2).is_some() => holding(false),
                     _ => None,
@@ -172,8 +171,11 @@ impl Solver<'_> {
                 rest.first().map(|second| self.calculated(second)).transpose()?.flatten(),
             ))
         })?;
-        let Some(left) = left else { return Ok(None) };
-        Ok(match (expression.op(), left.as_number(), right.as_ref().and_then(Term::as_number)) {
+        left.map_or(Ok(None), |left| self.operate(expression.op(), &left, right.as_ref()))
+    }
+
+    pub(super) fn operate(&mut self, op: &Op, left: &Term, right: Option<&Term>) -> Result<Option<Term>> {
+        Ok(match (op, left.as_number(), right.and_then(Term::as_number)) {
             (Op::Neg, number, _) => number.map(|number| Term::number(-number)),
             (Op::Not, ..) => left.as_boolean().map(|value| Term::boolean(!value)),
             (Op::Binary(operator), Some(left), Some(right)) => {
@@ -292,8 +294,9 @@ impl Solver<'_> {
     }
 }
 
-fn latest_first(context: &Term) -> impl Iterator<Item = &Term> {
-    crate::term::context::latest_first(context)
+/// The latest entry for a name, or a later one whose name is not known yet.
+pub fn entry_named<'t>(name: &Term, context: &'t Term) -> Option<&'t Term> {
+    crate::term::context::latest_first(context).find(|entry| entry.key() == name || !entry.key().is_ground())
 }
 
 /// The latest first, less those that a later one hides or repeats.
@@ -330,7 +333,7 @@ fn substituted(body: &Term, replacements: &Term) -> Term {
     }
 }
 
-fn updated(context: &Term, order: Order, entry: Term) -> Term {
+pub fn updated(context: &Term, order: Order, entry: Term) -> Term {
     let mut later: SmallVec<[Term; 4]> = SmallVec::new();
     for link in std::iter::successors(Some(context), |link| link.children().first()) {
         match link.children() {

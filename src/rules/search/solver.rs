@@ -27,6 +27,8 @@ pub struct Solver<'s> {
     pub(in crate::rules) offered: Vec<Term>,
     /// How many searches wait for this one.
     pub(super) nesting: usize,
+    /// Whether a goal has been too much for `directly`.
+    pub(super) has_given_up: bool,
     /// If it is kept: each rule that has been applied to its end, even in an attempt that was then given up.
     pub concluded: Option<Vec<&'s Rc<Rule>>>,
     /// Types that are given, though not known yet, and so are never generalised.
@@ -64,6 +66,7 @@ impl<'s> Solver<'s> {
             waiting: None,
             offered: Vec::new(),
             nesting: 0,
+            has_given_up: false,
             concluded: None,
             pinned: Vec::new(),
             no_context: context::empty(),

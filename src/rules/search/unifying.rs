@@ -67,26 +67,11 @@ impl Matcher<'_, '_> {
     }
 
     fn is_in_goal(&self, name: Symbol) -> bool {
-        [&self.goal.context, &self.goal.subject].into_iter().any(|input| input.free().contains(name))
+        self.is_avoided(name, Avoids::Everything)
     }
 
     fn is_avoided(&self, name: Symbol, avoids: Avoids) -> bool {
-        fn is_in_an_entry(term: &Term, name: Symbol) -> bool {
-            match term.op() {
-                Op::Entries(_) => term
-                    .entries()
-                    .1
-                    .iter()
-                    .any(|entry| entry.children().iter().skip(1).any(|part| part.free().contains(name))),
-                Op::Seq => term.children().iter().any(|place| is_in_an_entry(place, name)),
-                _ => false,
-            }
-        }
-        match avoids {
-            Avoids::Nothing => false,
-            Avoids::Entries => self.goal.context.free().contains(name) && is_in_an_entry(&self.goal.context, name),
-            Avoids::Everything => self.is_in_goal(name),
-        }
+        is_avoided(name, avoids, [&self.goal.context, &self.goal.subject])
     }
 
     /// The term of a pattern, if all its metavariables have values.
@@ -123,5 +108,23 @@ impl Matcher<'_, '_> {
     pub(super) fn letter(&self, letter: Slot) -> Option<i64> {
         let value = self.solver.unknowns.walk(self.bindings.get(letter, self.member)?).as_number()?;
         Some(i64::try_from(value).unwrap_or(MOST_MEMBERS).clamp(-MOST_MEMBERS, MOST_MEMBERS))
+    }
+}
+
+/// Whether a binder must have another name, in a goal with this context and this subject.
+pub fn is_avoided(name: Symbol, avoids: Avoids, [context, subject]: [&Term; 2]) -> bool {
+    match avoids {
+        Avoids::Nothing => false,
+        Avoids::Entries => context.free().contains(name) && is_in_an_entry(context, name),
+        Avoids::Everything => context.free().contains(name) || subject.free().contains(name),
+    }
+}
+
+fn is_in_an_entry(term: &Term, name: Symbol) -> bool {
+    let mentions = |entry: &&Term| entry.children().iter().skip(1).any(|part| part.free().contains(name));
+    match term.op() {
+        Op::Entries(_) => term.entries().1.iter().any(mentions),
+        Op::Seq => term.children().iter().any(|place| is_in_an_entry(place, name)),
+        _ => false,
     }
 }

@@ -42,7 +42,8 @@ pub fn first_program() -> Program {
         }
     }
     for field in (0..Field::COUNT).map(Field) {
-        let selection = plain(if field.is_rest() { Opcode::Rest } else { Opcode::Part }, 1).with_constant(field.constant());
+        let selection =
+            plain(if field.is_rest() { Opcode::Rest } else { Opcode::Part }, 1).with_constant(field.constant());
         steps.extend([Step { dst: Some(Var(1)), ..selection }, plain(Opcode::Enter, 1)]);
     }
     let mut program = Program::default();
@@ -54,7 +55,7 @@ impl Linker {
     /// Adds a routine to the program, and gives the variables that it captures.
     pub fn assemble(
         &mut self,
- mut flow: Flow,
+        mut flow: Flow,
         origin: Option<Var>,
         program: &mut Program,
         budget: &mut Budget,
@@ -140,10 +141,10 @@ impl Linker {
                 b,
                 c,
                 x,
- });
- }
- fields::open(&mut program.code, start);
- Ok(())
+            });
+        }
+        fields::open(&mut program.code, start);
+        Ok(())
     }
 }
 

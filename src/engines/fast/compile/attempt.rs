@@ -32,7 +32,8 @@ impl Compiler<'_> {
         match result {
             Some(Operand::Var(var)) if attempt.doubtful.contains(&var) => {
                 let last = self.flow.steps.pop_if(|step| step.dst == Some(var) && step.x == Extra::Next);
-                let (step, done) = (last.unwrap_or_else(|| Step::new(Opcode::IfMade, &[var], term.span())), self.label());
+                let (step, done) =
+                    (last.unwrap_or_else(|| Step::new(Opcode::IfMade, &[var], term.span())), self.label());
                 self.emit(step.with_x(Extra::Target(done.0)));
                 // What the attempt took apart is not kept for the thunk: it could hold more than the term's variables.
                 self.flow.known = known;
@@ -85,9 +86,9 @@ impl Compiler<'_> {
             (Some(addend), _) => {
                 Step::new(Opcode::TryAddConstant, &[self.in_var(left)], term.span()).with_constant(addend as u32)
             }
-            (_, Some(right)) => {
-                Step::new(Opcode::TryConstant, &[self.in_var(left)], term.span()).with_constant(right as u32).with_n(number)
-            }
+            (_, Some(right)) => Step::new(Opcode::TryConstant, &[self.in_var(left)], term.span())
+                .with_constant(right as u32)
+                .with_n(number),
             _ => Step::new(Opcode::TryOperator, &self.in_vars(&[left, right]), term.span()).with_n(number),
         };
         Some(self.try_step(step, attempt))
@@ -121,7 +122,8 @@ impl Compiler<'_> {
     fn try_conditional(&mut self, term: &Term, attempt: &mut Attempt) -> Option<Operand> {
         let condition = self.try_term(&term[0], attempt)?;
         let condition = self.in_var(condition);
-        let (meeting, test) = (self.guard(Step::new(Opcode::Guard, &[condition], term.span())), self.new_test(term.span()));
+        let (meeting, test) =
+            (self.guard(Step::new(Opcode::Guard, &[condition], term.span())), self.new_test(term.span()));
         self.deliver(Operand::Var(condition), Goal::Test(test), term.span());
         for (label, branch) in [(test.yes, &term[1]), (test.no, &term[2])] {
             self.place(label);

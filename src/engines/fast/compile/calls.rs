@@ -52,7 +52,6 @@ impl Compiler<'_> {
         numbered.map(|(index, application)| self.argument(&application[1], is_strict(strict, index))).collect()
     }
 
-
     /// Compiles the body of an abstraction with its parameters standing for `arguments`.
     pub(super) fn inside<T>(
         &mut self,

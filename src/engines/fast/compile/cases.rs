@@ -1,8 +1,8 @@
 //! `case`. A nest of them that takes one union apart is one jump.
 
-use super::{Compiler, VarInfo};
 use super::expression::Goal;
 use super::flow::{Extra, Label, Operand, Step, Topic, Var};
+use super::{Compiler, VarInfo};
 use crate::base::source::Span;
 use crate::engines::fast::instruction::{Field, Opcode};
 use crate::engines::fast::value::Wrapping;
@@ -66,7 +66,12 @@ impl Compiler<'_> {
     }
 
     /// `compile` must leave the body of each arm by a jump or a return.
-    pub(super) fn switch(&mut self, union: Var, alternatives: &Alternatives, mut compile: impl FnMut(&mut Self, &Term)) {
+    pub(super) fn switch(
+        &mut self,
+        union: Var,
+        alternatives: &Alternatives,
+        mut compile: impl FnMut(&mut Self, &Term),
+    ) {
         let (content, last) = (self.var(self.passed()), alternatives.last());
         let labels: Vec<Label> = (0..=last).map(|_| self.label()).collect();
         let step = |op| Step::new(op, &[union], alternatives.span).with_constant(alternatives.abstraction.key());

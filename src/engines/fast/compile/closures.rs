@@ -158,7 +158,7 @@ impl Compiler<'_> {
                 true => (Kind::CLOSURE, self.define_function(routine, definition, None)),
                 false => (Kind::THUNK, self.define_thunk(routine, definition)),
             };
-            
+
             let Operand::Var(member) = *operand else { continue };
             for (index, var) in captured.iter_mut().enumerate().filter(|(_, var)| (member..after_last).contains(var)) {
                 patches.push(patching(member, index + 1, *var));

@@ -123,7 +123,10 @@ impl Compiler<'_> {
 
     /// An object with no header.
     pub(super) fn words(&mut self, tag: u32, words: &[Operand], info: VarInfo) -> Operand {
-        let (op, sources) = ([Opcode::Pair, Opcode::Triple, Opcode::Quadruple, Opcode::Cell][words.len().min(5) - 2], self.in_vars(words));
+        let (op, sources) = (
+            [Opcode::Pair, Opcode::Triple, Opcode::Quadruple, Opcode::Cell][words.len().min(5) - 2],
+            self.in_vars(words),
+        );
         self.produce(Step::new(op, &sources, Span::UNKNOWN).with_x(Extra::Word(tag)), info)
     }
 
@@ -229,7 +232,6 @@ pub fn making(kind: Kind, contents: &[Var], payload: Extra) -> Step {
     let op = [Opcode::Make0, Opcode::Make1, Opcode::Make2, Opcode::Make3, Opcode::Make4].get(contents.len());
     Step::new(op.copied().unwrap_or(Opcode::MakeMany), contents, Span::UNKNOWN).with_n(kind.0).with_x(payload)
 }
-
 
 fn label(term: &Term) -> Symbol {
     term[1].name().expect("a selection names its label")

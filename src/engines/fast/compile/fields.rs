@@ -45,7 +45,8 @@ pub fn open(code: &mut [Instruction], start: usize) {
             let wider = if rests.is_some() { 0 } else { Value::cell(MAX_FIELDS, 0).wider_than(tag) };
             let after = code[address + count];
             let x = if after.op == Opcode::Jump { after.x } else { (address + count) as u32 };
-            code[address] = Instruction { op: Opcode::Open, n: count as u8 - 1, c: tag as u16, top: wider as u16, x, ..first };
+            code[address] =
+                Instruction { op: Opcode::Open, n: count as u8 - 1, c: tag as u16, top: wider as u16, x, ..first };
         }
         address += count.max(1);
     }

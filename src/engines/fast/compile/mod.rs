@@ -28,10 +28,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::assemble::Linker;
 pub use self::assemble::first_program;
-use self::flow::{Facts, Flow, Operand, Var};
 pub use self::calls::{parameters, spine};
-use super::optimise::{Optimised, Optimiser};
+use self::flow::{Facts, Flow, Operand, Var};
 use super::Mode;
+use super::optimise::{Optimised, Optimiser};
 use super::program::{Binder, Program, Routine, RoutineId, Signature};
 use super::value::Value;
 use crate::base::error::{Error, Result};

@@ -45,7 +45,9 @@ impl Compiler<'_> {
         while !self.mode.in_order && matches!(right.op(), Op::Fst | Op::Snd | Op::Rep | Op::Case) {
             // A selector is soon done, and only a failure could show that it came first.
             match right.children() {
-                [union, left, arm] if *left[0].op() == Op::Fail && union.size() <= 3 && arm.size() <= 8 => right = &arm[0],
+                [union, left, arm] if *left[0].op() == Op::Fail && union.size() <= 3 && arm.size() <= 8 => {
+                    right = &arm[0]
+                }
                 [.., whole] if *right.op() != Op::Case => right = whole,
                 _ => break,
             }

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::flow::{Extra, Step, Var};
 use crate::engines::fast::instruction::Opcode;
 
-
 pub fn simplify(mut steps: Vec<Step>, places: &[usize]) -> Vec<Step> {
     for index in (0..steps.len()).rev() {
         let Some(mut target) = steps[index].target().map(|label| places[label]) else { continue };

@@ -148,7 +148,8 @@ impl Analysis<'_> {
     fn application(&mut self, term: &Term) -> Mask {
         let (head, applications) = spine(term);
         let local = head.name().and_then(|name| self.scope.iter().rfind(|(bound, _)| *bound == name));
-        let callee = self.compiler.named(head).filter(|_| local.is_none()).and_then(|head| self.compiler.routine_of(head));
+        let callee =
+            self.compiler.named(head).filter(|_| local.is_none()).and_then(|head| self.compiler.routine_of(head));
         let Meaning { mut mask, signature } = match (local, callee) {
             (Some((_, meaning)), _) => *meaning,
             (_, Some(routine)) => Meaning { mask: 0, signature: self.compiler.program.routine(routine).signature },

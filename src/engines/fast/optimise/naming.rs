@@ -142,7 +142,8 @@ impl Naming {
 
     fn packing(&mut self, body: &Term, copy: impl FnOnce(&mut Self, &Term) -> Term) -> Term {
         let packed = std::mem::replace(&mut self.packed, self.bound.len());
-        let mut loose: Vec<Symbol> = self.bound[packed..].iter().copied().filter(|old| self.can_pack(*old, body)).collect();
+        let mut loose: Vec<Symbol> =
+            self.bound[packed..].iter().copied().filter(|old| self.can_pack(*old, body)).collect();
         loose.sort();
         loose.dedup();
         let items: Vec<Term> = loose.iter().map(|old| self.variable(*old, &Term::var(*old), false)).collect();
@@ -175,7 +176,8 @@ impl Naming {
         let mut body = self.scope_of(old[0], group.body, Self::copy);
         old.iter().for_each(|old| self.leave(*old));
         for members in components(&names, &definitions).into_iter().rev() {
-            let members: Vec<(Symbol, Term)> = members.iter().map(|at| (names[*at], definitions[*at].clone())).collect();
+            let members: Vec<(Symbol, Term)> =
+                members.iter().map(|at| (names[*at], definitions[*at].clone())).collect();
             body = match &members[..] {
                 [(name, value)] if !value.free().contains(*name) && (!self.by_value || *value.op() == Op::Lam) => {
                     node(Op::Let, [value.clone(), Term::bind(*name, body)], term.span())

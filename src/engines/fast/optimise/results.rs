@@ -34,7 +34,8 @@ pub fn with_second_entry(function: &Term, itself: &Op) -> Option<Term> {
         .map(entry)
         .find(|entry| entry.is_own_call(&entry.case[0][1]))?;
     body.nodes().find(|node| *node.op() == Op::Abs && node[0] == entry.case[0][0])?;
-    let around = |body| binders.iter().rfold(body, |body, own| node(Op::Lam, [own.with_child(0, body)], function.span()));
+    let around =
+        |body| binders.iter().rfold(body, |body, own| node(Op::Lam, [own.with_child(0, body)], function.span()));
     let copy = around(entry.redirected(&entry.moved_into(body)));
     Some(around(node(Op::Local, [Group::scope(&[(entry.name, copy)], entry.redirected(body))], function.span())))
 }
@@ -62,7 +63,8 @@ impl Entry<'_> {
     fn redirected(&self, term: &Term) -> Term {
         term.rewrite(&mut |part| {
             let ([union, arms @ ..], Op::Case) = (part.children(), part.op()) else { return None };
-            let is_the_same = *union.op() == Op::Rep && union[0] == self.case[0][0] && *arms == self.case.children()[1..];
+            let is_the_same =
+                *union.op() == Op::Rep && union[0] == self.case[0][0] && *arms == self.case.children()[1..];
             (is_the_same && self.is_own_call(&union[1])).then(|| {
                 spine(&union[1]).1.iter().fold(Term::var(self.name), |call, application| {
                     application.with_children([call, deep(|| self.redirected(&application[1]))])
