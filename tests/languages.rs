@@ -279,3 +279,74 @@ fn the_restated_dialect_agrees_in_types_steps_and_rule_names() {
     }
     assert!(typed > 2_000 && typed < terms.len() && steps > 5_000, "{typed} typed, {steps} steps");
 }
+
+/// With no derivation wanted, rules run from plans. With one, the search runs them.
+#[test]
+fn answers_are_the_same_with_and_without_a_derivation() {
+    let language = "syntax
+  x : name
+  n : number
+  e ::= n | x | e1 + e2 | e1 or e2 | up e | half e | g e
+  s ::= ∅ | s, x = n     unordered
+
+precedence
+  left   e1 + e2 | e1 or e2
+
+judgment s |- e => n
+
+  ----------- Num
+  s |- n => n
+
+  s(x) = n
+  ----------- Var
+  s |- x => n
+
+  s |- e1 => n1    s |- e2 => n2    n = n1 + n2
+  --------------------------------------------- Add
+  s |- e1 + e2 => n
+
+  s |- e1 => n
+  ------------------ Left
+  s |- e1 or e2 => n
+
+  s |- e2 => n
+  ------------------ Right
+  s |- e1 or e2 => n
+
+  s |- up (e + 1) => n
+  -------------------- Further
+  s |- up e => n
+
+  s |- e => n
+  -------------- Here
+  s |- up e => n
+
+  s |- e => n    n = n1 + n1    n1 = 2
+  ------------------------------------ Half
+  s |- half e => n1
+
+  s |- g e => n
+  ------------- Again
+  s |- g e => n
+";
+    for (term, answers) in [
+        ("x + 1", &["2"][..]),
+        ("y or x + 1", &["2"]),
+        ("(x or 1) + (1 or 1)", &["2"]),
+        ("(x or 2) + 10", &["11", "12"]),
+        ("half (3 or 4)", &["2"]),
+    ] {
+        let all = run(&language, &format!(":all x = 1 |- {term} => ?")).concat();
+        assert_eq!(all.lines().filter_map(|line| line.rsplit(' ').next()).collect::<Vec<_>>(), answers, "{term}");
+        let derived = run(&language, &format!(":derive x = 1 |- {term} => ?")).concat();
+        assert!(derived.contains(all.lines().next().unwrap()), "{term}: {derived}");
+    }
+    assert!(run(&language, "x = 1 |- up 5 => ?")[0].ends_with(" 5"));
+    assert_eq!(run(&language, "x = 1 |- y => ?\nx = 1 |- g 1 => ?"), ["error[stuck]", "error[loop]"]);
+}
+
+#[test]
+fn a_loop_of_a_language_takes_constant_space() {
+    let messages = ":fuel off\n:memory 1M\n<while 1 <= i do t := t + i; i := i - 1 od, [i = 50000, t = 0]> => ?";
+    assert!(run(include_str!("cases/languages/while.lang"), messages)[0].ends_with("[i = 0, t = 1250025000]"));
+}

@@ -1,4 +1,4 @@
--- Symbolic algebra: differentiate eleven times, simplifying on the way, and evaluate the result.
+-- Symbolic algebra: differentiate ten times, simplifying on the way, and evaluate the result.
 data Expr = Const Integer | X | Plus Expr Expr | Times Expr Expr | Minus Expr | Power Expr Integer
 plus (Const 0) b = b
 plus a (Const 0) = a
@@ -24,4 +24,4 @@ value x (Times a b) = value x a * value x b `rem` 1000003
 value x (Minus a) = 1000003 - value x a
 value x (Power a n) = power (value x a) n
 times' n f x = if n == 0 then x else times' (n - 1) f (f x)
-main = print (value 7 (times' 11 derive (Times (Power (Plus (Times X X) (Minus X)) 6) (Power (Plus X (Const 2)) 5))))
+main = print (value 7 (times' 10 derive (Times (Power (Plus (Times X X) (Minus X)) 6) (Power (Plus X (Const 2)) 5))))

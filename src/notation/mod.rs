@@ -32,7 +32,7 @@ pub use formula::{Class, Formula, Piece};
 pub use lexer::{Lexeme, Lexis, Token, span_of, starts_dashed_arrow, tokenize, tokenize_in, tokenize_messages};
 pub use message::{Abstype, Argument, ArgumentForm, Asked, Definition, Directive, Directives, Message, Query};
 pub use notebook::Notebook;
-pub use parse::{ParseMode, Parser, foreign_comment, foreign_word};
+pub use parse::{Memo, ParseMode, Parser, foreign_comment, foreign_word};
 pub use pretty::laid_out;
 pub use print::Printer;
 pub use reader::{MessageReader, ReadMessage};

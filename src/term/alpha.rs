@@ -8,7 +8,15 @@ use crate::base::limits::deep;
 impl PartialEq for Term {
     #[inline]
     fn eq(&self, other: &Term) -> bool {
-        self.is(other) || (self.0.hash == other.0.hash && Comparison::default().equal(self, other))
+        self.is(other) || (self.0.hash == other.0.hash && has_the_same_parts(self, other))
+    }
+}
+
+fn has_the_same_parts(one: &Term, other: &Term) -> bool {
+    match (one.op(), other.op()) {
+        // All variables have one hash, so most comparisons that come this far are of two of them.
+        (Op::Var(one), Op::Var(other)) => one == other,
+        _ => Comparison::default().equal(one, other),
     }
 }
 

@@ -221,6 +221,7 @@ impl Term {
     }
 
     /// The name that an entry starts with, or is.
+    #[inline]
     pub fn key(&self) -> &Term {
         self.children().first().unwrap_or(self)
     }

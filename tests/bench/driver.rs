@@ -19,7 +19,7 @@ type Group = (&'static str, fn(&Bench) -> Outcome<Table>);
 const GROUPS: [Group; 10] = [
     ("lazy", peers::lazy),
     ("strict", peers::strict),
-    ("mixed", peers::mixed),
+    ("rules", peers::rules),
     ("derive", peers::derive),
     ("checking", checking::checking),
     ("faults", faults::faults),

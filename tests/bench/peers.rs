@@ -3,26 +3,24 @@
 use std::process::Command;
 
 use crate::measure::{Bench, Outcome, command, product, program, read, resized, successful};
-use crate::table::{Table, grouped, ratio, time};
+use crate::table::{Table, grouped, ratio, size, time};
 
 /// Compiles a program's twin, and gives the commands that run it interpreted and as native code.
 type Twins = fn(&Bench, &str) -> Outcome<[Command; 2]>;
 
+const WHILE: &str = "../../tests/cases/languages/while.lang";
+
 const HASKELL: [&str; 6] = ["program", "abstype", "GHCi", "ratio", "ghc -O2", "ratio"];
 
 pub fn lazy(bench: &Bench) -> Outcome<Table> {
-    let names = ["nfib", "queens", "sieve", "tree", "stream", "church"];
-    compare(bench, Table::new("call by need", &HASKELL), &names, haskell)
+    let small = ["nfib", "queens", "sieve", "tree", "stream", "church", "objects", "bignum", "collections"];
+    let whole = ["redblack", "heapsort", "jugs", "parser", "distance", "algebra", "hamming", "interp"];
+    compare(bench, Table::new("call by need", &HASKELL), &[&small[..], &whole].concat(), haskell)
 }
 
 pub fn strict(bench: &Bench) -> Outcome<Table> {
     let table = Table::new("call by value", &["program", "abstype", "OCaml bytecode", "ratio", "ocamlopt", "ratio"]);
     compare(bench, table, &["fib", "tak", "bintree"], ocaml)
-}
-
-pub fn mixed(bench: &Bench) -> Outcome<Table> {
-    let table = Table::new("objects, big numbers and the library", &HASKELL);
-    compare(bench, table, &["objects", "bignum", "collections"], haskell)
 }
 
 /// Our whole process against the time that Redex measures around `build-derivations`.
@@ -42,6 +40,25 @@ pub fn derive(bench: &Bench) -> Outcome<Table> {
     let mut table = Table::new("one whole derivation", &["nodes", "abstype", "PLT Redex", "ratio"]);
     let cells = [time(ours.seconds), time(redex_seconds), ratio(redex_seconds / ours.seconds)];
     table.row(&grouped(derivation_size(&ours.stdout)?), cells);
+    Ok(table)
+}
+
+/// While's big-step rules, from a language file and as Prolog clauses.
+pub fn rules(bench: &Bench) -> Outcome<Table> {
+    let [ours, prolog] =
+        bench.race([product(&[program("rules.sess")]), command("swipl", &["-O".into(), program("rules.pl")])])?;
+    if !ours.answer().ends_with(&format!("t = {}]", prolog.answer())) {
+        return Err(format!("Prolog says {}, but abstype says {}", prolog.answer(), ours.answer()));
+    }
+    let language = program(WHILE).to_string_lossy().into_owned();
+    let weighed = |rounds| bench.weigh(&resized("rules.sess", "i = 1000", rounds)?.replace(WHILE, &language));
+    let (usual, longer) = (weighed("i = 1000")?, weighed("i = 10000")?);
+    let headings = ["iterations", "abstype", "swipl -O", "ratio", "peak memory", "at ten times as many"];
+    let (mut table, times) = (Table::new("a user's rules", &headings), [time(ours.seconds), time(prolog.seconds)]);
+    table.row(
+        "300,000",
+        times.into_iter().chain([ratio(prolog.seconds / ours.seconds), size(usual.megabytes), size(longer.megabytes)]),
+    );
     Ok(table)
 }
 

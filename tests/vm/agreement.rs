@@ -108,6 +108,13 @@ fn the_benchmarks_at_a_small_size_do_not_notice_the_collector() {
         ("objects", "run 1000000", "run 50"),
         ("bignum", "digits 3000", "digits 30"),
         ("collections", "size 20000", "size 40"),
+        ("redblack", "take 200000", "take 60"),
+        ("heapsort", "150000", "60"),
+        ("parser", "write 19", "write 4"),
+        ("distance", "range 1 1000", "range 1 12"),
+        ("algebra", "repeat 10", "repeat 3"),
+        ("hamming", "1500000", "150"),
+        ("interp", "lit 30", "lit 7"),
     ] {
         let text = std::fs::read_to_string(support::root().join(format!("sessions/bench/{name}.sess"))).unwrap();
         assert!(text.contains(size), "{name} has changed");

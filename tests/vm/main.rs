@@ -8,6 +8,7 @@ pub mod support;
 mod agreement;
 mod limits;
 mod meaning;
+mod optimiser;
 
 /// The outcomes of a session, which must be the same when the collector runs at every allocation.
 #[track_caller]

@@ -24,6 +24,7 @@ impl Grammar {
         self.overlaps[one][other]
     }
 
+    #[inline]
     pub fn has(&self, sort: SortId, term: &Term) -> bool {
         self.membership(term, sort) == Membership::Yes
     }

@@ -6,16 +6,19 @@ mod complaints;
 mod declared;
 mod forms;
 
+use std::cell::RefCell;
+
 pub use classify::is_type_variable;
 pub use complaints::{foreign_comment, foreign_word, lacks_keyword};
 use pest::Parser as _;
 use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::Pairs;
+use rustc_hash::FxHashMap;
 
 use self::build::Builder;
 use self::classify::{Terminal, ThenOwner, classify, pair_conditionals, too_deep};
 use super::dialect::Construct;
-use super::{Argument, ArgumentForm, Asked, Directive, Directives, Lexeme, Message, Query, Syntax, Token};
+use super::{Argument, ArgumentForm, Asked, Directive, Directives, Lexeme, Message, Query, Syntax, Token, span_of};
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::NESTING;
 use crate::base::source::{Source, Span};
@@ -68,15 +71,47 @@ pub struct Parser<'a> {
     /// How many added productions stand around the tokens.
     nesting: usize,
     has_only_types: bool,
+    memo: Option<&'a Memo>,
 }
+
+/// What runs of tokens of one source have been read as. A term from it has the places of its first reading.
+#[derive(Default)]
+pub struct Memo(RefCell<FxHashMap<Rule, FxHashMap<String, Term>>>);
 
 impl<'a> Parser<'a> {
     pub fn new(syntax: &'a Syntax, source: &'a Source, mode: ParseMode) -> Self {
-        Parser { syntax, source, mode, globals: None, phrases: None, parsed: None, nesting: 0, has_only_types: false }
+        Parser {
+            syntax,
+            source,
+            mode,
+            globals: None,
+            phrases: None,
+            parsed: None,
+            nesting: 0,
+            has_only_types: false,
+            memo: None,
+        }
     }
 
     pub fn knowing(self, globals: &'a Globals) -> Self {
         Parser { globals: Some(globals), ..self }
+    }
+
+    pub fn remembering(self, memo: Option<&'a Memo>) -> Self {
+        Parser { memo, ..self }
+    }
+
+    fn only(&self, start: Rule, tokens: &[Token]) -> Result<Term> {
+        let read = || Parser { memo: None, ..*self }.parse(start, tokens, |builder, pairs| builder.only(pairs));
+        let Some(Memo(memo)) = self.memo.filter(|_| !tokens.is_empty()) else { return read() };
+        // Other text may stand between the lines of a term, and their indentation may count.
+        let Some(text) = Some(self.source.slice(span_of(tokens))).filter(|text| !text.contains('\n')) else {
+            return read();
+        };
+        if let Some(known) = memo.borrow().get(&start).and_then(|known| known.get(text)) {
+            return Ok(known.clone());
+        }
+        read().inspect(|term| _ = memo.borrow_mut().entry(start).or_default().insert(text.to_owned(), term.clone()))
     }
 
     fn is_defined(&self, word: &str) -> bool {
@@ -91,16 +126,16 @@ impl<'a> Parser<'a> {
         if let Some(grammar) = &self.syntax.grammar {
             return self.declared_term(grammar, tokens);
         }
-        self.parse(Rule::only_term, tokens, |builder, pairs| builder.only(pairs))
+        self.only(Rule::only_term, tokens)
     }
 
     pub fn type_term(&self, tokens: &[Token]) -> Result<Term> {
-        self.parse(Rule::only_type, tokens, |builder, pairs| builder.only(pairs))
+        self.only(Rule::only_type, tokens)
     }
 
     /// A `Seq` of entries and of names that stand for contexts.
     pub fn context(&self, tokens: &[Token]) -> Result<Term> {
-        self.parse(Rule::only_context, tokens, |builder, pairs| builder.only(pairs))
+        self.only(Rule::only_context, tokens)
     }
 
     pub fn session(&self, tokens: &[Token]) -> Result<Term> {

@@ -101,9 +101,9 @@ impl Language {
     }
 
     /// Of the rules that may apply to a subject.
-    #[inline]
+    #[inline(always)]
     pub fn plan(&self, kind: JudgmentKind, subject: &Term) -> &Plan {
-        let plans = || self.rules[kind.index()].groups.map(|rules| Plan::new(rules, &self.layouts));
+        let plans = || self.rules[kind.index()].groups.map(|rules| Plan::new(rules, self));
         self.plans[kind.index()].get_or_init(plans).get(subject.op())
     }
 

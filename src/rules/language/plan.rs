@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Layout;
+use super::{Language, Layout};
 use crate::rules::JudgmentKind;
 use crate::rules::compile::constraint::{Demand, Relation};
 use crate::rules::compile::pattern::{Avoids, Pattern, Sort};
@@ -28,13 +28,13 @@ pub struct Plan {
 
 pub enum Step {
     /// The value has this operator, and these are its children.
-    Open(Value, Op, Values),
+    Open(Value, Op, Vec<Value>),
     /// The value is a binder whose name need not be changed. These are its name and its body.
     Unbind(Value, Avoids, [Value; 2]),
     Same(Value, Value),
     IsOf(Value, usize),
     /// Computes the value, unless another rule has. The rule fails if there is none.
-    Set(Value, Operation, Values),
+    Set(Value, Operation, Vec<Value>),
     /// A premise, with its context and its subject. With `is_last`, its result is the rule's.
     Ask {
         result: Value,
@@ -77,10 +77,26 @@ struct Planner<'a> {
 }
 
 impl Plan {
-    pub fn new(rules: &[Rc<Rule>], layouts: &[Layout]) -> Plan {
+    pub fn new(rules: &[Rc<Rule>], Language { grammar, layouts, .. }: &Language) -> Plan {
+        let subjects = rules.iter().map(|rule| &rule.conclusion.subject);
+        let operator = subjects
+            .filter_map(|own| if let Pattern::Node { op: op @ Op::User(_), .. } = own { Some(op) } else { None })
+            .next();
+        // A rule for every number, say, is indexed under every operator.
+        let may_fit = |rule: &&Rc<Rule>| match (&rule.conclusion.subject, operator) {
+            (Pattern::Meta(_, sort), Some(op)) => {
+                sort.tested().is_none_or(|sort| grammar.productions_for(sort, op).next().is_some())
+            }
+            _ => true,
+        };
         let (numbers, steps, slots, opened) = Default::default();
         let mut planner = Planner { layouts, numbers, steps, slots, opened };
-        let rows = rules.iter().enumerate().map(|(row, rule)| (rule.clone(), planner.row(row, rule))).collect();
+        let rows = rules
+            .iter()
+            .filter(may_fit)
+            .enumerate()
+            .map(|(row, rule)| (rule.clone(), planner.row(row, rule)))
+            .collect();
         Plan { rows, values: planner.numbers.len() + 2 }
     }
 }
@@ -186,7 +202,7 @@ impl Planner<'_> {
             }
             Pattern::Node { op, parts, .. } if *op != Op::Succ && parts.iter().all(|part| part.each.is_none()) => {
                 let children: Values = (0..parts.len()).map(|at| self.number(Operation::Child(at), &[value])).collect();
-                self.steps.push(Step::Open(value, op.clone(), children.clone()));
+                self.steps.push(Step::Open(value, op.clone(), children.to_vec()));
                 parts.iter().zip(&children).try_for_each(|(part, child)| self.matched(&part.pattern, *child))?;
                 let own = parts.iter().zip(children).map(|(part, child)| self.value_of(&part.pattern).unwrap_or(child));
                 self.opened.insert((op.clone(), own.collect()), value);
@@ -226,7 +242,7 @@ impl Planner<'_> {
 
     fn set(&mut self, operation: Operation, operands: Values) -> Value {
         let value = self.number(operation.clone(), &operands);
-        self.steps.push(Step::Set(value, operation, operands));
+        self.steps.push(Step::Set(value, operation, operands.into_vec()));
         value
     }
 

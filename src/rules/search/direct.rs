@@ -10,8 +10,9 @@ use super::unifying::is_avoided;
 use crate::base::error::Result;
 use crate::rules::compile::constraint::Relation;
 use crate::rules::judgment::{Judgment, JudgmentKind};
+use crate::rules::language::Language;
 use crate::rules::language::plan::{CONTEXT, Operation, Plan, SUBJECT, Step, Value, relation_of};
-use crate::term::{Op, Style, Term};
+use crate::term::{Children, Op, Style, Term};
 
 const FAILED: usize = usize::MAX;
 
@@ -23,7 +24,8 @@ pub enum Direct {
 
 struct Run<'a, 's> {
     solver: &'a mut Solver<'s>,
-    /// Those of every frame. One that could not be computed is an unknown.
+    language: &'s Language,
+    /// Those of every frame, and above them none. One that could not be computed is an unknown.
     values: Vec<Option<Term>>,
     /// For each rule of every frame, its next step.
     places: Vec<usize>,
@@ -56,7 +58,8 @@ impl<'s> Solver<'s> {
             return Ok(Direct::GivenUp);
         }
         let (values, places, below, nothing) = (vec![None], Vec::new(), Vec::new(), Term::leaf(Op::Unknown(0)));
-        let Some(found) = Run { solver: self, values, places, below, nothing }.run(goal)? else {
+        let Some(found) = Run { language: self.language(), solver: self, values, places, below, nothing }.run(goal)?
+        else {
             // Trying again at each level of a recursion would take quadratic time.
             self.has_given_up = true;
             return Ok(Direct::GivenUp);
@@ -74,7 +77,7 @@ impl<'s> Solver<'s> {
 impl<'s> Run<'_, 's> {
     /// `None` if it gives up.
     fn run(&mut self, goal: &Judgment) -> Result<Option<Term>> {
-        let mut frame = self.enter(goal.kind, [goal.context.clone(), goal.subject.clone()], 0, false)?;
+        let mut frame = self.enter(goal.kind, [goal.context.clone(), goal.subject.clone()], (1, 0), 0, false)?;
         // An unfinished goal, with the frames under it. Meeting it again is a loop.
         let (mut sentinel, mut entered) = ((goal.clone(), 0), 1u64);
         loop {
@@ -82,7 +85,7 @@ impl<'s> Run<'_, 's> {
             let step = first.map(|row| (row, &frame.plan.rows[row].1[self.places[frame.places + row]]));
             match step {
                 Some((row, &Step::Ask { result, kind, inputs, is_last })) => {
-                    let inputs = inputs.map(|input| self.value(&frame, input).clone());
+                    let inputs = [self.value(&frame, inputs[0]).clone(), self.value(&frame, inputs[1]).clone()];
                     let has_rival = others > 0 && self.has_rival(&frame, result) || frame.answer.is_some();
                     let is_contested = frame.is_contested || has_rival;
                     let (earlier, height) = &sentinel;
@@ -90,21 +93,22 @@ impl<'s> Run<'_, 's> {
                     if is_again && *height != FAILED || is_contested && !self.shrinks(&frame, &inputs) {
                         return Ok(None);
                     }
-                    let result = if is_last && others == 0 && frame.answer.is_none() {
+                    let (start, result) = if is_last && others == 0 && frame.answer.is_none() {
                         self.conclude(&frame, row);
                         self.leave(&frame);
-                        frame.result
+                        ((frame.values, frame.places), frame.result)
                     } else {
+                        let start = (frame.values + frame.plan.values, frame.places + frame.plan.rows.len());
                         let result = frame.values + result;
                         self.below.push(frame);
-                        result
+                        (start, result)
                     };
                     entered += 1;
                     if entered.is_power_of_two() || *height == FAILED {
-                        let [context, subject] = inputs.clone();
+                        let (context, subject) = (inputs[0].clone(), inputs[1].clone());
                         sentinel = (Judgment { kind, context, subject, output: None }, self.below.len());
                     }
-                    frame = self.enter(kind, inputs, result, is_contested)?;
+                    frame = self.enter(kind, inputs, start, result, is_contested)?;
                     continue;
                 }
                 Some((row, &Step::Answer(answer))) => {
@@ -132,22 +136,36 @@ impl<'s> Run<'_, 's> {
     }
 
     #[inline(always)]
-    fn enter(&mut self, kind: JudgmentKind, inputs: [Term; 2], result: usize, is_contested: bool) -> Result<Frame<'s>> {
-        let (plan, values, places) =
-            (self.solver.language().plan(kind, &inputs[1]), self.values.len(), self.places.len());
+    fn enter(
+        &mut self,
+        kind: JudgmentKind,
+        inputs: [Term; 2],
+        (values, places): (usize, usize),
+        result: usize,
+        is_contested: bool,
+    ) -> Result<Frame<'s>> {
         let [context, subject] = inputs;
-        self.values.push(Some(context));
-        self.values.push(Some(subject));
-        (2..plan.values).for_each(|_| self.values.push(None));
-        plan.rows.iter().for_each(|_| self.places.push(0));
+        let plan = self.language.plan(kind, &subject);
+        if self.values.len() < values + plan.values || self.places.len() < places + plan.rows.len() {
+            self.values.resize(self.values.len().max(values + plan.values), None);
+            self.places.resize(self.places.len().max(places + plan.rows.len()), 0);
+        }
+        self.values[values + CONTEXT] = Some(context);
+        self.values[values + SUBJECT] = Some(subject);
+        match &mut self.places[places..places + plan.rows.len()] {
+            [only] => *only = 0,
+            [one, other] => (*one, *other) = (0, 0),
+            many => many.fill(0),
+        }
         self.solver.budget.tick((values + places) * size_of::<usize>() + self.below.len() * size_of::<Frame>())?;
         Ok(Frame { plan, kind, values, places, result, answer: None, is_contested })
     }
 
     #[inline(always)]
     fn leave(&mut self, frame: &Frame) {
-        self.values.truncate(frame.values);
-        self.places.truncate(frame.places);
+        for value in &mut self.values[frame.values..frame.values + frame.plan.values] {
+            *value = None;
+        }
     }
 
     #[inline(always)]
@@ -159,7 +177,7 @@ impl<'s> Run<'_, 's> {
 
     /// Whether the first rule that applies is the only one that matters.
     fn is_settled(&self, kind: JudgmentKind) -> bool {
-        let layout = self.solver.language().layout(kind);
+        let layout = self.language.layout(kind);
         layout.inputs == layout.places || self.solver.is_function(kind)
     }
 
@@ -172,7 +190,7 @@ impl<'s> Run<'_, 's> {
     }
 
     fn shrinks(&self, frame: &Frame, [context, subject]: &[Term; 2]) -> bool {
-        let [own_context, own_subject] = [CONTEXT, SUBJECT].map(|input| self.value(frame, input).size());
+        let (own_context, own_subject) = (self.value(frame, CONTEXT).size(), self.value(frame, SUBJECT).size());
         subject.size() < own_subject || context.size() + subject.size() < own_context + own_subject
     }
 
@@ -185,8 +203,8 @@ impl<'s> Run<'_, 's> {
     #[inline(always)]
     fn advance(&mut self, frame: &Frame<'s>) -> Result<Option<(Option<usize>, usize)>> {
         let (mut first, mut others) = (None, 0);
-        for (row, (_, steps)) in frame.plan.rows.iter().enumerate() {
-            let mut place = self.places[frame.places + row];
+        for row in 0..frame.plan.rows.len() {
+            let (steps, mut place) = (&frame.plan.rows[row].1, self.places[frame.places + row]);
             if place == FAILED {
                 continue;
             }
@@ -210,7 +228,7 @@ impl<'s> Run<'_, 's> {
                     let whole_term = own[*whole].as_ref().expect("a step comes after those that give its values");
                     let fits = whole_term.op() == op && whole_term.children().len() == children.len();
                     for at in 0..if fits { children.len() } else { 0 } {
-                        rest[children[at] - whole - 1].get_or_insert_with(|| whole_term[at].clone());
+                        rest[children[at] - whole - 1] = Some(whole_term[at].clone());
                     }
                     fits
                 }
@@ -224,11 +242,11 @@ impl<'s> Run<'_, 's> {
                     true
                 }
                 Step::Same(one, other) => {
-                    let [one, other] = [one, other].map(|value| self.value(frame, *value).clone());
+                    let (one, other) = (self.value(frame, *one).clone(), self.value(frame, *other).clone());
                     // Unordered contexts may be the same without being equal.
                     self.solver.unknowns.unify(&one, &other)
                 }
-                Step::IsOf(value, sort) => self.solver.language().grammar.has(*sort, self.value(frame, *value)),
+                Step::IsOf(value, sort) => self.language.grammar.has(*sort, self.value(frame, *value)),
                 Step::Set(result, operation, operands) => {
                     if self.values[frame.values + result].is_none() {
                         let Some(value) = self.compute(frame, operation, operands, is_first)? else {
@@ -252,6 +270,7 @@ impl<'s> Run<'_, 's> {
     }
 
     /// `None` if it cannot be done, or for a rule that is not the first, not yet.
+    #[inline]
     fn compute(
         &mut self,
         frame: &Frame,
@@ -264,7 +283,10 @@ impl<'s> Run<'_, 's> {
         let operand = |at: usize| value(operands[at]);
         let found = match operation {
             Operation::Build(op) => {
-                let children = operands.iter().map(|child| value(*child).clone()).collect();
+                let mut children = Children::new();
+                for child in operands {
+                    children.push(value(*child).clone());
+                }
                 Some(Term::written(op.clone(), children, value(SUBJECT).span(), Style::Plain))
             }
             Operation::Bind => return Ok(operand(0).name().map(|name| Term::bind(name, operand(1).clone()))),

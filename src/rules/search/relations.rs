@@ -296,7 +296,14 @@ impl Solver<'_> {
 
 /// The latest entry for a name, or a later one whose name is not known yet.
 pub fn entry_named<'t>(name: &Term, context: &'t Term) -> Option<&'t Term> {
-    crate::term::context::latest_first(context).find(|entry| entry.key() == name || !entry.key().is_ground())
+    let mut link = context;
+    while let [earlier, entry] = link.children() {
+        if entry.key() == name || !entry.key().is_ground() {
+            return Some(entry);
+        }
+        link = earlier;
+    }
+    None
 }
 
 /// The latest first, less those that a later one hides or repeats.

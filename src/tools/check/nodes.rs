@@ -9,7 +9,7 @@ use super::declared;
 use super::fit::{Fit, Fitting, Premise};
 use super::read::{Entry, RuleName, Work, is_side_condition};
 use super::report::{Judged, Part, Verdict};
-use super::resolve::{Claim, claim, refuse_impredicative};
+use super::resolve::{Claim, Repeats, claim, claim_among, refuse_impredicative};
 use super::{calls, conditions, explain, naming, variants};
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::Budget;
@@ -18,6 +18,9 @@ use crate::base::wording::grouped;
 use crate::notation::Lexeme;
 use crate::rules::{Judgment, JudgmentKind, Rule, Solver, World};
 use crate::term::Op;
+
+/// What has been read is forgotten after so many nodes, which bounds its memory.
+const REMEMBERED_NODES: usize = 1 << 14;
 
 /// A conclusion with what was written above it.
 #[derive(Clone, Copy)]
@@ -61,29 +64,54 @@ fn judge_all(world: &World, work: &Work, judged: &mut Judged, budget: &mut Budge
     }
     stated_conditions(world, work, judged, budget);
     let (mut waiting, mut namesakes) = (Vec::<(&Entry, Claim)>::new(), Namesakes::default());
-    let settings = &settings_of(world, work);
-    for (entry, part) in entries.iter().zip(&mut judged.parts).rev().filter(|(_, part)| !part.is_condition) {
+    let (settings, mut repeats) = (&settings_of(world, work), Repeats::default());
+    let nodes = entries.iter().zip(&mut judged.parts).rev().filter(|(_, part)| !part.is_condition);
+    for (count, (entry, part)) in nodes.enumerate() {
         budget.poll()?;
-        let above: Vec<_> = std::iter::from_fn(|| waiting.pop_if(|(later, _)| later.depth > entry.depth)).collect();
-        let premises: Vec<Premise> = above.iter().map(|(entry, claim)| Premise { claim, place: entry.place }).collect();
-        let claim = claim(world, &work.source, &entry.tokens, entry.depth == 0);
-        match &claim {
-            Err(error) => part.verdict = Verdict::Fault(error.clone()),
-            Ok(Claim::Hole) => part.verdict = Verdict::Hole("a judgment is still to be written here"),
-            Ok(Claim::Question(_)) => part.verdict = Verdict::Hole("this judgment is still to be finished"),
-            Ok(Claim::Whole(_)) if entry.rule.as_ref().is_some_and(RuleName::is_hole) => {
-                part.verdict = Verdict::Hole("the rule is still to be named");
-            }
-            Ok(Claim::Whole(conclusion)) => {
-                let solver = &mut Solver::under(world, settings, budget);
-                let remark =
-                    judge(solver, WrittenNode { conclusion, entry, premises: &premises }, part, &mut namesakes)?;
-                judged.remarks.extend(remark.map(|remark| (entry.place, remark)));
-            }
+        if count % REMEMBERED_NODES == 0 {
+            repeats = Repeats::default();
         }
+        let mut above: Vec<_> = std::iter::from_fn(|| waiting.pop_if(|(later, _)| later.depth > entry.depth)).collect();
+        let read = |entry: &Entry, repeats| claim_among(world, &work.source, &entry.tokens, entry.depth == 0, repeats);
+        let mut judge = |claim: &Result<Claim>, above: &[(&Entry, Claim)], part: &mut Part| {
+            judge_claim(&mut Solver::under(world, settings, budget), entry, claim, above, part, &mut namesakes)
+        };
+        let claim = read(entry, Some(&repeats));
+        let mut remark = judge(&claim, &above, part)?;
+        // A fault must point into the node's own text.
+        if matches!(part.verdict, Verdict::Fault(_)) && world.rules.language.is_none() {
+            above.iter_mut().for_each(|(premise, claim)| *claim = read(premise, None).unwrap_or(Claim::Hole));
+            remark = judge(&read(entry, None), &above, part)?;
+        }
+        judged.remarks.extend(remark.map(|remark| (entry.place, remark)));
         waiting.push((entry, claim.unwrap_or(Claim::Hole)));
     }
     Ok(())
+}
+
+/// Gives any remark on the node's label.
+fn judge_claim(
+    solver: &mut Solver,
+    entry: &Entry,
+    claim: &Result<Claim>,
+    above: &[(&Entry, Claim)],
+    part: &mut Part,
+    namesakes: &mut Namesakes,
+) -> Result<Option<String>> {
+    part.verdict = match claim {
+        Err(error) => Verdict::Fault(error.clone()),
+        Ok(Claim::Hole) => Verdict::Hole("a judgment is still to be written here"),
+        Ok(Claim::Question(_)) => Verdict::Hole("this judgment is still to be finished"),
+        Ok(Claim::Whole(_)) if entry.rule.as_ref().is_some_and(RuleName::is_hole) => {
+            Verdict::Hole("the rule is still to be named")
+        }
+        Ok(Claim::Whole(conclusion)) => {
+            let premises: Vec<Premise> =
+                above.iter().map(|(entry, claim)| Premise { claim, place: entry.place }).collect();
+            return judge(solver, WrittenNode { conclusion, entry, premises: &premises }, part, namesakes);
+        }
+    };
+    Ok(None)
 }
 
 /// Judges the leaves that have no rule and are conditions.
@@ -133,7 +161,6 @@ pub fn settings_of(world: &World, work: &Work) -> Settings {
     Settings { strategy: chosen.unwrap_or(world.settings.strategy), ..world.settings.clone() }
 }
 
-/// Gives any remark on the node's label.
 fn judge(
     solver: &mut Solver,
     written: WrittenNode<'_>,

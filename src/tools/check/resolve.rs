@@ -1,13 +1,17 @@
 //! From the tokens of a node to its judgment.
 
-use super::read::has;
-use super::read::has_hole;
+use std::cell::RefCell;
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::read::{has, has_hole};
 
 use crate::base::error::{Code, Error, Result};
 use crate::base::settings::TypeSystem;
 use crate::base::source::{Source, Span};
 use crate::notation::scope::Scope;
-use crate::notation::{Lexeme, ParseMode, Parser, Token};
+use crate::notation::{Lexeme, Memo, ParseMode, Parser, Token};
 use crate::rules::{Judgment, JudgmentKind, World};
 use crate::term::{Op, Symbol, Term, context};
 
@@ -20,7 +24,27 @@ pub enum Claim {
     Hole,
 }
 
+/// The parts of the nodes read so far. A derivation repeats its terms, and reading them is most of the work.
+///
+/// A part from it stands at the place where it was first written, so it must not get into an error.
+#[derive(Default)]
+pub struct Repeats {
+    parsed: Memo,
+    /// By the term as it was parsed and the names of its context.
+    resolved: RefCell<FxHashMap<(usize, Vec<Symbol>), [Term; 2]>>,
+}
+
 pub fn claim(world: &World, source: &Source, tokens: &[Token], is_root: bool) -> Result<Claim> {
+    claim_among(world, source, tokens, is_root, None)
+}
+
+pub fn claim_among(
+    world: &World,
+    source: &Source,
+    tokens: &[Token],
+    is_root: bool,
+    repeats: Option<&Repeats>,
+) -> Result<Claim> {
     if let Some(language) = &world.rules.language {
         let is_blank = |token: &Token| token.kind == Lexeme::Ellipsis || matches!(source.slice(token.span), "?" | "⋮");
         return super::declared::claim(world, language, source, tokens).or_else(|error| {
@@ -28,7 +52,8 @@ pub fn claim(world: &World, source: &Source, tokens: &[Token], is_root: bool) ->
         });
     }
     let parser = parser(world, source, ParseMode::Judgment);
-    let whole = || resolved(world, Judgment::read(&parser, tokens)?, is_root).map(Claim::Whole);
+    let read = || Judgment::read(&parser.remembering(repeats.map(|repeats| &repeats.parsed)), tokens);
+    let whole = || resolved(world, read()?, is_root, repeats).map(Claim::Whole);
     if !has_hole(source, tokens) {
         return whole().map_err(|error| unpaired(source, tokens).or_else(|| untyped(&parser, tokens)).unwrap_or(error));
     }
@@ -70,7 +95,7 @@ fn question(world: &World, parser: &Parser, tokens: &[Token]) -> Option<Judgment
     let tokens = [before, &[Token { kind: Lexeme::Word, ..*last }]].concat();
     let written = Judgment::read(parser, &tokens).ok()?;
     written.output.as_ref().filter(|output| output.children().is_empty())?;
-    resolved(world, Judgment { output: None, ..written }, false).ok()
+    resolved(world, Judgment { output: None, ..written }, false, None).ok()
 }
 
 /// `Γ ⊢ ? : A`, with a variable for its term.
@@ -80,15 +105,18 @@ pub fn inhabitation(world: &World, source: &Source, tokens: &[Token]) -> Option<
     })?;
     let mut tokens = tokens.to_vec();
     tokens[at + 1].kind = Lexeme::Word;
-    resolved(world, Judgment::read(&parser(world, source, ParseMode::Judgment), &tokens).ok()?, true).ok()
+    resolved(world, Judgment::read(&parser(world, source, ParseMode::Judgment), &tokens).ok()?, true, None).ok()
 }
 
-fn resolved(world: &World, written: Judgment, is_root: bool) -> Result<Judgment> {
+fn resolved(world: &World, written: Judgment, is_root: bool, repeats: Option<&Repeats>) -> Result<Judgment> {
     let kind = written.kind;
     let mut scope = world.scope().for_judgments().with_known_types_only().with_abbreviations(&world.named_contexts);
     let context = scope.context(&written.context)?;
     let term = |scope: &mut Scope, term: &Term| {
-        let term = scope.term_in(&context, term)?;
+        let term = match repeats {
+            Some(repeats) => repeats.term_in(scope, &context, term),
+            None => scope.term_in(&context, term),
+        }?;
         Ok::<_, Error>(if matches!(kind, JudgmentKind::TermType | JudgmentKind::SessType) {
             term
         } else {
@@ -116,6 +144,19 @@ fn resolved(world: &World, written: Judgment, is_root: bool) -> Result<Judgment>
         refuse_other_representations(world, &judgment)?;
     }
     Ok(judgment)
+}
+
+impl Repeats {
+    fn term_in(&self, scope: &mut Scope, context: &Term, written: &Term) -> Result<Term> {
+        let name = |entry: &Term| context::key(entry).filter(|_| matches!(entry.op(), Op::HasType | Op::Holds));
+        let Some(names) = context::latest_first(context).map(name).collect() else {
+            return scope.term_in(context, written);
+        };
+        Ok(match self.resolved.borrow_mut().entry((written.address(), names)) {
+            Entry::Occupied(known) => known.get()[1].clone(),
+            Entry::Vacant(place) => place.insert([written.clone(), scope.term_in(context, written)?])[1].clone(),
+        })
+    }
 }
 
 /// No rule of evaluation knows `t [A]`.

@@ -26,7 +26,7 @@ impl Compiler<'_> {
         if self.mode.by_value {
             return None;
         }
-        let (length, known) = (self.flow.steps.len(), self.flow.known);
+        let (length, labels, known) = (self.flow.steps.len(), self.flow.places.len(), self.flow.known);
         let mut attempt = Attempt { nodes_left: ATTEMPTED_NODES, doubtful: Vec::new() };
         let result = self.try_term(term, &mut attempt).filter(|result| *result != Operand::Word(Value::NOTHING));
         match result {
@@ -44,6 +44,8 @@ impl Compiler<'_> {
             Some(_) => {}
             None => {
                 self.flow.steps.truncate(length);
+                self.flow.places.truncate(labels);
+                self.flow.arrivals.truncate(labels);
                 self.flow.known = known;
             }
         }

@@ -61,7 +61,7 @@ pub struct Flow {
     /// The place of each label.
     pub places: Vec<usize>,
     /// For each label that has been jumped to, what is known on every way there.
-    arrivals: Vec<Option<Knowledge>>,
+    pub arrivals: Vec<Option<Knowledge>>,
     /// What is known here; `None` where control cannot come.
     pub known: Option<Knowledge>,
     /// For each `Goal::Join` that has been met, its operand if it has been met only once.
