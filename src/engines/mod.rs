@@ -62,6 +62,8 @@ pub enum ValueShape<H> {
 #[derive(Default)]
 pub struct Engines {
     vm: Vm,
+    /// The referee's, which only hasty engines keep.
+    in_order: Option<Vm>,
     /// A note is not repeated for each term.
     last_note: Option<String>,
 }
@@ -73,13 +75,21 @@ pub struct Outcome {
 }
 
 impl Engines {
+    /// For many short terms.
+    pub fn hasty() -> Engines {
+        Engines { vm: Vm::hasty(), ..Engines::default() }
+    }
+
     /// The value of a resolved term, ready to print. `budget` is left with the steps that it took.
     pub fn evaluate(&mut self, world: &World, term: &Term, budget: &mut Budget) -> Result<Outcome> {
         let (selected, engine) = (world.settings.engine, in_charge(world, term));
         let value = if self.reorders(engine, world, term) {
-            let mut referee = Referee::new(world, term);
+            let mut in_order = self.in_order.take().unwrap_or_else(|| self.vm.in_order());
+            let mut referee = Referee::new(world, term, &mut in_order);
             let own = self.run(engine, world, term, budget, &mut |budget| referee.oversee(budget));
-            referee.settle(own, budget)
+            let settled = referee.settle(own, budget);
+            self.in_order = Some(in_order).filter(Vm::is_hasty);
+            settled
         } else {
             self.run(engine, world, term, budget, &mut |_| Ok(()))
         };

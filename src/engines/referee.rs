@@ -18,15 +18,16 @@ const LAST_TRIAL_STEPS: u64 = 1 << 16;
 pub struct Referee<'a> {
     world: &'a World,
     term: &'a Term,
-    vm: Vm,
+    vm: &'a mut Vm,
     next_trial: u64,
     /// The failure that a trial has found.
     verdict: Option<Result<Term>>,
 }
 
 impl<'a> Referee<'a> {
-    pub fn new(world: &'a World, term: &'a Term) -> Self {
-        Referee { world, term, vm: Vm::in_order(), next_trial: STEPS_BEFORE_FIRST_TRIAL, verdict: None }
+    /// `vm` evaluates in order.
+    pub fn new(world: &'a World, term: &'a Term, vm: &'a mut Vm) -> Self {
+        Referee { world, term, vm, next_trial: STEPS_BEFORE_FIRST_TRIAL, verdict: None }
     }
 
     /// Stops the engine once the term is known to fail.

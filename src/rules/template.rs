@@ -108,8 +108,10 @@ impl Template {
                 }
             }
         }
-        let mut all = Vec::new();
-        cut(&self.pieces, source, tokens, &mut Vec::new(), &mut all);
+        let (mut all, is_there) = (Vec::new(), |sign: &Piece| tokens.iter().any(|token| sign.is(source, token)));
+        if self.pieces.iter().rev().all(|piece| matches!(piece, Piece::Hole(_)) || is_there(piece)) {
+            cut(&self.pieces, source, tokens, &mut Vec::new(), &mut all);
+        }
         all
     }
 
@@ -133,6 +135,7 @@ impl Template {
 }
 
 impl Piece {
+    #[inline]
     fn is(&self, source: &Source, token: &Token) -> bool {
         let Piece::Sign(kind, text) = self else { return false };
         // Every spelling of a sign is one kind of token.

@@ -1,6 +1,10 @@
 //! Turns bytes as people save them, and text as they paste it, into one plain form.
 
+use std::borrow::Cow;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use rustc_hash::FxHashSet;
+use unicode_normalization::char::canonical_combining_class;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use crate::base::error::{Error, Result};
@@ -28,7 +32,11 @@ pub fn decode_from_line(name: &str, bytes: &[u8], first_line: usize) -> Result<S
         Encoding::for_bom(bytes).map_or((None, 0), |(encoding, length)| (Some(encoding), length));
     let bytes = &bytes[mark_length..];
     let encoding = marked.or_else(|| unmarked_utf16(bytes)).unwrap_or(UTF_8);
-    if let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(bytes) {
+    let decoded = match encoding == UTF_8 {
+        true => str::from_utf8(bytes).ok().map(Cow::Borrowed),
+        false => encoding.decode_without_bom_handling_and_without_replacement(bytes),
+    };
+    if let Some(text) = decoded {
         return Ok(text.into_owned());
     }
     if encoding != UTF_8 {
@@ -64,9 +72,22 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// One kind of newline and of space, composed accents, and plain letters for a PDF's look-alikes.
 pub fn clean(text: &str) -> String {
-    if text.bytes().all(|byte| byte == b'\n' || byte == b'\t' || (b' '..=b'~').contains(&byte)) {
+    let is_plain = |character: &char| matches!(character, '\n' | '\t' | ' '..='~');
+    // A long text repeats a few signs, and those that are clean alone and combine with nothing stay as they are.
+    let signs: FxHashSet<char> = text.chars().filter(|character| !is_plain(character)).collect();
+    let stays = |sign: &char| {
+        let alone = sign.to_string();
+        canonical_combining_class(*sign) == 0
+            && is_nfc_quick(alone.chars()) == IsNormalized::Yes
+            && cleaned(&alone) == alone
+    };
+    if signs.iter().all(stays) {
         return text.to_owned();
     }
+    cleaned(text)
+}
+
+fn cleaned(text: &str) -> String {
     let mut plain = String::with_capacity(text.len());
     for character in text.replace("\r\n", "\n").trim_end_matches('\u{1A}').chars() {
         match character {

@@ -36,6 +36,7 @@ pub struct Vm {
     /// One for each mode that has been used.
     runtimes: Vec<Runtime>,
     is_in_order: bool,
+    is_hasty: bool,
 }
 
 /// All that the meaning of compiled code depends on. Types are not among it: the code checks every kind itself.
@@ -51,12 +52,23 @@ struct Mode {
     fail_word: &'static str,
     /// Whether values keep the terms that they came from, and nothing is optimised.
     literal: bool,
+    /// Whether messages are compiled as they are. Constants are still optimised.
+    hasty: bool,
 }
 
 impl Vm {
-    /// One that evaluates nothing earlier than the rules do, at some cost in time and space.
-    pub fn in_order() -> Vm {
-        Vm { is_in_order: true, ..Vm::default() }
+    /// For many short messages, on which optimising would not pay.
+    pub fn hasty() -> Vm {
+        Vm { is_hasty: true, ..Vm::default() }
+    }
+
+    /// A like one that evaluates nothing earlier than the rules do, at some cost in time and space.
+    pub fn in_order(&self) -> Vm {
+        Vm { is_in_order: true, is_hasty: self.is_hasty, runtimes: Vec::new() }
+    }
+
+    pub fn is_hasty(&self) -> bool {
+        self.is_hasty
     }
 
     pub fn reorders(&self, world: &World) -> bool {
@@ -94,6 +106,7 @@ impl Vm {
             in_order: self.is_in_order || has_errors,
             fail_word: if has_errors { "error" } else { "fail" },
             literal: false,
+            hasty: self.is_hasty,
         }
     }
 }

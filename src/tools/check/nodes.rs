@@ -21,6 +21,8 @@ use crate::term::Op;
 
 /// What has been read is forgotten after so many nodes, which bounds its memory.
 const REMEMBERED_NODES: usize = 1 << 14;
+/// With no more than these, little is repeated.
+const FEW_NODES: usize = 40;
 
 /// A conclusion with what was written above it.
 #[derive(Clone, Copy)]
@@ -65,6 +67,7 @@ fn judge_all(world: &World, work: &Work, judged: &mut Judged, budget: &mut Budge
     stated_conditions(world, work, judged, budget);
     let (mut waiting, mut namesakes) = (Vec::<(&Entry, Claim)>::new(), Namesakes::default());
     let (settings, mut repeats) = (&settings_of(world, work), Repeats::default());
+    let remembers = entries.len() > FEW_NODES && world.rules.language.is_none();
     let nodes = entries.iter().zip(&mut judged.parts).rev().filter(|(_, part)| !part.is_condition);
     for (count, (entry, part)) in nodes.enumerate() {
         budget.poll()?;
@@ -76,10 +79,10 @@ fn judge_all(world: &World, work: &Work, judged: &mut Judged, budget: &mut Budge
         let mut judge = |claim: &Result<Claim>, above: &[(&Entry, Claim)], part: &mut Part| {
             judge_claim(&mut Solver::under(world, settings, budget), entry, claim, above, part, &mut namesakes)
         };
-        let claim = read(entry, Some(&repeats));
+        let claim = read(entry, (remembers && entry.depth > 0).then_some(&repeats));
         let mut remark = judge(&claim, &above, part)?;
         // A fault must point into the node's own text.
-        if matches!(part.verdict, Verdict::Fault(_)) && world.rules.language.is_none() {
+        if matches!(part.verdict, Verdict::Fault(_)) && remembers {
             above.iter_mut().for_each(|(premise, claim)| *claim = read(premise, None).unwrap_or(Claim::Hole));
             remark = judge(&read(entry, None), &above, part)?;
         }

@@ -32,6 +32,8 @@ pub struct Repeats {
     parsed: Memo,
     /// By the term as it was parsed and the names of its context.
     resolved: RefCell<FxHashMap<(usize, Vec<Symbol>), [Term; 2]>>,
+    /// Each different node once, by its operator and its children, so that equal terms are soon compared.
+    nodes: RefCell<FxHashMap<(Op, Vec<usize>), Term>>,
 }
 
 pub fn claim(world: &World, source: &Source, tokens: &[Token], is_root: bool) -> Result<Claim> {
@@ -154,8 +156,20 @@ impl Repeats {
         };
         Ok(match self.resolved.borrow_mut().entry((written.address(), names)) {
             Entry::Occupied(known) => known.get()[1].clone(),
-            Entry::Vacant(place) => place.insert([written.clone(), scope.term_in(context, written)?])[1].clone(),
+            Entry::Vacant(place) => {
+                place.insert([written.clone(), self.shared(&scope.term_in(context, written)?)])[1].clone()
+            }
         })
+    }
+
+    fn shared(&self, term: &Term) -> Term {
+        // A named context is shared already, and may be huge when it is written out.
+        if *term.op() == Op::Context {
+            return term.clone();
+        }
+        let term = term.map_children(|child| self.shared(child));
+        let key = (term.op().clone(), term.children().iter().map(Term::address).collect());
+        self.nodes.borrow_mut().entry(key).or_insert(term).clone()
     }
 }
 

@@ -53,7 +53,7 @@ impl Optimiser {
     }
 
     fn rewrite(&mut self, term: &Term, constant: Option<&Constant>, mode: Mode) -> Optimised {
-        if mode.literal || term.size() > LARGEST {
+        if mode.literal || mode.hasty && constant.is_none() || term.size() > LARGEST {
             return Optimised { term: term.clone(), written: FxHashMap::default() };
         }
         let mut naming = Naming::new(mode.by_value);

@@ -63,7 +63,7 @@ fn gap() -> Symbol {
 
 impl<'w> Evaluator<'w> {
     pub fn new(world: &'w World, outer: Budget) -> Evaluator<'w> {
-        Evaluator { world, engines: RefCell::default(), outer: RefCell::new(outer), work: Cell::new(0) }
+        Evaluator { world, engines: RefCell::new(Engines::hasty()), outer: RefCell::new(outer), work: Cell::new(0) }
     }
 
     pub fn value(&self, term: &Term) -> Result<Term> {
