@@ -7,9 +7,10 @@ use std::time::Duration;
 
 use super::basis::Basis;
 use super::state::State;
-use super::{Flags, Reply, Session};
+use super::task::Task;
+use super::{Flags, Reply, Session, checking, class};
 use crate::base::error::Result;
-use crate::base::host::Host;
+use crate::base::host::{Host, MemoryHost};
 use crate::base::limits::Allowance;
 use crate::base::settings::Settings;
 use crate::base::source;
@@ -23,6 +24,8 @@ const PLAN: Plan = Plan { seed: 0, count: Some(4), duration: None, fails_fast: t
 
 /// In a rule file, what starts the session that is run with its rules.
 const SESSION_FOLLOWS: &str = "\n-- session\n";
+/// What the files of an archive are graded against.
+const TASK: &str = "⊢ 1 : ?";
 
 /// How the bytes are read.
 #[derive(Clone, Copy, Debug)]
@@ -31,8 +34,12 @@ pub enum Confined {
     Session,
     /// As by `abstype check`.
     Derivations,
+    /// The same, from a file of this name.
+    Document(&'static str),
     /// As by `abstype rules --test`, and then `:extend`.
     Rules,
+    /// As a class's zip, by `abstype check --against`.
+    Archive,
 }
 
 struct NoFiles;
@@ -46,16 +53,16 @@ impl Host for NoFiles {
 impl Confined {
     /// All that would be printed, errors included.
     pub fn run(self, bytes: &[u8]) -> String {
-        // Reading the prelude would take most of the time. The text can still `:load list`.
-        let flags = Flags { no_prelude: true, ..Flags::default() };
-        let mut session = Session::start(flags, Rc::new(NoFiles)).expect("there is nothing to load");
-        session.is_confined = true;
-        limit(&mut session.state.world.settings);
-        let replies = source::decode("<input>", bytes).and_then(|text| match self {
-            Confined::Session => Ok(session.run(&text)),
-            Confined::Derivations => Ok(session.check(&text)),
-            Confined::Rules => try_rules(&mut session, &text),
-        });
+        let (mut session, text) = (start(Rc::new(NoFiles)), source::decode("<input>", bytes));
+        let replies = match self {
+            Confined::Session => text.map(|text| session.run(&text)),
+            Confined::Derivations => text.map(|text| session.check(&text)),
+            Confined::Document(name) => text.and_then(|text| session.files.text(name, &text)).map(|source| {
+                checking::findings(&mut session, &source, true).into_iter().map(checking::reply_for).collect()
+            }),
+            Confined::Rules => text.and_then(|text| try_rules(&mut session, &text)),
+            Confined::Archive => grade(bytes),
+        };
         let replies =
             replies.unwrap_or_else(|error| vec![Reply::of(1, String::new(), vec![session.diagnostic(&error)])]);
         let printed = |reply: &Reply| {
@@ -63,6 +70,27 @@ impl Confined {
         };
         replies.iter().map(printed).collect()
     }
+}
+
+fn start(host: Rc<dyn Host>) -> Session {
+    // Reading the prelude would take most of the time. The text can still `:load list`.
+    let flags = Flags { no_prelude: true, ..Flags::default() };
+    let mut session = Session::start(flags, host).expect("there is nothing to load");
+    session.is_confined = true;
+    limit(&mut session.state.world.settings);
+    session
+}
+
+fn grade(archive: &[u8]) -> Result<Vec<Reply>> {
+    let (submissions, host) = (class::submissions(class::unpack("class.zip", archive)?), MemoryHost::new());
+    host.insert("task", TASK);
+    let mut task = Task::new(Path::new("task"), || Ok(start(Rc::new(host.clone())))).expect("the task has a goal");
+    let reply = |submission: &class::Submission| {
+        let grade = task.grade(&submission.files, false);
+        let faults = grade.faults().into_iter().map(|fault| fault.diagnostic).collect();
+        Reply::of(1, format!("{}: {}", submission.place, grade.earned()), faults)
+    };
+    Ok(submissions.iter().map(reply).collect())
 }
 
 fn try_rules(session: &mut Session, text: &str) -> Result<Vec<Reply>> {
