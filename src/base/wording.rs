@@ -8,14 +8,22 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     if length > 64 {
         return None;
     }
-    let (lower, allowed) = (word.to_lowercase(), length / 3);
-    candidates
-        .into_iter()
-        .filter(|candidate| *candidate != word && candidate.chars().count().abs_diff(length) <= allowed)
-        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
-        .filter(|(distance, _)| *distance <= allowed)
-        .min()
-        .map(|(_, candidate)| candidate)
+    let (lower, own, mut best) = (word.to_lowercase(), letters(word), None);
+    for candidate in candidates {
+        let (allowed, theirs) = (best.map_or(length / 3, |(distance, _)| distance), letters(candidate));
+        // An edit brings or takes at most one letter, which rules out most words at little cost.
+        let least = (own & !theirs).count_ones().max((theirs & !own).count_ones()) as usize;
+        if least <= allowed && candidate != word && candidate.chars().count().abs_diff(length) <= allowed {
+            let found = (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate);
+            best = best.into_iter().chain(Some(found).filter(|_| found.0 <= allowed)).min();
+        }
+    }
+    best.map(|(_, candidate)| candidate)
+}
+
+/// The set of a word's ASCII characters, whatever their case.
+fn letters(word: &str) -> u128 {
+    word.bytes().filter(u8::is_ascii).fold(0, |set, byte| set | 1 << byte.to_ascii_lowercase())
 }
 
 pub fn did_you_mean<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {

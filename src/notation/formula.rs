@@ -119,6 +119,11 @@ impl Formula {
         self.starts.extend(&other.starts);
     }
 
+    /// The memory that it takes, with that of its text in the output.
+    pub fn footprint(&self) -> usize {
+        self.text.capacity() + self.starts.capacity() + self.text.len()
+    }
+
     /// With the tokens of class `from` made `to`.
     pub fn reclassed(mut self, from: Class, to: Class) -> Formula {
         self.starts.iter_mut().filter(|class| **class == Some(from)).for_each(|class| *class = Some(to));

@@ -9,6 +9,7 @@ use super::parse::lacks_keyword;
 use super::{Directives, Lexeme, Message, ParseMode, Parser, Syntax, Token, tokenize_messages};
 use super::{Lexis, tokenize_in};
 use crate::base::error::{Error, Result};
+use crate::base::limits::{CHAIN, ROOM_FOR_TEXT, out_of_memory};
 use crate::base::source::{Source, Span};
 use crate::term::globals::Globals;
 
@@ -18,6 +19,8 @@ const SINGLE_TRIES: usize = 16;
 const KEYWORD_TRIES: usize = 4;
 /// Lines that are indented further count as indented this far.
 const DEEPEST_INDENT: usize = 4_096;
+/// What the parser and the passes after it take for one token. A user's grammar and a character of a string take twice that.
+const BYTES_PER_TOKEN: usize = 1 << 10;
 
 pub struct MessageReader {
     source: Rc<Source>,
@@ -34,6 +37,8 @@ pub struct MessageReader {
     is_unfinished: bool,
     /// Whether `where` is a keyword for the message being read.
     has_where: bool,
+    /// The limit on memory for that message.
+    memory: Option<usize>,
 }
 
 pub struct ReadMessage {
@@ -76,9 +81,16 @@ impl MessageReader {
             next: 0,
             is_unfinished: false,
             has_where: false,
+            memory: None,
         };
         reader.match_brackets();
         reader
+    }
+
+    /// Refuses the messages that would take more than this to read.
+    pub fn within(&mut self, memory: usize) -> &mut MessageReader {
+        self.memory = Some(memory);
+        self
     }
 
     /// The next message, read in `syntax`, which the one before may have changed.
@@ -123,12 +135,22 @@ impl MessageReader {
     }
 
     fn read(&self, start: usize, end: usize, syntax: &Syntax, globals: &Globals) -> Try {
-        Try {
-            start,
-            end,
-            message: Parser::new(syntax, &self.source, ParseMode::Program)
-                .knowing(globals)
-                .message(&self.tokens[start..end], self.directives),
+        let (tokens, parser) = (&self.tokens[start..end], Parser::new(syntax, &self.source, ParseMode::Program));
+        let message =
+            self.check_room(tokens, syntax).and_then(|()| parser.knowing(globals).message(tokens, self.directives));
+        Try { start, end, message }
+    }
+
+    fn check_room(&self, tokens: &[Token], syntax: &Syntax) -> Result<()> {
+        let weight = |token: &Token| match token.kind {
+            _ if syntax.grammar.is_some() => 2,
+            Lexeme::Quoted => 2 * self.source.slice(token.span).chars().take(CHAIN).count(),
+            _ => 1,
+        };
+        let bytes = tokens.iter().map(weight).sum::<usize>().saturating_mul(BYTES_PER_TOKEN);
+        match self.memory.filter(|memory| bytes > ROOM_FOR_TEXT.max(*memory)) {
+            Some(memory) => Err(out_of_memory(memory).label(tokens[0].span, "this message is too long to read")),
+            None => Ok(()),
         }
     }
 

@@ -29,6 +29,8 @@ pub struct RenderOptions {
     pub colour: bool,
     /// Whether the text goes to a file of its own, and so needs the preamble even as a tree or an outline.
     pub is_file: bool,
+    /// The limit on a message's memory.
+    pub memory: Option<usize>,
 }
 
 /// The documents of a run as one text, with no newline at its end.
@@ -36,7 +38,7 @@ pub fn render(documents: &[Document], options: &RenderOptions) -> Result<String>
     let documents = flattened(documents);
     match options.format {
         Some(Format::Csv) => spreadsheet::render(&documents),
-        Some(Format::Ron) => ron::render(&documents),
+        Some(Format::Ron) => ron::render(&documents, options),
         Some(Format::Latex) => latex::fragment(&documents, options),
         Some(Format::LatexDocument) => latex::whole(&documents, options),
         Some(Format::Typst) => typst::render(&documents, options),
@@ -47,8 +49,8 @@ pub fn render(documents: &[Document], options: &RenderOptions) -> Result<String>
                     .hint("a derivation, a table or a list of rules can be saved as `html` or `latex`"))
             }
             [] => text::render(&documents, &RenderOptions { format: None, ..*options }),
-            graphs if format == Format::Dot => picture::dot::render(graphs),
-            graphs => picture::svg::render(graphs),
+            graphs if format == Format::Dot => picture::dot::render(graphs, options),
+            graphs => picture::svg::render(graphs, options),
         },
         Some(Format::Tree | Format::Outline | Format::Braces | Format::Summary) | None => {
             text::render(&documents, options)

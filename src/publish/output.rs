@@ -1,14 +1,23 @@
-//! The text being written, which stops growing at `OUTPUT_BYTES`.
+//! The text being written, which stops growing at a limit.
 
+use super::RenderOptions;
 use crate::base::error::{Error, Result};
-use crate::base::limits::OUTPUT_BYTES;
+use crate::base::limits::{OUTPUT_BYTES, ROOM_FOR_TEXT};
 
-#[derive(Default)]
+/// The text is copied on its way out, and its documents are still held. So it may take only a part of the memory.
+const PARTS_OF_MEMORY: usize = 5;
+
 pub struct Output {
     text: String,
+    most: usize,
 }
 
 impl Output {
+    pub fn new(options: &RenderOptions) -> Output {
+        let share = options.memory.map_or(OUTPUT_BYTES, |memory| memory / PARTS_OF_MEMORY);
+        Output { text: String::new(), most: share.clamp(ROOM_FOR_TEXT, OUTPUT_BYTES) }
+    }
+
     pub fn put(&mut self, text: &str) -> Result<()> {
         self.reserve(text.len())?;
         self.text += text;
@@ -32,10 +41,11 @@ impl Output {
 
     /// Fails unless this many more bytes would fit.
     pub fn reserve(&self, bytes: usize) -> Result<()> {
-        if self.text.len().saturating_add(bytes) <= OUTPUT_BYTES {
+        if self.text.len().saturating_add(bytes) <= self.most {
             return Ok(());
         }
-        Err(Error::limit(format!("the output would be over {} MiB", OUTPUT_BYTES >> 20))
+        let remedy = if self.most < OUTPUT_BYTES { "; `--memory` raises the limit" } else { "" };
+        Err(Error::limit(format!("the output would be over {} MiB{remedy}", self.most >> 20))
             .hint("`--depth N` folds a derivation, and `--format summary` counts its rules"))
     }
 

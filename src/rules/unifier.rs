@@ -14,7 +14,7 @@ pub fn unifier(world: &World) -> TypeStore {
 /// The abstract and added types with names such as `X`, `X'` and `T2`.
 pub fn types_named_like_variables(world: &World) -> impl Iterator<Item = &'static str> {
     let added = world.syntax.types.iter().map(|added| added.name.as_str());
-    world.globals.type_names().chain(added).filter(|name| is_named_like_variable(name))
+    world.globals.capital_type_names().chain(added).filter(|name| is_named_like_variable(name))
 }
 
 fn is_named_like_variable(word: &str) -> bool {

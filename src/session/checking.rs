@@ -100,7 +100,7 @@ pub(super) fn items(session: &mut Session, source: &Rc<Source>, budget: &mut Bud
 /// The errors of the messages that fail. What the others print is of no interest here.
 pub(super) fn run_messages(session: &mut Session, source: &Rc<Source>, range: Range<usize>) -> Vec<Diagnostic> {
     let (mut reader, mut errors) = (MessageReader::over(source.clone(), range, directives::form_of), Vec::new());
-    while let Some(read) = reader.next(&session.world().syntax, &session.world().globals) {
+    while let Some(read) = session.next_message(&mut reader) {
         // It would be evaluated, perhaps for ever, and no one would see its value.
         if let Ok(Message::Term(_)) = read.message {
             let error = Error::syntax("expected a setting or a definition, found a term").at(read.span);

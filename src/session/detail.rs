@@ -60,9 +60,8 @@ pub struct Showing<'a> {
 }
 
 impl Showing<'_> {
-    /// A search that ran out of time or memory is still to be shown, so this has an allowance of its own.
     pub fn new(screen: Screen, preamble: Vec<String>, budget: &Budget) -> Self {
-        Showing { screen, titles: &[], preamble, budget: budget.renewed(budget.allowance()).without_fuel() }
+        Showing { screen, titles: &[], preamble, budget: budget.for_showing() }
     }
 
     pub fn answer(mut self, callees: &Callees, derived: Partial<Vec<Derivation>>) -> Result<Answer> {
@@ -83,7 +82,7 @@ impl Showing<'_> {
                 answer.unrendered.push(Document::Tally(one.tally()));
                 continue;
             } else {
-                let mut proof = derivation::proof(one, callees.world)?;
+                let mut proof = derivation::proof(one, callees.world, &self.budget)?;
                 if evaluates && one.nodes.len() <= LONGEST_SEEN_TWICE {
                     // The derivation is there, so running out of time for these extras is no error.
                     proof.counterpart = self.outline_for_page(callees, one).unwrap_or(None);
@@ -103,7 +102,7 @@ impl Showing<'_> {
         let is_wanted = self.may_be_page(callees.world)
             && derivation.nodes.len() <= LONGEST_SEEN_TWICE
             && places.iter().any(Option::is_some);
-        let rules = is_wanted.then(|| derivation::proof(derivation, callees.world).ok()).flatten();
+        let rules = is_wanted.then(|| derivation::proof(derivation, callees.world, &self.budget).ok()).flatten();
         proof.counterpart = rules.map(|proof| Box::new(Counterpart { proof, detail: Detail::Rules, places }));
         Ok(proof)
     }

@@ -50,7 +50,7 @@ fn load_file(session: &mut Session, name: &str, written: &MessageText, sink: Sin
     let access = std::mem::replace(&mut session.access, Access::Loaded);
     let (mut reader, mut before, mut all) =
         (MessageReader::new(source.clone(), directives::form_of), None, Answer::default());
-    while let Some(read) = reader.next(&session.world().syntax, &session.world().globals) {
+    while let Some(read) = session.next_message(&mut reader) {
         let (line, mut echo) = (source.line(read.span), echo(session, &source, before.replace(read.span), read.span));
         let answer =
             deep(|| session.answer(&source, read, &mut |inner| sink(inner.after_echo(std::mem::take(&mut echo)))));
@@ -101,7 +101,7 @@ fn replay(session: &mut Session, sink: Sink) -> Result<Answer> {
     let (access, mut all) = (std::mem::replace(&mut session.access, Access::Loaded), Answer::default());
     for MessageText { source, span } in session.journal.messages.clone() {
         let mut reader = MessageReader::over(source.clone(), source.range(span), directives::form_of);
-        let Some(read) = reader.next(&session.world().syntax, &session.world().globals) else { continue };
+        let Some(read) = session.next_message(&mut reader) else { continue };
         let is_load = matches!(&read.message, Ok(Message::Directive(directive)) if directive.name == "load");
         let answer = session.answer(&source, read, sink);
         all.absorb(if is_load { answer } else { Answer { errors: answer.errors, ..Answer::default() } });

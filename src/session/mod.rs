@@ -218,13 +218,18 @@ impl Session {
     /// Runs the messages of a source, and hands each reply over as soon as it is ready.
     pub(crate) fn run_source(&mut self, source: &Rc<Source>, sink: Sink) -> Flow {
         let (mut reader, mut before) = (MessageReader::new(source.clone(), directives::form_of), None);
-        while let Some(read) = reader.next(&self.world().syntax, &self.world().globals) {
+        while let Some(read) = self.next_message(&mut reader) {
             let flow = self.run_message(source, before.replace(read.span), read, sink);
             if flow != Flow::Continue {
                 return flow;
             }
         }
         Flow::Continue
+    }
+
+    fn next_message(&self, reader: &mut MessageReader) -> Option<ReadMessage> {
+        let World { syntax, globals, settings, .. } = self.world();
+        reader.within(settings.allowance.memory).next(syntax, globals)
     }
 
     /// Undoes the last message, which a later line has turned out to continue.
@@ -264,6 +269,7 @@ impl Session {
         let answer = block::within(self, &read.message, &written).unwrap_or_else(|| {
             let answer = match read.message {
                 Ok(message) => self.dispatch(&message, &written, sink),
+                Err(error) if error.code == Code::Limit => Err(error),
                 Err(error) => queries::term_in_context(self, &written).unwrap_or(Err(error)),
             };
             answer.or_else(|error| self.recover(&written, error))

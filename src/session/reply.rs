@@ -188,7 +188,8 @@ impl Answer {
 impl Screen {
     pub fn render_options(self, settings: &Settings) -> publish::RenderOptions {
         let Settings { format, depth, ascii, .. } = *settings;
-        publish::RenderOptions { format, depth, ascii, width: self.width, colour: self.colour, is_file: false }
+        let (width, colour, memory) = (self.width, self.colour, Some(settings.allowance.memory));
+        publish::RenderOptions { format, depth, ascii, width, colour, is_file: false, memory }
     }
 }
 

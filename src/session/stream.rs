@@ -50,7 +50,7 @@ impl Stream {
         let source = session.files.sources.add_clean(self.name, None, text, self.first_line)?;
         let unsettled = self.settled.unwrap_or(0)..source.text.len();
         let mut reader = MessageReader::over(source.clone(), unsettled, directives::form_of);
-        while let Some(read) = reader.next(&session.world().syntax, &session.world().globals) {
+        while let Some(read) = session.next_message(&mut reader) {
             let (end, may_go_on) = (source.range(read.span).end, reader.is_at_end() && writer != Writer::Ends);
             if (read.unfinished && writer != Writer::Ends) || (may_go_on && writer == Writer::GoesOn) {
                 break;

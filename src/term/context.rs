@@ -35,7 +35,7 @@ pub fn lookup(context: &Term, name: Symbol) -> Option<&Term> {
     if !context.free().contains(name) {
         return None;
     }
-    latest_first(context).find(|entry| *entry[0].op() == Op::Var(name))
+    latest_first(context).find(|entry| matches!(entry[0].op(), Op::Var(own) if *own == name))
 }
 
 /// The entry for a type name.

@@ -57,6 +57,8 @@ pub struct Globals {
     constants_by_name: FxHashMap<Symbol, Vec<u32>>,
     types: Vec<AbstractType>,
     types_by_name: FxHashMap<Symbol, Vec<u32>>,
+    /// The keys of `types_by_name` that start with a capital.
+    capital_types: Vec<Symbol>,
     implicit_constants: FxHashMap<Symbol, u32>,
     implicit_types: FxHashMap<Symbol, u32>,
     /// Whether what is declared now is a part of the implicit library.
@@ -226,6 +228,8 @@ impl Globals {
             versions.push(index as u32);
             versions.len()
         };
+        self.capital_types
+            .extend((version == 1 && written.as_str().starts_with(char::is_uppercase)).then_some(written));
         let name = if version == 1 { written } else { Symbol::new(&format!("{written}@{version}")) };
         let header =
             Term::new(Op::Named, std::iter::once(Term::leaf(Op::TypeName(name))).chain(parameters.iter().cloned()));
@@ -276,6 +280,7 @@ impl Globals {
         }
         for abstract_type in self.types.drain(checkpoint.types..) {
             forget_latest(&mut self.types_by_name, split_version(abstract_type.name).0);
+            self.capital_types.retain(|name| *name != abstract_type.name);
         }
         if let Some(declared) = self.types.last_mut() {
             declared.operations.retain(|id| (id.index as usize) < checkpoint.constants);
@@ -289,6 +294,10 @@ impl Globals {
 
     pub fn type_names(&self) -> impl Iterator<Item = &'static str> {
         self.types_by_name.keys().map(|name| name.as_str())
+    }
+
+    pub fn capital_type_names(&self) -> impl Iterator<Item = &'static str> {
+        self.capital_types.iter().map(|name| name.as_str())
     }
 }
 

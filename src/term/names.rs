@@ -6,13 +6,42 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 use super::Symbol;
+use crate::base::limits::memory;
 
 /// A bit set cut into words, held in a binary tree: word 0 at the root, odd words on the left,
 /// even ones on the right. An empty subtree is never stored.
 #[derive(Clone, Default)]
 pub struct Names {
     word: u64,
-    rest: Option<Rc<[Names; 2]>>,
+    rest: Option<Rc<Halves>>,
+}
+
+/// With many names in use these outweigh the terms that hold them, so they count toward the limit on memory.
+struct Halves([Names; 2]);
+
+impl Halves {
+    /// With the counts of the `Rc` and the allocator's header.
+    const BYTES: usize = size_of::<Halves>() + 4 * size_of::<usize>();
+
+    fn new(halves: [Names; 2]) -> Rc<Halves> {
+        memory::acquire(Halves::BYTES);
+        Rc::new(Halves(halves))
+    }
+}
+
+impl Drop for Halves {
+    fn drop(&mut self) {
+        memory::release(Halves::BYTES);
+    }
+}
+
+impl std::ops::Index<usize> for Halves {
+    type Output = Names;
+
+    #[inline]
+    fn index(&self, side: usize) -> &Names {
+        &self.0[side]
+    }
 }
 
 impl Names {
@@ -24,7 +53,7 @@ impl Names {
         let Some(below) = index.checked_sub(1) else { return Names { word, rest: None } };
         let mut halves = [Names::default(), Names::default()];
         halves[below as usize % 2] = Names::single(below / 2, word);
-        Names { word: 0, rest: Some(Rc::new(halves)) }
+        Names { word: 0, rest: Some(Halves::new(halves)) }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -51,13 +80,13 @@ impl Names {
         Names { word: self.word | other.word, rest }
     }
 
-    fn join(mine: &Rc<[Names; 2]>, theirs: &Rc<[Names; 2]>) -> Rc<[Names; 2]> {
+    fn join(mine: &Rc<Halves>, theirs: &Rc<Halves>) -> Rc<Halves> {
         if Rc::ptr_eq(mine, theirs) {
             return mine.clone();
         }
         let halves = [mine[0].union(&theirs[0]), mine[1].union(&theirs[1])];
         let unchanged = [mine, theirs].into_iter().find(|old| old[0].is(&halves[0]) && old[1].is(&halves[1]));
-        unchanged.cloned().unwrap_or_else(|| Rc::new(halves))
+        unchanged.cloned().unwrap_or_else(|| Halves::new(halves))
     }
 
     fn is(&self, other: &Names) -> bool {
@@ -84,10 +113,10 @@ impl Names {
         let (Some(below), Some(halves)) = (index.checked_sub(1), &self.rest) else {
             return Names { word: self.word & !mask, rest: self.rest.clone() };
         };
-        let mut halves = (**halves).clone();
+        let mut halves = halves.0.clone();
         let side = below as usize % 2;
         halves[side] = halves[side].cleared(below / 2, mask);
-        Names { word: self.word, rest: (!halves.iter().all(Names::is_empty)).then(|| Rc::new(halves)) }
+        Names { word: self.word, rest: (!halves.iter().all(Names::is_empty)).then(|| Halves::new(halves)) }
     }
 }
 

@@ -16,6 +16,9 @@ use crate::rules::{Derivation, DerivationNode, Relation, Solver, Stepper, World}
 use crate::term::Term;
 
 const MOST_CHOICES: usize = 200;
+/// The memory for a rule's name in a step, and for a node of a term that is yet to be printed.
+const BYTES_PER_RULE_NAME: usize = 80;
+const BYTES_PER_PRINTED_NODE: usize = 16;
 
 /// `:steps`. The term may be open, and need not have a type.
 pub fn steps(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<Sequence>> {
@@ -26,7 +29,7 @@ pub fn steps(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<
 
 fn extend_sequence(sequence: &mut Sequence, mut term: Term, solver: &mut Solver) -> Result<()> {
     let (world, mut seen, mut rules) = (solver.world, FxHashMap::default(), Vec::new());
-    let mut printer = world.printer().cut_after(SHOWN_NODES);
+    let (mut printer, mut held) = (world.printer().cut_after(SHOWN_NODES), 0);
     loop {
         let made = sequence.steps.len();
         sequence.steps.push(Step { term: printer.formula(&term), rules, ..Step::default() });
@@ -44,7 +47,11 @@ fn extend_sequence(sequence: &mut Sequence, mut term: Term, solver: &mut Solver)
         if printer.was_cut() {
             return Err(too_large());
         }
-        solver.budget.tick(made * sequence.steps[made].term.len() / 2)?;
+        held += sequence.steps[made].term.footprint() + names.len() * BYTES_PER_RULE_NAME;
+        solver.budget.check_text(held)?;
+        solver.budget.tick(0)?;
+        // Printing a term takes as long as many steps.
+        solver.budget.poll()?;
         // Inside a form that is printed as sugar, a mark would change the text.
         if marked.is_some_and(|marked| printer.formula(&marked) == sequence.steps[made].term) {
             sequence.steps[made].redex = printer.mark();
@@ -84,6 +91,7 @@ pub fn graph(world: &World, term: &Term, budget: &mut Budget) -> Result<Partial<
         terms: vec![term.clone()],
         numbers: FxHashMap::from_iter([(key(term, solver), 0)]),
         edges: Vec::new(),
+        nodes: 0,
     };
     let error = explorer.explore(solver).err().map(|error| error.at(term.span()));
     let (mut printer, mut edges) = (world.printer().cut_after(SHOWN_NODES), explorer.edges.into_iter());
@@ -97,6 +105,8 @@ struct Explorer {
     numbers: FxHashMap<Term, usize>,
     /// Those of each term that has been explored.
     edges: Vec<Vec<(usize, String)>>,
+    /// Those of all the terms.
+    nodes: usize,
 }
 
 impl Explorer {
@@ -145,7 +155,11 @@ impl Explorer {
         if number == most {
             return Err(Error::limit(format!("stopped at {}; `--shown` raises the limit", counted(most, "term"))));
         }
-        self.terms.extend((number == self.terms.len()).then_some(next));
+        if number == self.terms.len() {
+            self.nodes += next.size();
+            solver.budget.check_text(self.nodes * BYTES_PER_PRINTED_NODE)?;
+            self.terms.push(next);
+        }
         let edge = (number, rule);
         edges.extend((!edges.contains(&edge)).then_some(edge));
         Ok(())

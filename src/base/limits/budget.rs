@@ -5,13 +5,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::memory;
+use super::{ROOM_FOR_TEXT, memory};
 use crate::base::error::{Error, Result};
 use crate::base::host::Host;
 use crate::base::wording::grouped;
 
 /// Steps between two looks at the clock and the interrupt flag.
 const POLL_INTERVAL: u64 = 256;
+/// One step may copy a large term, so the next look also comes after this many bytes have been made.
+const POLL_BYTES: u64 = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Allowance {
@@ -48,6 +50,7 @@ pub struct Budget {
     started: Duration,
     steps: u64,
     next_poll: u64,
+    acquired_at_poll: u64,
     /// The most that `memory::held` may reach: what earlier messages hold is not charged.
     ceiling: usize,
 }
@@ -61,7 +64,7 @@ impl Default for Budget {
 impl Budget {
     pub fn new(allowance: Allowance, watch: Watch) -> Self {
         let ceiling = memory::held().saturating_add(allowance.memory);
-        Budget { allowance, started: watch.now(), watch, steps: 0, next_poll: 0, ceiling }
+        Budget { allowance, started: watch.now(), watch, steps: 0, next_poll: 0, acquired_at_poll: 0, ceiling }
     }
 
     /// The same clock, memory and interrupt, with no fuel counted: for work that is not evaluation.
@@ -84,6 +87,12 @@ impl Budget {
         Budget::new(allowance, self.watch.clone())
     }
 
+    /// For showing what was found, even if the time or the memory ran out: a new clock, and a little more room.
+    pub fn for_showing(&self) -> Budget {
+        let ceiling = self.ceiling.saturating_add((self.allowance.memory / 8).max(ROOM_FOR_TEXT));
+        Budget { ceiling, started: self.watch.now(), ..self.without_fuel() }
+    }
+
     pub fn elapsed(&self) -> Duration {
         self.watch.now().saturating_sub(self.started)
     }
@@ -100,7 +109,9 @@ impl Budget {
     #[inline]
     pub fn tick(&mut self, stack_bytes: usize) -> Result<()> {
         self.check_memory(stack_bytes)?;
-        self.spend(1)
+        self.steps += 1;
+        let is_due = self.steps >= self.next_poll || memory::acquired() - self.acquired_at_poll > POLL_BYTES;
+        if is_due { self.poll() } else { Ok(()) }
     }
 
     #[inline]
@@ -118,6 +129,11 @@ impl Budget {
     #[inline]
     pub fn check_memory(&self, extra_bytes: usize) -> Result<()> {
         if memory::held().saturating_add(extra_bytes) > self.ceiling { Err(self.out_of_memory()) } else { Ok(()) }
+    }
+
+    /// Whether there is room for text that is being read or printed.
+    pub fn check_text(&self, bytes: usize) -> Result<()> {
+        self.check_memory(bytes.saturating_sub(ROOM_FOR_TEXT))
     }
 
     /// Looks at the fuel, the clock and the interrupt flag now. Slow steps call this themselves.
@@ -138,16 +154,21 @@ impl Budget {
         if let Some(progress) = &self.watch.progress {
             progress(self.steps, elapsed);
         }
+        self.acquired_at_poll = memory::acquired();
         self.next_poll = (self.steps + POLL_INTERVAL).min(fuel.saturating_add(1));
         Ok(())
     }
 
     #[cold]
     pub fn out_of_memory(&self) -> Error {
-        let size = match self.allowance.memory {
-            bytes if bytes >= 1 << 20 => format!("{} MiB", grouped(bytes >> 20)),
-            bytes => format!("{} bytes", grouped(bytes)),
-        };
-        Error::limit(format!("out of memory at {size}; `--memory` raises the limit"))
+        out_of_memory(self.allowance.memory)
     }
+}
+
+pub fn out_of_memory(limit: usize) -> Error {
+    let size = match limit {
+        bytes if bytes >= 1 << 20 => format!("{} MiB", grouped(bytes >> 20)),
+        bytes => format!("{} bytes", grouped(bytes)),
+    };
+    Error::limit(format!("out of memory at {size}; `--memory` raises the limit"))
 }

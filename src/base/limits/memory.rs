@@ -6,20 +6,27 @@
 use std::cell::Cell;
 
 thread_local! {
-    static HELD: Cell<usize> = const { Cell::new(0) };
+    static ACQUIRED: Cell<u64> = const { Cell::new(0) };
+    static RELEASED: Cell<u64> = const { Cell::new(0) };
 }
 
 #[inline]
 pub fn held() -> usize {
-    HELD.get()
+    (ACQUIRED.get() - RELEASED.get()) as usize
+}
+
+/// All that has ever been held, which is a measure of the work done.
+#[inline]
+pub fn acquired() -> u64 {
+    ACQUIRED.get()
 }
 
 #[inline]
 pub fn acquire(bytes: usize) {
-    HELD.set(HELD.get() + bytes);
+    ACQUIRED.set(ACQUIRED.get() + bytes as u64);
 }
 
 #[inline]
 pub fn release(bytes: usize) {
-    HELD.set(HELD.get() - bytes);
+    RELEASED.set(RELEASED.get() + bytes as u64);
 }

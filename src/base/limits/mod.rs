@@ -3,7 +3,7 @@
 mod budget;
 pub mod memory;
 
-pub use budget::{Allowance, Budget, Watch};
+pub use budget::{Allowance, Budget, Watch, out_of_memory};
 
 /// How deep a written term or type may nest.
 /// In a browser the call stack is small, and cannot be grown.
@@ -18,6 +18,8 @@ pub const SHOWN_ELEMENTS: usize = 100;
 pub const SHOWN_NODES: usize = 10_000;
 /// The most text that one message may print.
 pub const OUTPUT_BYTES: usize = 256 << 20;
+/// Text may take this much to read or to print, however low the limit on memory is.
+pub const ROOM_FOR_TEXT: usize = 8 << 20;
 
 /// Runs `recursion` with native stack to spare, taking more from the heap when it runs low.
 /// Every function that recurses over a term, a type or a derivation goes through here.

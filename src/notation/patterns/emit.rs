@@ -1,6 +1,6 @@
 //! Writes a tree of tests as a term of the core. Each node takes the place of the pattern that it comes from.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decide::{Branch, Decision, Found, PartId};
 use super::{Clause, Head};
@@ -158,10 +158,9 @@ impl Emitter<'_> {
             body.substitute_in_place(&values)
         };
         // A pattern says something of the type even if nothing is selected from it. An unused argument says that.
-        let mut selected_from: Vec<PartId> = Vec::new();
-        for (_, part) in used {
-            selected_from.extend(self.decision.parts[*part].origin.as_ref().map(|(whole, ..)| *whole));
-        }
+        let selected = used.map(|(_, part)| *part).chain(found.shapes.iter().map(|(part, _)| *part));
+        let selected_from: FxHashSet<PartId> =
+            selected.filter_map(|part| Some(self.decision.parts[part].origin.as_ref()?.0)).collect();
         for (part, head) in found.shapes.iter().filter(|(part, _)| !selected_from.contains(part)) {
             let span = self.place(*part);
             term = match head {

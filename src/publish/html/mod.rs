@@ -57,7 +57,7 @@ struct Data<'a> {
 }
 
 pub fn render(documents: &[&Document], options: &RenderOptions) -> Result<String> {
-    let mut out = Output::default();
+    let mut out = Output::new(options);
     out.put(HEAD)?;
     out.line(&format!("<title>{}</title>\n<style>\n{STYLE}</style>\n</head>", escaped(&title(documents))))?;
     out.line("<body>")?;
@@ -68,7 +68,7 @@ pub fn render(documents: &[&Document], options: &RenderOptions) -> Result<String
             Document::Tally(tally) => table(&mut out, &view::tally_table(tally))?,
             Document::Sequence(steps) => sequence(&mut out, steps)?,
             Document::Graph(graph) => {
-                let picture = svg::render(&[Cow::Borrowed(graph)])?;
+                let picture = svg::render(&[Cow::Borrowed(graph)], options)?;
                 out.line(&format!("<section class=\"sheet picture\" tabindex=\"0\">\n{picture}\n</section>"))?;
             }
             Document::Table(cells) => table(&mut out, cells)?,

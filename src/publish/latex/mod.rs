@@ -49,7 +49,7 @@ struct Sheet {
 }
 
 pub fn fragment(documents: &[&Document], options: &RenderOptions) -> Result<String> {
-    let mut sheet = Sheet::new(COLUMN, options.depth);
+    let mut sheet = Sheet::new(COLUMN, options);
     sheet.out.line(&format!("% Needs {PACKAGES}"))?;
     documents.iter().try_for_each(|document| sheet.document(document))?;
     Ok(sheet.out.finish())
@@ -57,7 +57,7 @@ pub fn fragment(documents: &[&Document], options: &RenderOptions) -> Result<Stri
 
 /// The pages lie on their side if anything is too wide for upright ones.
 pub fn whole(documents: &[&Document], options: &RenderOptions) -> Result<String> {
-    let mut sheet = Sheet::new(Paper { height: usize::MAX, ..PORTRAIT }, options.depth);
+    let mut sheet = Sheet::new(Paper { height: usize::MAX, ..PORTRAIT }, options);
     let is_upright = documents.iter().all(|document| match document {
         Document::Proof(proof) => sheet.suits_upright(proof),
         Document::Table(table) => sheet.table_width(table) <= PORTRAIT.width,
@@ -81,8 +81,8 @@ pub fn whole(documents: &[&Document], options: &RenderOptions) -> Result<String>
 }
 
 impl Sheet {
-    fn new(paper: Paper, depth: Option<usize>) -> Self {
-        Sheet { out: Output::default(), paper, depth, named: 0 }
+    fn new(paper: Paper, options: &RenderOptions) -> Self {
+        Sheet { out: Output::new(options), paper, depth: options.depth, named: 0 }
     }
 
     fn document(&mut self, document: &Document) -> Result<()> {

@@ -5,14 +5,15 @@ use std::borrow::Cow;
 use super::wrapped;
 use crate::base::error::Result;
 use crate::notation::document::Graph;
+use crate::publish::RenderOptions;
 use crate::publish::output::Output;
 
 /// Graphviz reads no longer string, but joins strings written with `+`.
 const LONGEST_STRING: usize = 4_000;
 
 /// Graphviz draws only the first graph of a file in most formats, so several become the clusters of one.
-pub fn render(graphs: &[Cow<Graph>]) -> Result<String> {
-    let mut out = Output::default();
+pub fn render(graphs: &[Cow<Graph>], options: &RenderOptions) -> Result<String> {
+    let mut out = Output::new(options);
     out.line("digraph reductions {")?;
     out.line("  node [shape=box, style=rounded, fontname=monospace];\n  edge [fontname=monospace, fontsize=11];")?;
     let mut first = 1;

@@ -8,6 +8,7 @@ use super::layers::{self, Edge, Layout, Place, Route};
 use super::wrapped;
 use crate::base::error::Result;
 use crate::notation::document::{Graph, GraphNode};
+use crate::publish::RenderOptions;
 use crate::publish::output::{Output, escaped};
 
 const COLUMN: f64 = 7.9;
@@ -35,11 +36,11 @@ const STYLE: &str = "\
 stroke:#fff;stroke:var(--card,#fff);stroke-width:5;stroke-linejoin:round;paint-order:stroke}";
 
 /// The graphs, one under another.
-pub fn render(graphs: &[Cow<Graph>]) -> Result<String> {
+pub fn render(graphs: &[Cow<Graph>], options: &RenderOptions) -> Result<String> {
     let layouts: Vec<Layout> = graphs.iter().map(|graph| laid_out(graph)).collect();
     let width = layouts.iter().map(|layout| layout.width).fold(0.0, f64::max) + 2.0 * MARGIN;
     let height: f64 = layouts.iter().map(|layout| layout.height + 2.0 * MARGIN).sum();
-    let mut out = Output::default();
+    let mut out = Output::new(options);
     out.line(&format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"graph\" width=\"{width:.0}\" height=\"{height:.0}\" \
          viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\" aria-label=\"Reduction graph\">\n<style>{STYLE}</style>\n\

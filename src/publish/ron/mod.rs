@@ -10,6 +10,7 @@ use ron::value::RawValue;
 use serde::Deserialize;
 
 use self::stored::{File, Step, Stored, StoredNode, VERSION};
+use super::RenderOptions;
 use super::output::Output;
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span};
@@ -63,7 +64,7 @@ pub fn read(source: &Source) -> Result<Vec<Located>> {
     documents.collect()
 }
 
-pub(super) fn render(documents: &[&Document]) -> Result<String> {
+pub(super) fn render(documents: &[&Document], options: &RenderOptions) -> Result<String> {
     struct Sink(Output, Result<()>);
 
     impl fmt::Write for Sink {
@@ -75,7 +76,7 @@ pub(super) fn render(documents: &[&Document]) -> Result<String> {
 
     let file = File { version: VERSION, documents: documents.iter().map(|document| Stored::from(*document)).collect() };
     let one_node_a_line = PrettyConfig::new().depth_limit(4).indentor("  ").new_line("\n");
-    let mut sink = Sink(Output::default(), Ok(()));
+    let mut sink = Sink(Output::new(options), Ok(()));
     let written = ron::ser::to_writer_pretty(&mut sink, &file, one_node_a_line);
     sink.1?;
     written.map_err(|error| Error::limit(format!("cannot write RON: {error}")))?;

@@ -25,7 +25,7 @@ const USUAL_WIDTH: usize = 100;
 const GAP: usize = 3;
 
 pub fn render(documents: &[&Document], options: &RenderOptions) -> Result<String> {
-    let mut page = Page { out: Output::default(), options, preamble: &[] };
+    let mut page = Page { out: Output::new(options), options, preamble: &[] };
     let mut follows_words = false;
     for document in documents {
         let is_words = matches!(document, Document::Text(_));

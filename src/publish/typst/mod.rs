@@ -15,7 +15,7 @@ const WIDEST_STEP: usize = 85;
 const DEEPEST_TREE: usize = 12;
 
 pub fn render(documents: &[&Document], options: &RenderOptions) -> Result<String> {
-    let (mut out, mut in_force) = (Output::default(), &[][..]);
+    let (mut out, mut in_force) = (Output::new(options), &[][..]);
     out.put(include_str!("head.typ"))?;
     for document in documents {
         out.gap()?;
@@ -37,7 +37,8 @@ pub fn render(documents: &[&Document], options: &RenderOptions) -> Result<String
 
 /// For what is too large to typeset: text breaks across lines and pages.
 fn as_text(document: &Document, options: &RenderOptions) -> Result<String> {
-    let plain = RenderOptions { format: Some(Format::Outline), depth: options.depth, ..RenderOptions::default() };
+    let RenderOptions { depth, memory, .. } = *options;
+    let plain = RenderOptions { format: Some(Format::Outline), depth, memory, ..RenderOptions::default() };
     let shown = text::render(&[document], &plain)?;
     let fence = "`".repeat(3 + shown.split(|character| character != '`').map(str::len).max().unwrap_or(0));
     Ok(format!("{fence}\n{shown}\n{fence}"))

@@ -251,6 +251,10 @@ impl Naming {
         self.reserved.insert(name);
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        self.exports.capacity() * size_of::<(usize, (Term, Term))>()
+    }
+
     pub(super) fn forget_exports(&mut self) {
         if !self.exports.is_empty() {
             self.exports = FxHashMap::default();

@@ -141,6 +141,7 @@ impl TypeStore {
         self.nodes.len() * size_of::<TypeCell>()
             + self.trail.len() * size_of::<(Type, State)>()
             + self.part_count * size_of::<(Symbol, Type)>()
+            + self.naming.bytes()
     }
 
     /// Gives up the means to roll back to any earlier snapshot.

@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use super::{Clash, Conflict, Type, TypeShape, TypeStore};
 use crate::base::source::Span;
-use crate::term::{RowKind, Symbol};
+use crate::term::{Op, RowKind, Symbol, Term};
 
 /// A chain longer than this is replaced by one row when a field is looked up in it.
 const LONGEST_CHAIN: usize = 200;
@@ -59,6 +59,14 @@ impl TypeStore {
             self.link(row, whole);
         }
         found
+    }
+
+    /// The type of a field in a row that was exported, and so has its labels in order.
+    pub fn exported_field(row: &Term, kind: RowKind, label: Symbol) -> Option<&Term> {
+        let label_of = |field: &Term| field.children().first().and_then(Term::name);
+        let fields = (*row.op() == Op::Row(kind)).then(|| row.children())?;
+        let at = fields.partition_point(|field| label_of(field).is_some_and(|own| label_order(own, label).is_lt()));
+        fields.get(at).filter(|field| label_of(field) == Some(label)).map(|field| &field[1])
     }
 
     /// The place that gave a row this label.

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::error::{Error, Result};
-use crate::base::limits::{OUTPUT_BYTES, deep};
+use crate::base::limits::{Budget, OUTPUT_BYTES, deep};
 use crate::notation::document::{Proof, ProofNode, RuleText, Status};
 use crate::rules::{Derivation, DerivationNode, World, rule_text};
 use crate::term::{Op, Term};
@@ -14,9 +14,15 @@ const MOST_PRINTED_NODES: usize = 30_000_000;
 const RUNAWAY_NODES: usize = 2_000;
 const RUNAWAY_ENDS: u32 = 20;
 const RUNAWAY_TERM: usize = 100;
+/// What a node takes on its way to the output, besides its text.
+const BYTES_PER_NODE: usize = 400;
+/// The clock is read after this much text.
+const POLL_BYTES: usize = 64 << 10;
 
 /// The derivation with its judgments printed, and an empty preamble.
-pub fn proof(derivation: &Derivation, world: &World) -> Result<Proof> {
+pub fn proof(derivation: &Derivation, world: &World, budget: &Budget) -> Result<Proof> {
+    let (mut budget, mut held) = (budget.without_fuel(), derivation.nodes.len() * BYTES_PER_NODE);
+    budget.check_text(held).map_err(with_remedy)?;
     let ends = ends_of_runaway(derivation);
     if ends.is_none() && written_size(derivation) > MOST_PRINTED_NODES {
         return Err(too_large());
@@ -27,7 +33,11 @@ pub fn proof(derivation: &Derivation, world: &World) -> Result<Proof> {
     for (index, DerivationNode { depth, rule, judgment, status }) in derivation.nodes.iter().enumerate() {
         let is_shown = ends.as_ref().is_none_or(|ends| ends.contains(&index));
         let judgment = if is_shown { judgment.print(world, &mut printer) } else { printer.sign("…") };
-        bytes += judgment.len();
+        (bytes, held) = (bytes + judgment.len(), held + judgment.footprint());
+        budget.check_text(held).map_err(with_remedy)?;
+        if bytes % POLL_BYTES < judgment.len() {
+            budget.poll().map_err(with_remedy)?;
+        }
         if bytes > OUTPUT_BYTES || (printer.was_cut() && ends.is_none()) {
             return Err(too_large());
         }
@@ -72,5 +82,9 @@ fn written_size(derivation: &Derivation) -> usize {
 }
 
 fn too_large() -> Error {
-    Error::limit("the derivation is too large to print").hint("`--format summary` counts its rules")
+    with_remedy(Error::limit("the derivation is too large to print"))
+}
+
+fn with_remedy(error: Error) -> Error {
+    error.hint("`--format summary` counts its rules")
 }

@@ -45,9 +45,9 @@ impl Inference<'_> {
             Op::Tuple => self.row(term, RowKind::Tuple, hint),
             Op::Record => self.row(term, RowKind::Record, hint),
             Op::Object => self.object(term, hint),
-            Op::Project => self.selection(term, RowKind::Tuple).map(|(_, field)| field),
-            Op::Select => self.selection(term, RowKind::Record).map(|(_, field)| field),
-            Op::Invoke => self.selection(term, RowKind::Object).map(|(_, method)| method),
+            Op::Project => self.selected(term, RowKind::Tuple),
+            Op::Select => self.selected(term, RowKind::Record),
+            Op::Invoke => self.selected(term, RowKind::Object),
             Op::Update => self.update(term),
             Op::Override => self.override_method(term),
             _ => Err(untypable(term)),
@@ -63,6 +63,13 @@ impl Inference<'_> {
         let (left, right) = (self.store.unknown(), self.store.unknown());
         let expected = self.store.make(shape, [left, right], term.span());
         self.require(operand(term, 0), found, expected).map(|()| (left, right))
+    }
+
+    fn selected(&mut self, term: &Term, kind: RowKind) -> Result<Type> {
+        match self.field_of_constant(&term[0], kind, label(term)?)? {
+            Some(field) => Ok(field),
+            None => self.selection(term, kind).map(|(_, field)| field),
+        }
     }
 
     /// The type of the row that `term` selects from, and that of the field.

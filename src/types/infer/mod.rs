@@ -34,6 +34,8 @@ pub struct Inference<'a> {
     given: Term,
     /// The one type that each constant has within its own group.
     defining: FxHashMap<ConstId, Type>,
+    /// The large types without variables that constants have, each copied once for all its uses.
+    copied: FxHashMap<ConstId, Type>,
     /// The variables of the `Λ`s around the place being typed.
     abstracted: Vec<Type>,
     kinds: Kinds,
@@ -88,6 +90,7 @@ impl<'a> Inference<'a> {
             environment: Environment::default(),
             given: context::empty(),
             defining: FxHashMap::default(),
+            copied: FxHashMap::default(),
             abstracted: Vec::new(),
             kinds: Kinds::default(),
             generalised: None,

@@ -4,20 +4,37 @@ use rustc_hash::FxHashMap;
 
 use super::{Inference, Kind};
 use crate::base::error::{Code, Error, Result};
-use crate::term::store::{Namesake, Type, TypeShape, Variables};
-use crate::term::{ConstId, Op, Symbol, Term};
+use crate::term::store::{Namesake, Type, TypeShape, TypeStore, Variables};
+use crate::term::{ConstId, Op, RowKind, Symbol, Term};
 use crate::types::mismatch::{self, Demand, Monomorphic, Role};
 use crate::types::shadowing::Generalised;
+
+/// A smaller type is copied at each use, so that an error can point to that use.
+const LARGE_TYPE: usize = 200;
 
 impl<'a> Inference<'a> {
     /// A new instance of a constant's type.
     pub(super) fn constant(&mut self, id: ConstId, term: &Term) -> Result<Type> {
         self.budget.tick(self.store.bytes())?;
-        if let Some(own) = self.defining.get(&id) {
+        if let Some(own) = self.defining.get(&id).or(self.copied.get(&id)) {
             return Ok(*own);
         }
         let scheme = self.scheme(id, term)?;
-        self.store.import(scheme, Variables::Unknown(&mut FxHashMap::default()), term.span())
+        let instance = self.store.import(scheme, Variables::Unknown(&mut FxHashMap::default()), term.span())?;
+        self.copied.extend((scheme.size() > LARGE_TYPE && scheme.free().is_empty()).then_some((id, instance)));
+        Ok(instance)
+    }
+
+    /// The type of a field, if `row` is a constant that has it, with no copy made of the other fields.
+    pub(super) fn field_of_constant(&mut self, row: &Term, kind: RowKind, label: Symbol) -> Result<Option<Type>> {
+        let Op::Const(id) = row.op() else { return Ok(None) };
+        if self.observer.is_some() || self.defining.contains_key(id) {
+            return Ok(None);
+        }
+        let field = TypeStore::exported_field(self.scheme(*id, row)?, kind, label);
+        field
+            .map(|field| self.store.import(field, Variables::Unknown(&mut FxHashMap::default()), row.span()))
+            .transpose()
     }
 
     /// A constant's type, with a `∀` for each of its variables.

@@ -4,30 +4,39 @@ use std::ops::Range;
 
 use super::typeset::{self, Piece};
 use super::{latex, typst};
+use crate::base::error::Result;
+use crate::base::limits::Budget;
 use crate::base::source::Source;
 
+/// The memory that reading takes for each byte of a file.
+const PLAIN_BYTES: usize = 20;
+const TYPESET_BYTES: usize = 80;
+
 /// The bytes that are read as they are typed, and what is found in the rest.
-pub fn parts(source: &Source) -> (Vec<Range<usize>>, Vec<Piece>) {
+pub fn parts(source: &Source, budget: &Budget) -> Result<(Vec<Range<usize>>, Vec<Piece>)> {
     let (text, starts_a_line) =
         (&source.text, |front: &str| source.text.lines().any(|line| line.trim_start().starts_with(front)));
+    let check_room = |bytes: usize| budget.check_text(text.len().saturating_mul(bytes));
     let mut pieces = if source.is_markdown() {
-        return markdown(source);
+        return check_room(TYPESET_BYTES).map(|()| markdown(source));
     } else if source.has_extension(&["tex", "ltx", "latex"])
         || starts_a_line("\\begin{")
         || starts_a_line("\\documentclass")
     {
+        check_room(TYPESET_BYTES)?;
         latex::pieces(source, text, true).into_iter().chain(typeset::messages(text, "%")).collect::<Vec<_>>()
     } else if source.has_extension(&["typ"]) || starts_a_line("#import \"@preview/") {
+        check_room(TYPESET_BYTES)?;
         typst::pieces(source).into_iter().chain(typeset::messages(text, "//")).collect()
     } else {
-        return (std::iter::once(0..text.len()).collect(), Vec::new());
+        return check_room(PLAIN_BYTES).map(|()| (std::iter::once(0..text.len()).collect(), Vec::new()));
     };
     let verbatim = pieces.extract_if(.., |piece| matches!(piece, Piece::Verbatim(_)));
     let mut plain: Vec<_> =
         verbatim.filter_map(|piece| if let Piece::Verbatim(bytes) = piece { Some(bytes) } else { None }).collect();
     plain.sort_by_key(|bytes| bytes.start);
     plain.dedup();
-    (plain, pieces)
+    Ok((plain, pieces))
 }
 
 /// Its formulas are LaTeX. A fenced block is plain, unless it says that it is a formula.

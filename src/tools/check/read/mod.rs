@@ -161,7 +161,7 @@ impl Page<'_> {
 
 /// The items of a text file.
 pub fn items(source: &Rc<Source>, directives: Directives, budget: &mut Budget) -> Result<Vec<Item>> {
-    let ((plain, pieces), mut all) = (format::parts(source), Vec::new());
+    let ((plain, pieces), mut all) = (format::parts(source, budget)?, Vec::new());
     let is_whole = pieces.is_empty() && !source.is_markdown();
     let mut stretches = Vec::new();
     for range in plain {

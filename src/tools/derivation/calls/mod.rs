@@ -73,7 +73,7 @@ impl<'a> CallView<'a> {
                 status,
             });
         }
-        let (mut proof, mut places) = (super::proof(&Derivation { nodes }, self.callees.world)?, Vec::new());
+        let (mut proof, mut places) = (super::proof(&Derivation { nodes }, self.callees.world, budget)?, Vec::new());
         for (node, (index, _)) in proof.nodes.iter_mut().zip(order) {
             let call = self.shown[index].call.as_ref();
             node.rule.extend(call.map(|call| call.name.as_str()));

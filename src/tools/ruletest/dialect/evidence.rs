@@ -26,7 +26,8 @@ pub fn counterexample(trial: &Trial, fault: Fault) -> Result<Counterexample> {
 }
 
 fn document(trial: &Trial, evidence: &Evidence) -> Result<Option<Document>> {
-    let proof = |derivation: &Derivation| derivation::proof(derivation, trial.world).map(Document::Proof);
+    let proof =
+        |derivation: &Derivation| derivation::proof(derivation, trial.world, &Budget::default()).map(Document::Proof);
     match *evidence {
         Evidence::Derivation(kind) => trial.derivation(kind).as_ref().map(proof),
         Evidence::Step(relation, index) => trial.steps(relation).get(index).map(|step| proof(&step.derivation)),

@@ -238,7 +238,7 @@ impl Suite for Cases<'_> {
         let proof = |whole: &Term| {
             let derived =
                 judge.ask(|solver| solver.goal_of(whole).map(|goal| solver.derive(goal)).transpose()).ok()??;
-            Some(derivation::proof(&derived.shown, judge.world).map(Document::Proof))
+            Some(derivation::proof(&derived.shown, judge.world, &Default::default()).map(Document::Proof))
         };
         let evidence = fault.evidence.iter().filter_map(proof).collect::<Result<_>>()?;
         let shown = match self.about {
