@@ -155,7 +155,7 @@ impl<'a, 's> Search<'a, 's> {
                 }
             }
             let need = frame.attempt.as_mut().map(|attempt| attempt.next(&frame.goal, self.solver)).transpose()?;
-            let (solved, more) = match need {
+            let (mut solved, more) = match need {
                 Some(Need::Premise(premise)) => {
                     match frame.recall(&premise) {
                         Some(shared) => frame.receive(&shared, self.solver, explains),
@@ -190,6 +190,15 @@ impl<'a, 's> Search<'a, 's> {
                 self.root = more;
                 return Ok(solved);
             };
+            // A typing that only guards a rule is neither shown nor recalled.
+            if let Some(tree) = &mut self.tree
+                && solved.judgment.kind == JudgmentKind::TermType
+                && solved.failure.is_none()
+                && more.is_none()
+                && frame.attempt.as_ref().and_then(Attempt::stage).is_some_and(|stage| stage.is_guard)
+            {
+                solved.node = tree.discard(solved.node);
+            }
             // An unknown in an answer or its derivation does not outlive the attempt that asked.
             let lasts =
                 more.is_none() && frame.open.as_ref().is_none_or(|open| !self.solver.has_new_unknowns(&open.start));

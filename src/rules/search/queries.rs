@@ -128,8 +128,10 @@ impl<'s> Solver<'s> {
         if let (Some(culprit), Some(error)) = (culprit, &error) {
             tree.set_status(culprit.node, self.failure(error));
         }
-        // The unknowns of a failed attempt have been undone.
+        let budget = self.budget.for_showing();
         let finish = |judgment: Judgment| {
+            budget.check_memory(self.bytes())?;
+            // The unknowns of a failed attempt have been undone.
             if error.is_none() { self.written_out(&judgment) } else { judgment.exported(&mut self.store) }
         };
         let mut shown = tree.into_derivation(finish)?;

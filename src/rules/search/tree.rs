@@ -23,6 +23,15 @@ impl Tree {
         self.nodes.len() as u32 - 1
     }
 
+    /// Frees the latest node and all above it, which no derivation will show. It gives the gap that is left.
+    pub fn discard(&mut self, latest: u32) -> u32 {
+        let first_premise = |node: &u32| self.nodes[*node as usize].as_ref()?.1.first().copied();
+        let earliest = std::iter::successors(Some(latest), first_premise).last().unwrap_or(latest);
+        self.nodes.truncate(earliest as usize);
+        self.nodes.push(None);
+        earliest
+    }
+
     pub fn set_status(&mut self, node: u32, status: Status) {
         if let Some((node, _)) = &mut self.nodes[node as usize] {
             node.status = status;
