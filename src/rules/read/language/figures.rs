@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::{MOST_RULES, too_many_rules};
 use crate::base::error::{Error, Result};
 use crate::notation::drawing::{GAP, Piece, pieces};
 use crate::notation::shape::Excerpt;
@@ -78,6 +79,9 @@ impl<'a> Drawing<'a> {
             ..Bar::default()
         };
         let mut bars: Vec<Bar> = placed().filter(|(_, at, pieces)| pieces[*at].is_bar).map(bar).collect();
+        if let Some(extra) = bars.get(MOST_RULES) {
+            return Err(too_many_rules().at(self.text.span_of(extra.bytes.clone())));
+        }
         for (row, at, pieces) in placed().filter(|(_, at, pieces)| !pieces[*at].is_bar) {
             self.place(row, &pieces[at], at.checked_sub(1).map(|before| &pieces[before]), &mut bars)?;
         }

@@ -110,10 +110,14 @@ impl LanguageFile {
         }
         reader.end_productions();
         match reader.file.rules.get(MOST_RULES) {
-            Some(extra) => Err(Error::limit("a language file may have at most 2,000 rules").at(extra.name.span)),
+            Some(extra) => Err(too_many_rules().at(extra.name.span)),
             None => Ok(reader.file),
         }
     }
+}
+
+fn too_many_rules() -> Error {
+    Error::limit("a language file may have at most 2,000 rules")
 }
 
 impl Reader {
@@ -358,7 +362,7 @@ fn judgment(whole: Excerpt) -> Result<JudgmentLine> {
 fn without_comments(source: &Source) -> Result<String> {
     let (mut text, mut open) = (String::with_capacity(source.text.len()), Vec::new());
     for line in source.text.split_inclusive('\n') {
-        let mut rest = line;
+        let (mut rest, is_title) = (line, is_heading(line.trim()));
         while let Some(first) = rest.chars().next() {
             let to_end = rest.trim_end_matches('\n').len();
             let (length, is_comment) = match rest.as_bytes() {
@@ -372,7 +376,7 @@ fn without_comments(source: &Source) -> Result<String> {
                 [b'-', b'-', ..] if starts_dashed_arrow(rest) && !line.trim_start().starts_with("--") => {
                     (rest.len() - rest.trim_start_matches('-').len(), false)
                 }
-                [b'-', b'-', b'-', ..] if !is_heading(line.trim()) => (bar_length(rest), false),
+                [b'-', b'-', b'-', ..] if !is_title && bar_length(rest) > 0 => (bar_length(rest), false),
                 [b'-', b'-', ..] | [b'/', b'/', ..] => (to_end, true),
                 [b'"', ..] => (rest[1..to_end].find('"').map_or(1, |end| end + 2), false),
                 _ => (first.len_utf8(), false),
