@@ -70,6 +70,23 @@ fn typeset_documents_are_read_and_faults_point_at_their_lines() {
 }
 
 #[test]
+fn named_parts_are_put_together_and_rows_are_joined() {
+    let records = file("named.tex", &[]);
+    let wanted = ["correct", "correct", "correct", "wrong", "wrong", "correct", "wrong"];
+    assert_eq!((statuses(&records), lines(&records)), (wanted.to_vec(), vec![20, 23, 34]), "{records:#?}");
+}
+
+#[test]
+fn parts_that_double_at_each_name_end_in_a_limit() {
+    let part = |at: usize| {
+        format!("\\[ D_{{{}}} = \\frac{{D_{{{at}}} \\quad D_{{{at}}}}}{{\\vdash 1 : number}} \\]\n", at + 1)
+    };
+    let folder = folder_with(&[("it.tex", &(0..60).map(part).collect::<String>())]);
+    let run = abstype_in(folder.path(), &["check", "--memory", "20M", "it.tex"], "");
+    assert!(run.stderr.contains("error[limit]"), "{run:?}");
+}
+
+#[test]
 fn endless_macros_and_deep_nesting_end_in_a_limit() {
     let right = "\\[\\dfrac{}{\\vdash 1 \\Rightarrow 1}\\]";
     for (name, document) in [

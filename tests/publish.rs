@@ -10,6 +10,7 @@ mod publish {
     mod latex;
     #[cfg(unix)]
     mod page;
+    mod reading_back;
     mod typst;
 }
 

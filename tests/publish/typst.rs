@@ -13,14 +13,12 @@ const SESSIONS: [&str; 3] = [
 
 #[test]
 fn typeset_derivations_read_back() {
-    let small = SESSIONS.into_iter().flat_map(|own| [(own, "out.typ"), (own, "out.tex")]);
-    for (session, name) in small.chain([(FACT, "out.typ")]) {
+    let all = SESSIONS.into_iter().chain([FACT, ":engine env\n:derive eval (λx y z.x) 100 200 300"]);
+    for (session, name) in all.flat_map(|own| [(own, "out.typ"), (own, "out.tex")]) {
         let folder = folder_with(&[]);
         abstype_in(folder.path(), &["run", "--output", name], session).success();
         let verdicts = abstype_in(folder.path(), &["check", name], "").success();
-        // In LaTeX a sequence is a table, which `check` does not read.
-        let sequences = if name == "out.typ" { session.matches(":steps").count() } else { 0 };
-        let wanted = session.matches(":derive").count() + sequences;
+        let wanted = session.matches(":derive").count() + session.matches(":steps").count();
         assert_eq!(verdicts.matches(": correct").count(), wanted, "{name} of {session}: {verdicts}");
     }
 }

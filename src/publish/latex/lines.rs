@@ -18,6 +18,8 @@ pub struct Atom {
     /// The number of brackets around it.
     pub depth: usize,
     pub is_marked: bool,
+    /// Whether it goes on with the name or the number that the atom before has begun.
+    pub is_within_word: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,7 +43,7 @@ pub struct Line {
 
 impl Atom {
     pub fn plain(Glyph { tex, width, is_math }: Glyph) -> Atom {
-        Atom { tex, width, is_math, space: Space::None, depth: 0, is_marked: false }
+        Atom { tex, width, is_math, space: Space::None, depth: 0, is_marked: false, is_within_word: false }
     }
 
     /// How bad a break before it is.
@@ -95,7 +97,11 @@ impl Run {
                     break;
                 }
             }
-            let Line { tex, width } = joined(&rest[..end]);
+            let Line { mut tex, width } = joined(&rest[..end]);
+            // This shows nothing, and tells `check` that the word goes on.
+            if rest.get(end).is_some_and(|next| next.is_within_word) {
+                tex.insert_str(tex.len() - "$".len(), r"\-");
+            }
             lines.push(Line { tex: if hang > 0 { format!(r"\quad {tex}") } else { tex }, width: width + hang });
             rest = &rest[end..];
             if rest.is_empty() {
@@ -154,7 +160,7 @@ fn joined(atoms: &[Atom]) -> Line {
             tex.push('$');
             in_math = false;
         }
-        if tex.len() > source_line + LONGEST_SOURCE_LINE {
+        if tex.len() > source_line + LONGEST_SOURCE_LINE && !atom.is_within_word {
             tex += "%\n";
             source_line = tex.len();
         }
@@ -167,7 +173,14 @@ fn joined(atoms: &[Atom]) -> Line {
         if atom.is_marked && !in_mark {
             tex += r"\underline{";
         }
-        append(&mut tex, &atom.tex);
+        match atom.tex.split_once('{').filter(|_| atom.is_within_word && index > 0 && tex.ends_with('}')) {
+            // The parts of a name share one change of font.
+            Some((_, letters)) => {
+                tex.pop();
+                append(&mut tex, letters);
+            }
+            None => append(&mut tex, &atom.tex),
+        }
         (in_math, in_mark) = (atom.is_math, atom.is_marked);
     }
     tex.extend(in_mark.then_some('}').into_iter().chain(in_math.then_some('$')));

@@ -55,7 +55,11 @@ impl Typesetter {
                     self.sign(piece, sign, index, pieces.peek().map_or("", |next| next.text));
                 }
                 (Class::Sign | Class::Relation | Class::OwnSign, _) => self.add(piece, own_sign(piece.text)),
-                _ => self.word(piece).into_iter().for_each(|glyph| self.add(piece, glyph)),
+                _ => {
+                    let start = self.atoms.len();
+                    self.word(piece).into_iter().for_each(|glyph| self.add(piece, glyph));
+                    self.atoms.iter_mut().skip(start + 1).for_each(|atom| atom.is_within_word = true);
+                }
             }
         }
         Run(self.atoms)
@@ -63,7 +67,7 @@ impl Typesetter {
 
     fn add(&mut self, piece: Piece, Glyph { tex, width, .. }: Glyph) {
         let (space, is_marked) = (std::mem::replace(&mut self.space, Space::None), self.marked.contains(&piece.start));
-        self.atoms.push(Atom { tex, width, is_math: true, space, depth: self.depth, is_marked });
+        self.atoms.push(Atom { tex, width, is_math: true, space, depth: self.depth, is_marked, is_within_word: false });
     }
 
     fn prose(&mut self, text: &str) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::typeset::{self, Piece};
-use super::{latex, typst};
+use super::{latex, named, typst};
 use crate::base::error::Result;
 use crate::base::limits::Budget;
 use crate::base::source::Source;
@@ -13,12 +13,14 @@ const PLAIN_BYTES: usize = 20;
 const TYPESET_BYTES: usize = 80;
 
 /// The bytes that are read as they are typed, and what is found in the rest.
-pub fn parts(source: &Source, budget: &Budget) -> Result<(Vec<Range<usize>>, Vec<Piece>)> {
+pub fn parts(source: &Source, budget: &mut Budget) -> Result<(Vec<Range<usize>>, Vec<Piece>)> {
     let (text, starts_a_line) =
         (&source.text, |front: &str| source.text.lines().any(|line| line.trim_start().starts_with(front)));
     let check_room = |bytes: usize| budget.check_text(text.len().saturating_mul(bytes));
     let mut pieces = if source.is_markdown() {
-        return check_room(TYPESET_BYTES).map(|()| markdown(source));
+        check_room(TYPESET_BYTES)?;
+        let (plain, pieces) = markdown(source);
+        return Ok((plain, named::assemble(source, pieces, budget)?));
     } else if source.has_extension(&["tex", "ltx", "latex"])
         || starts_a_line("\\begin{")
         || starts_a_line("\\documentclass")
@@ -36,7 +38,7 @@ pub fn parts(source: &Source, budget: &Budget) -> Result<(Vec<Range<usize>>, Vec
         verbatim.filter_map(|piece| if let Piece::Verbatim(bytes) = piece { Some(bytes) } else { None }).collect();
     plain.sort_by_key(|bytes| bytes.start);
     plain.dedup();
-    Ok((plain, pieces))
+    Ok((plain, named::assemble(source, pieces, budget)?))
 }
 
 /// Its formulas are LaTeX. A fenced block is plain, unless it says that it is a formula.

@@ -79,7 +79,9 @@ fn rewrite(world: &World, work: &mut Work, mut written: Names, earlier: &mut Nam
         let rest = &entry.tokens[context.map_or(0, <[Token]>::len)..];
         let own = context.map(|context| rewriter.context(context, entry, branch.last()));
         let is_plain = |token: &Token| rewriter.keyword(token).is_none();
-        let is_same = own.as_ref().is_none_or(|own| own.is_none()) && entry.tokens.iter().all(is_plain);
+        let is_same = own.as_ref().is_none_or(|own| own.is_none())
+            && entry.tokens.iter().all(is_plain)
+            && !(0..entry.tokens.len()).any(|at| is_environment(page, &entry.tokens, at));
         let own = own.flatten().or(context.map(|context| rewriter.text(context, entry.place))).unwrap_or_default();
         texts.push((!is_same).then(|| format!("{own} {}", rewriter.text(rest, entry.place)).trim().to_owned()));
         if context.is_none()
@@ -200,7 +202,14 @@ impl Rewriter<'_> {
                 {
                     crate::base::limits::deep(|| self.entries(page, inside, depth))
                 }
-                entry => text_of(page.source, entry),
+                entry => {
+                    let mut text = String::new();
+                    for (at, token) in entry.iter().enumerate() {
+                        text.extend((at > 0 && !entry[at - 1].touches(token)).then_some(' '));
+                        text += self.environment(page, entry, at, depth).as_deref().unwrap_or(page.word(token));
+                    }
+                    text
+                }
             });
         }
         all.retain(|entry| !entry.is_empty());
@@ -213,9 +222,15 @@ impl Rewriter<'_> {
             text.extend((at > 0 && !tokens[at - 1].touches(token)).then_some(' '));
             let (written, meant) = (self.page.word(token), self.keyword(token));
             self.remarks.extend(meant.as_ref().map(|meant| (place, format!("`{written}` is read as `{meant}`"))));
-            text += meant.as_deref().unwrap_or(written);
+            text += meant.or_else(|| self.environment(self.page, tokens, at, 0)).as_deref().unwrap_or(written);
         }
         text
+    }
+
+    /// The entries of the named context at `at`, if it is that of a closure.
+    fn environment(&mut self, page: Page, tokens: &[Token], at: usize, depth: usize) -> Option<String> {
+        let meaning = is_environment(page, tokens, at).then(|| self.meaning(page.word(&tokens[at]), depth))??;
+        (meaning.len() <= LONGEST_CONTEXT).then(|| format!("[{meaning}]"))
     }
 
     /// The keyword that a word is meant for, if it has other capitals.
@@ -242,6 +257,16 @@ impl Rewriter<'_> {
             .filter(|_| !page.world.rules.is_strict())
             .map(str::to_owned)
     }
+}
+
+/// Whether the token at `at` is the `Γ` of `⟨d, Γ⟩`, and `:let` has not defined it.
+fn is_environment(page: Page, tokens: &[Token], at: usize) -> bool {
+    let kind = |at: usize| tokens.get(at).map(|token| token.kind);
+    page.world.syntax.grammar.is_none()
+        && kind(at + 1) == Some(Lexeme::RightAngle)
+        && kind(at.wrapping_sub(1)) == Some(Lexeme::Comma)
+        && page.is_context_name(&tokens[at])
+        && !is_defined(page, &tokens[at])
 }
 
 fn is_separator(token: &Token) -> bool {

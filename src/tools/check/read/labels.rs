@@ -95,7 +95,7 @@ impl Page<'_> {
         (is_name && length < all.len()).then(|| *tokens = &all[length..]).map(|()| name)
     }
 
-    fn names_rules(self, name: &RuleName) -> bool {
+    pub(super) fn names_rules(self, name: &RuleName) -> bool {
         let is_rule = |part: &&str| {
             self.world.globals.find_constant((*part).into()).is_none()
                 && !self.world.syntax.is_reserved(part)

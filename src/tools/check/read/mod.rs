@@ -12,6 +12,7 @@ mod habits;
 mod labels;
 mod latex;
 mod lines;
+mod named;
 mod outline;
 mod prose;
 mod saved;

@@ -7,7 +7,7 @@ use codex::{Def, ModifierSet};
 use typst_syntax::{LinkedNode, SyntaxKind, ast};
 
 use super::latex::script;
-use super::typeset::{Piece, Tree};
+use super::typeset::{Piece, Row, Tree};
 use crate::base::error::{Error, Result};
 use crate::base::limits::deep;
 use crate::base::source::Source;
@@ -234,7 +234,7 @@ impl<'a> Reader<'a> {
             rows.push((self.joined(row.iter().cloned(), bytes.clone())?.text(), bytes));
         }
         self.hidden -= 1;
-        self.pieces.push(Piece::Formula(rows));
+        self.pieces.push(Piece::Formula(rows.into_iter().map(|(text, bytes)| Row::new(text, bytes)).collect()));
         Ok(())
     }
 

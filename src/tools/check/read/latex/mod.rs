@@ -1,6 +1,7 @@
 //! The trees and the formulas of a LaTeX document: bussproofs, ebproof, mathpartir, `proof.sty` and fractions.
 
 mod expand;
+mod table;
 mod text;
 
 use std::ops::Range;
@@ -9,7 +10,8 @@ use expand::{Kind, Node};
 pub use text::script;
 use text::{argument, option, text};
 
-use super::typeset::{Piece, Tree};
+use super::named::{is_name, with_name};
+use super::typeset::{Piece, Row, Tree};
 use crate::base::error::{Error, Result};
 use crate::base::limits::deep;
 use crate::base::source::Source;
@@ -40,19 +42,33 @@ const MATH: [&str; 11] = [
     "mathpar",
 ];
 
+const TABLES: [&str; 2] = ["tabular", "longtable"];
+/// Formulas and tables that lie deeper in one another are read as running text.
+const DEEPEST: usize = 20;
+/// The most tokens of a name that stands before a tree.
+const LONGEST_NAME: usize = 12;
+
 struct Reader<'a> {
     source: &'a Source,
     pieces: Vec<Piece>,
     /// The trees of bussproofs or ebproof that still wait for a conclusion, and the label for the next.
     stack: Vec<Result<Tree>>,
     label: String,
+    lacks_bar: bool,
+    has_mathpartir: bool,
+    /// The columns and the bodies of the tables that have just followed one another, which are one table.
+    table: (String, Vec<&'a [Node]>),
+    depth: usize,
 }
 
 /// In Markdown, `%` starts no comment.
 pub fn pieces(source: &Source, text: &str, has_comments: bool) -> Vec<Piece> {
     let is_ours = |name: &str| starts_a_tree(name) && !name.starts_with("infer") || LABELS.contains(&name);
-    let mut reader = Reader { source, pieces: Vec::new(), stack: Vec::new(), label: String::new() };
-    reader.read(&expand::nodes(text, has_comments, is_ours));
+    let (nodes, has_mathpartir) = (expand::nodes(text, has_comments, is_ours), source.text.contains("mathpartir"));
+    let (pieces, stack, label, lacks_bar, table, depth) = Default::default();
+    let mut reader = Reader { source, pieces, stack, label, lacks_bar, has_mathpartir, table, depth };
+    reader.read(&nodes);
+    reader.end_table();
     reader.end_stack();
     reader.pieces
 }
@@ -84,26 +100,33 @@ fn is_gap(node: &Node) -> bool {
         || matches!(node.kind, Kind::Environment(..))
 }
 
-impl Reader<'_> {
-    fn read(&mut self, mut rest: &[Node]) {
+impl<'a> Reader<'a> {
+    fn read(&mut self, mut rest: &'a [Node]) {
+        // What follows the last tree, formula or gap.
+        let mut run = rest;
         while let Some(node) = rest.first() {
             if let Some(tree) = self.nested(&mut rest) {
+                self.end_table();
                 self.pieces.extend(tree.map(Piece::Tree));
+                run = rest;
                 continue;
-            } else if let Some(formula) = formula(&mut rest) {
-                match holds_a_tree(formula) {
-                    true => deep(|| self.read(formula)),
-                    false => {
-                        let rows = formula.split(|node| node.command() == Some("\\"));
-                        self.pieces.push(Piece::Formula(
-                            rows.map(|row| (text(&spaced(row)), bytes_of(row, &node.bytes))).collect(),
-                        ));
-                    }
-                }
+            } else if self.depth < DEEPEST && (self.take_table(&mut rest) || self.take_formula(&mut rest)) {
+                run = rest;
                 continue;
             }
+            let before = &run[..run.len() - rest.len()];
             rest = &rest[1..];
+            if matches!(node.kind, Kind::Environment(..)) {
+                self.end_table();
+            }
+            if is_gap(node) || node.is(',') {
+                run = rest;
+            }
             match &node.kind {
+                Kind::Character('=' | ':') if before.len() <= LONGEST_NAME && is_name(&text(before)) => {
+                    self.pieces.push(Piece::Formula(vec![Row::new(text(before), node.bytes.clone())]))
+                }
+                Kind::Command(name) if &**name == "noLine" => self.lacks_bar = true,
                 Kind::Group(inside) => deep(|| self.read(inside)),
                 Kind::Verbatim => self.pieces.push(Piece::Verbatim(node.bytes.clone())),
                 Kind::Environment(name, _) if name.contains("proof") => self.end_stack(),
@@ -118,13 +141,71 @@ impl Reader<'_> {
         }
     }
 
+    fn read_within(&mut self, nodes: &'a [Node]) {
+        self.depth += 1;
+        deep(|| self.read(nodes));
+        self.depth -= 1;
+    }
+
+    fn take_formula(&mut self, rest: &mut &'a [Node]) -> bool {
+        let bytes = rest[0].bytes.clone();
+        let Some(formula) = formula(rest) else { return false };
+        self.end_table();
+        match holds_a_tree(formula) {
+            true => self.read_within(formula),
+            false => self.pieces.push(Piece::Formula(table::rows(&table::lines(formula, &bytes), false))),
+        }
+        true
+    }
+
+    fn take_table(&mut self, rest: &mut &'a [Node]) -> bool {
+        let Kind::Environment(name, true) = &rest[0].kind else { return false };
+        if !TABLES.contains(&&**name) {
+            return false;
+        }
+        let end = rest.iter().position(|node| node.kind == Kind::Environment(name.clone(), false));
+        let mut body = &rest[1..end.unwrap_or(rest.len())];
+        *rest = end.map_or(&[], |end| &rest[end + 1..]);
+        option(&mut body);
+        let columns = text(argument(&mut body));
+        if columns != self.table.0 {
+            self.end_table();
+        }
+        self.table.0 = columns;
+        self.table.1.push(body);
+        if &**name == "longtable" {
+            self.end_table();
+        }
+        true
+    }
+
+    /// In a table that is no sequence, legend or outline, each cell is read by itself.
+    fn end_table(&mut self) {
+        let bodies = std::mem::take(&mut self.table.1);
+        let is_plain =
+            !bodies.iter().any(|body| holds_a_tree(body) || holds(body, &|node| node.kind == Kind::Verbatim));
+        let lines: Vec<_> = bodies.iter().filter(|_| is_plain).flat_map(|body| table::lines(body, &(0..0))).collect();
+        if let Some(tree) = table::outline(&lines) {
+            self.pieces.push(Piece::Tree(Ok(tree)));
+        } else if table::is_aligned(&lines) {
+            self.pieces.push(Piece::Formula(table::rows(&lines, true)));
+        } else {
+            for body in bodies {
+                self.read_within(body);
+                self.depth += 1;
+                self.end_table();
+                self.depth -= 1;
+            }
+        }
+    }
+
     fn too_much(&self, bytes: &Range<usize>) -> Error {
         Error::limit("macros expand too far here, or groups lie too deep").at(self.source.span(bytes.start, bytes.end))
     }
 
     /// A command of bussproofs, or ebproof's `\infer2[label]{conclusion}`.
     fn stacked(&mut self, name: &str, node: &Node, rest: &mut &[Node]) {
-        let known = INFERENCES.iter().position(|names| names.contains(&name));
+        let (known, style) = (INFERENCES.iter().position(|names| names.contains(&name)), *rest);
         let Some(count) = known.or_else(|| matches!(name, "infer" | "Infer").then(|| arity(rest)).flatten()) else {
             return;
         };
@@ -137,9 +218,13 @@ impl Reader<'_> {
             _ if known == Some(0) => self.premise(conclusion, &bytes),
             Some(others) => {
                 let label = label.unwrap_or(std::mem::take(&mut self.label));
+                let is_bare =
+                    known.is_none() && option(&mut { style }).is_some_and(|own| text(own).contains("no rule"));
+                let has_bar = !std::mem::take(&mut self.lacks_bar) && !is_bare;
                 let premises = self.stack.split_off(others).into_iter().collect::<Result<_>>();
                 premises
                     .and_then(|premises| Tree::over(&text(conclusion), bytes, &label, premises))
+                    .map(|tree| tree.with_bar(has_bar))
                     .map_err(|error| error.at(place))
             }
             None => {
@@ -167,7 +252,7 @@ impl Reader<'_> {
         let mut label = option(&mut later).map(label_among).unwrap_or_default();
         let (first, second) = (argument(&mut later), argument(&mut later));
         // In proof.sty the conclusion comes first, and `&` stands between premises. mathpartir may be called `\infer` too.
-        let is_reversed = name == "deduce" || name == "infer" && !self.source.text.contains("mathpartir");
+        let is_reversed = name == "deduce" || name == "infer" && !self.has_mathpartir;
         let (above, conclusion) = if is_reversed { (second, first) } else { (first, second) };
         if name == "inference" || FRACTIONS.contains(&name) {
             label += &option(&mut later).map_or_else(|| label_after(&mut later), text);
@@ -182,6 +267,7 @@ impl Reader<'_> {
         let premises = deep(|| self.premises(above, &bytes));
         Some((!is_number).then(|| {
             Tree::over(&shown, bytes, &label, premises?)
+                .map(|tree| tree.with_bar(name != "deduce"))
                 .map_err(|error| error.at(self.source.span(node.bytes.start, node.bytes.end)))
         }))
     }
@@ -199,7 +285,7 @@ impl Reader<'_> {
                     rest = &rest[1..];
                     let has_size = node.command() == Some("hspace")
                         || matches!(&node.kind, Kind::Environment(name, true) if &**name == "array");
-                    has_size.then(|| argument(&mut rest));
+                    has_size.then(|| (option(&mut rest), argument(&mut rest)));
                 }
                 _ => {
                     let ends = |node: &Node| is_gap(node) || holds_a_tree(std::slice::from_ref(node));
@@ -212,11 +298,24 @@ impl Reader<'_> {
         Ok(all)
     }
 
-    /// A leaf of bussproofs may hold a tree of another package.
+    /// A leaf of bussproofs may hold a tree of another package, or several premises one above another.
     fn premise(&mut self, nodes: &[Node], bytes: &Range<usize>) -> Result<Tree> {
         match holds_a_tree(nodes) {
             true => Ok(self.premises(nodes, bytes)?.into_iter().max_by_key(Tree::size).unwrap_or_default()),
-            false => Ok(Tree::leaf(&text(nodes), bytes.clone())),
+            false => {
+                let mut rows: Vec<Row> = Vec::new();
+                for line in nodes.split(|node| node.command() == Some("\\")) {
+                    let row = Row::new(text(line), bytes_of(line, bytes));
+                    let is_whole = |row: &Row| with_name(&row.text).is_some() || row.text.contains('⊢');
+                    match rows.last_mut() {
+                        Some(last) if table::hangs(line) || !is_whole(&row) || !is_whole(last) => {
+                            last.continue_with(row)
+                        }
+                        _ => rows.push(row),
+                    }
+                }
+                Ok(Tree::beside(rows.into_iter().map(|row| Tree::leaf(&row.text, row.bytes))))
+            }
         }
     }
 }
@@ -276,17 +375,4 @@ fn formula<'n>(rest: &mut &'n [Node]) -> Option<&'n [Node]> {
     let end = all[start..].iter().position(is_end).map_or(all.len(), |length| start + length);
     *rest = &all[(end + start).min(all.len())..];
     Some(&all[start..end])
-}
-
-/// In an alignment, `&&` sets a remark apart.
-fn spaced(row: &[Node]) -> Vec<Node> {
-    let is_first = |at: usize| row[..at].iter().all(|node| !node.is('&'));
-    let node = |(at, node): (usize, &Node)| {
-        if node.is('&') && !is_first(at) {
-            Node { kind: Kind::Command("quad".into()), ..node.clone() }
-        } else {
-            node.clone()
-        }
-    };
-    row.iter().enumerate().map(node).collect()
 }

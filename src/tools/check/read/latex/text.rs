@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::expand::{Kind, Node};
 use crate::base::limits::deep;
 use crate::notation::signs::Sign;
+use crate::tools::check::read::typeset::WORD_BREAK;
 
 /// The names that the table of signs does not write.
 #[rustfmt::skip]
@@ -20,7 +21,8 @@ const SYNONYMS: [(&str, &str); 44] = [
     ("textrightarrow", "→"), ("ldotp", "."), ("varGamma", "Γ"),
 ];
 /// Their arguments show nothing.
-const HIDING: [&str; 14] = [
+const HIDING: [&str; 15] = [
+    "noalign",
     "hspace",
     "vspace",
     "phantom",
@@ -37,7 +39,11 @@ const HIDING: [&str; 14] = [
     "footnote",
 ];
 /// They change how what follows looks. Any other command that is not known shows its own name.
-const SILENT: [&str; 40] = [
+const SILENT: [&str; 44] = [
+    "hline",
+    "toprule",
+    "midrule",
+    "bottomrule",
     "left",
     "right",
     "middle",
@@ -103,6 +109,14 @@ pub fn option<'n>(rest: &mut &'n [Node]) -> Option<&'n [Node]> {
     Some(&all[start..start + length])
 }
 
+/// Takes the `[2pt]` that may follow a `\\`, and says whether there was one.
+pub fn spacing(rest: &mut &[Node]) -> bool {
+    let mut later = *rest;
+    let length = option(&mut later).filter(|inside| inside.len() < 12).map(text).unwrap_or_default();
+    let number = ["pt", "em", "ex", "mm", "cm"].iter().find_map(|unit| length.strip_suffix(unit));
+    number.is_some_and(|number| number.trim().parse::<f32>().is_ok()).then(|| *rest = later).is_some()
+}
+
 pub fn text(nodes: &[Node]) -> String {
     let mut text = String::new();
     write(nodes, &mut text);
@@ -130,7 +144,7 @@ fn write(mut rest: &[Node], out: &mut String) {
                 continue;
             }
             Kind::Command(name) => own = deep(|| command(name, &mut rest)),
-            Kind::Environment(name, true) if &**name == "array" => drop(argument(&mut rest)),
+            Kind::Environment(name, true) if &**name == "array" => drop((option(&mut rest), argument(&mut rest))),
             Kind::Environment(..) | Kind::Verbatim | Kind::TooMuch => {}
         }
         let joins = out.ends_with(|last: char| last.is_alphanumeric() && !"λµμΛ".contains(last))
@@ -158,7 +172,17 @@ pub fn script(mark: char, script: &str, before: &str) -> String {
 
 fn command(name: &str, rest: &mut &[Node]) -> String {
     match name {
-        "," | ";" | ":" | ">" | " " | "\n" | "\\" | "space" | "enspace" | "thinspace" => " ".to_owned(),
+        "\\" => {
+            spacing(rest);
+            " ".to_owned()
+        }
+        "-" => WORD_BREAK.to_string(),
+        "char" => {
+            let digits = rest.iter().take(3).take_while(|node| ('0'..='9').any(|digit| node.is(digit))).count();
+            let code = rest.split_off(..digits).and_then(|digits| text(digits).parse::<u8>().ok());
+            code.filter(u8::is_ascii_graphic).map(char::from).into_iter().collect()
+        }
+        "," | ";" | ":" | ">" | " " | "\n" | "space" | "enspace" | "thinspace" => " ".to_owned(),
         "quad" | "qquad" | "hfill" => "  ".to_owned(),
         "!" | "/" | "(" | ")" | "[" | "]" => String::new(),
         "xrightarrow" | "xlongrightarrow" => {
