@@ -15,3 +15,18 @@ fn each_reader_reaches_the_pipeline_behind_it() {
     let rules = include_str!("../tests/extend/ron/pairs.ron").to_owned() + "\n-- session\nfst(pair(1, true))";
     assert!(Confined::Rules.run(rules.as_bytes()).ends_with("1 : nat\n"));
 }
+
+#[test]
+fn each_kind_of_file_reaches_the_checker() {
+    let fraction = br"$$\frac{}{\vdash 1 \Rightarrow 1}$$";
+    assert_eq!(Confined::Document("a.md").run(fraction), "correct\n");
+    assert_eq!(Confined::Document("a.tex").run(fraction), "correct\n");
+    assert_eq!(Confined::Document("a.typ").run(b"#prooftree(rule($tack 1 => 1$))"), "correct\n");
+    assert!(Confined::Archive.run(include_bytes!("../src/web/tests/class.zip")).contains("First_1"));
+}
+
+#[test]
+fn a_line_of_a_language_file_that_starts_with_a_dashed_arrow() {
+    let printed = Confined::Rules.run(b"syntax\n  e ::= a\n----- R   e ---> e\n---> e\n");
+    assert!(printed.contains("error[syntax]"), "{printed}");
+}

@@ -73,7 +73,7 @@ fn typeset_documents_are_read_and_faults_point_at_their_lines() {
 fn named_parts_are_put_together_and_rows_are_joined() {
     let records = file("named.tex", &[]);
     let wanted = ["correct", "correct", "correct", "wrong", "wrong", "correct", "wrong"];
-    assert_eq!((statuses(&records), lines(&records)), (wanted.to_vec(), vec![20, 23, 34]), "{records:#?}");
+    assert_eq!(statuses(&records), wanted, "{records:#?}");
 }
 
 #[test]

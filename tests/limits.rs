@@ -151,6 +151,64 @@ fn endless_recursion() {
 }
 
 #[test]
+fn reading_and_printing_count_as_memory() {
+    let (sum, ten_megabytes) = (joined(1_000, " + ", |item| item.to_string()), ":memory 10M\n");
+    for text in [
+        joined(50_000, " + ", |_| "1".into()),
+        format!("\"{}\"", "a".repeat(50_000)),
+        format!(":dialect copl/EvalML1\n{}", joined(20_000, " + ", |_| "1".into())),
+        format!(":derive type {sum} + {sum} + {sum}"),
+        format!(":format tree\n:derive type {sum}"),
+        format!(":format latex\n:derive type {sum}"),
+        format!(":steps {sum}"),
+        format!(":graph {}", joined(900, " + ", |_| "(1 + 1)".into())),
+    ] {
+        assert_limit(&format!("{ten_megabytes}{text}"), "--memory");
+    }
+    let folder = support::folder_with(&[("a.tex", &"Words. ".repeat(100_000))]);
+    let run = abstype_in(folder.path(), &["check", "--memory", "10M", "a.tex"], "");
+    assert!(run.stderr.contains("error[limit]") && run.stderr.contains("--memory"), "{run:?}");
+}
+
+#[test]
+fn the_checks_of_nested_local_constants_are_not_kept() {
+    let locals = joined(100, "", |index| format!("local x{} = x{index} + 1 in ", index + 1));
+    let summary = output(&format!(":memory 16M; :format summary\n:derive type local x0 = 0 in {locals}x100"));
+    assert!(summary.starts_with("504 rule applications"), "{summary}");
+}
+
+#[test]
+fn each_field_of_a_wide_record() {
+    let (fields, uses) =
+        (joined(5_000, ", ", |at| format!("a{at} = 1")), joined(5_000, " + ", |at| format!("r.a{at}")));
+    for more in ["", ", z = λx.x"] {
+        assert_eq!(output(&format!(":memory 64M\ndefine r = {{{fields}{more}}}\n{uses}")), "5000 : number");
+    }
+}
+
+#[test]
+fn slow_steps_look_at_the_clock() {
+    struct Counting(std::rc::Rc<std::cell::Cell<usize>>);
+    impl abstype::Host for Counting {
+        fn read(&self, _: &std::path::Path) -> std::io::Result<Vec<u8>> {
+            Err(std::io::ErrorKind::NotFound.into())
+        }
+
+        fn now(&self) -> std::time::Duration {
+            self.0.update(|looks| looks + 1);
+            std::time::Duration::ZERO
+        }
+    }
+    let lets = joined(600, "", |at| format!("let x{at} = 1 in ")) + &joined(600, " + ", |at| format!("x{at}"));
+    let looks = std::rc::Rc::default();
+    let replies =
+        Session::with_host(Counting(std::rc::Rc::clone(&looks))).run(&format!(":dialect pcf; :engine steps\n{lets}"));
+    assert_eq!(outcome(&replies[2]), "600 : nat");
+    // There are too few steps to bring half as many.
+    assert!(looks.get() > 60, "{}", looks.get());
+}
+
+#[test]
 fn a_huge_derivation() {
     let text = ":strategy value; :format summary\ndefine f n = if n = 0 then 1 else f (n - 1) + f (n - 1)\n";
     assert_limit(&format!("{text}:derive eval f 40"), "1,000,000");

@@ -50,9 +50,13 @@ impl Bench {
 
     /// The fastest run of the product on a session, with its peak memory as GNU time reports it. It may have failed.
     pub fn weigh(&self, session: &str) -> Outcome<Run> {
-        let (session, report) = (self.write("weighed.sess", session)?, self.scratch("peak"));
+        self.weigh_command(&[self.write("weighed.sess", session)?])
+    }
+
+    pub fn weigh_command(&self, arguments: &[impl AsRef<OsStr>]) -> Outcome<Run> {
+        let report = self.scratch("peak");
         let mut timed = Command::new("time");
-        timed.args(["-f", "%M", "-o"]).arg(&report).arg(PRODUCT).arg(session);
+        timed.args(["-f", "%M", "-o"]).arg(&report).arg(PRODUCT).args(arguments);
         let runs = (0..self.runs).map(|_| {
             let run = run(&mut timed)?;
             let kilobytes = read(&report)?.lines().last().and_then(|line| line.parse::<f64>().ok());

@@ -62,7 +62,7 @@ pub fn lambda(bench: &Bench) -> Outcome<Table> {
 type Input = fn(usize) -> (String, String);
 
 pub fn growth(bench: &Bench) -> Outcome<Table> {
-    let inputs: [(&str, usize, Input); 5] = [
+    let inputs: [(&str, usize, Input); 12] = [
         ("nested brackets", 9_000, |n| (format!("{}1{}", "(".repeat(n), ")".repeat(n)), "1".into())),
         ("nested prefix `if`s", 9_000, |n| (format!("{}1{}", "if true ".repeat(n), " 0".repeat(n)), "1".into())),
         ("items in a sum", 90_000, |n| (vec!["1"; n].join(" + "), n.to_string())),
@@ -71,6 +71,27 @@ pub fn growth(bench: &Bench) -> Outcome<Table> {
             let chain: String = (1..=n).map(|index| format!("define c{index} = c{} + 1\n", index - 1)).collect();
             (format!("define c0 = 0\n{chain}c{n}"), n.to_string())
         }),
+        ("fields of a record, each selected", 50_000, |n| {
+            let fields = joined(n, ", ", |index| format!("a{index} = 1"));
+            (format!("define r = {{{fields}}}\n{}", joined(n, " + ", |index| format!("r.a{index}"))), n.to_string())
+        }),
+        ("types with constructors", 10_000, |n| {
+            let types = joined(n, "\n", |index| format!("datatype t{index} = A{index} | B{index} number"));
+            (format!("{types}\ncase B0 1 of A0 → 0 | B0 x → x"), "1".into())
+        }),
+        ("parts of a tuple pattern", 9_000, |n| {
+            let names = joined(n, ", ", |index| format!("x{index}"));
+            (format!("define f ({names}) = x0\nf ({})", vec!["1"; n].join(", ")), "1".into())
+        }),
+        ("definitions after `where`", 5_000, |n| {
+            let chain = joined(n, "\n", |index| format!("  x{} = x{index} + 1", index + 1));
+            (format!("define f x0 = x{n} where\n{chain}\nf 0"), n.to_string())
+        }),
+        ("characters in a string", 90_000, |n| (format!("stringLength \"{}\"", "a".repeat(n)), n.to_string())),
+        ("statements of a While program", 50_000, |n| {
+            (format!(":dialect while/nielson\n{}", vec!["x := 1"; n].join("; ")), "[x ↦ 1]".into())
+        }),
+        ("productions of a language file", 500, |n| (format!(":dialect wide{n}\nk0x(z)"), "z".into())),
     ];
     let headings = ["input", "size", "time", "peak memory", "time ÷ that at a tenth", "memory ÷ that at a tenth"];
     let mut table = Table::new("growth with the size of the input", &headings);
@@ -78,6 +99,9 @@ pub fn growth(bench: &Bench) -> Outcome<Table> {
         let ratios = [ratio(large.seconds / small.seconds), ratio(large.megabytes / small.megabytes)];
         table.row(name, [grouped(count)].into_iter().chain(cost(&large)).chain(ratios));
     };
+    for count in [50, 500] {
+        bench.write(&format!("wide{count}.lang"), &wide_language(count))?;
+    }
     for (name, count, input) in inputs {
         let [small, large] =
             [input(count / 10), input(count)].map(|(text, answer)| bench.weigh(&text)?.expect(&answer));
@@ -85,7 +109,44 @@ pub fn growth(bench: &Bench) -> Outcome<Table> {
     }
     let (small, large) = (bench.weigh(&repeated_derivation(1)?)?, bench.weigh(&repeated_derivation(10)?)?);
     add("nodes in a derivation", derivation_size(&large.stdout)?, small, large);
+    let [small, large] = [2_000, 20_000].map(|n| {
+        let defined = joined(n, "\n", |index| format!("define name{index} = 1"));
+        bench.weigh(&format!("{defined}\n{}", joined(n, "\n", |index| format!("other{index}"))))
+    });
+    add("unknown names among as many definitions", 20_000, small?, large?);
+    for (name, file, start, derivation) in WRITTEN {
+        let [small, large] = [500, 5_000].map(|n| {
+            let path = bench.write(file, &format!("{start}{}", derivation.repeat(n)))?;
+            bench.weigh_command(&["check".into(), path])?.expect(&format!("{0} derivations: {0} correct", grouped(n)))
+        });
+        add(name, 5_000, small?, large?);
+    }
+    let [small, large] = [200, 2_000].map(|n| {
+        let task = bench.write("task.deriv", &joined(n, "\n", |index| format!("⊢ {index} ⇒ ?\n")))?;
+        let answers = bench.write("answers.deriv", &joined(n, "\n", |index| format!("⊢ {index} ⇒ {index}\n")))?;
+        let run = bench.weigh_command(&["check".into(), "--against".into(), task, answers])?;
+        if run.succeeded { Ok(run) } else { Err(format!("the answers did not pass\n{:.1000}", run.stdout)) }
+    });
+    add("goals of a task", 2_000, small?, large?);
     Ok(table)
+}
+
+/// What is measured, the name of the file, how it starts, and one derivation in it.
+const WRITTEN: [(&str, &str, &str, &str); 4] = [
+    ("derivations in braces", "a.deriv", "", "⊢ not true ⇒ false by Not-True { ⊢ true ⇒ true by Canonical {} }\n"),
+    ("derivations in LaTeX", "a.tex", "", "Words. \\[ \\frac{}{\\vdash 1 \\Rightarrow 1} \\]\n"),
+    ("derivations in Typst", "a.typ", "#import \"@preview/curryst:0.5.1\": *\n", "#prooftree(rule($tack 1 => 1$))\n"),
+    ("derivations in Markdown", "a.md", "", "## Exercise\n\n```\n⊢ 1 ⇒ 1   by Canonical\n```\n\n"),
+];
+
+fn wide_language(productions: usize) -> String {
+    let forms = joined(productions, "", |index| format!("\n    | k{index}x(e)"));
+    let rules = joined(productions, "\n", |index| format!("──────── R{index}\nk{index}x(z) → z\n"));
+    format!("syntax\n  e ::= z{forms}\n  v ::= z\njudgment e → e'   steps e to v\n\n{rules}")
+}
+
+fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
+    (0..count).map(item).collect::<Vec<_>>().join(separator)
 }
 
 fn cost(run: &Run) -> [String; 2] {

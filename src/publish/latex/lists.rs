@@ -23,13 +23,12 @@ type Row = Vec<Vec<Line>>;
 impl Sheet {
     pub(super) fn sequence(&mut self, sequence: &Sequence) -> Result<()> {
         let room = self.paper.width - SIGN - 3 * COLUMN_GAP;
-        let mut rules: Vec<Vec<Line>> =
-            sequence.steps.iter().map(|step| self.rule_lines(&step.rules, room / 3)).collect();
+        let rules = sequence.steps.iter().map(|step| vec![self.rule_lines(&step.rules, room / 3)]);
+        let mut rules: Vec<Vec<Line>> = self.gathered(rules)?.into_iter().flatten().collect();
         let wrong = sequence.steps.iter().zip(&mut rules).filter(|(step, _)| fault(step).is_some());
         wrong.zip(1..).for_each(|((_, rules), number)| rules.insert(0, fault_mark(number)));
         let room = room.saturating_sub(rules.iter().flatten().map(|line| line.width).max().unwrap_or(0));
-        let mut rows = Vec::new();
-        for (index, (step, rules)) in sequence.steps.iter().zip(rules).enumerate() {
+        let rows = sequence.steps.iter().zip(rules).enumerate().map(|(index, (step, rules))| {
             let (term, redex) = term_and_redex(step);
             let term = underlined(term, redex);
             let arrow = match index {
@@ -37,8 +36,9 @@ impl Sheet {
                 _ if step.is_many => Line::new(r"$\to^*$", SIGN + 50),
                 _ => Line::new(r"$\to$", SIGN),
             };
-            rows.push(vec![vec![arrow], term.lines(room), rules]);
-        }
+            vec![vec![arrow], term.lines(room), rules]
+        });
+        let rows = self.gathered(rows)?;
         self.rows(r"r@{\enspace}l@{\qquad}l", None, &rows)?;
         self.reasons(sequence.steps.iter().filter_map(fault))
     }
@@ -75,7 +75,7 @@ impl Sheet {
         let rows = entries.iter().map(|(name, meaning)| {
             vec![vec![name.clone()], vec![Line::new("$=$", SIGN)], typeset(meaning).lines(room)]
         });
-        let rows: Vec<Row> = rows.collect();
+        let rows = self.gathered(rows)?;
         self.rows(r"r@{\,}c@{\,}l", None, &rows)
     }
 
@@ -84,7 +84,7 @@ impl Sheet {
             let cell = |column: &usize| typeset(row.get(*column).unwrap_or(&Formula::default())).lines(room);
             columns.iter().map(cell).collect()
         };
-        let rows: Vec<Row> = table.rows.iter().map(cells).collect();
+        let rows = self.gathered(table.rows.iter().map(cells))?;
         self.rows(&"l".repeat(columns.len()), Some(&cells(&table.columns)), &rows)
     }
 
@@ -115,6 +115,16 @@ impl Sheet {
             lines.push(label);
         }
         lines
+    }
+
+    /// All rows are measured before one is written, so the limit on the output is kept while they are made.
+    pub(super) fn gathered(&self, rows: impl Iterator<Item = Row>) -> Result<Vec<Row>> {
+        let mut bytes = 0;
+        rows.map(|row| {
+            bytes += row.iter().flatten().map(|line| line.tex.len()).sum::<usize>();
+            self.out.reserve(bytes).map(|()| row)
+        })
+        .collect()
     }
 
     /// Rows in these columns. With `headings` they are ruled, as a table is.

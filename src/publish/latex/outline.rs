@@ -38,7 +38,8 @@ impl Sheet {
             });
             vec![lines.collect(), vec![label]]
         });
-        self.rows(r"l@{\quad}l", None, &rows.collect::<Vec<_>>())
+        let rows = self.gathered(rows)?;
+        self.rows(r"l@{\quad}l", None, &rows)
     }
 
     /// The nodes that get a line, with their labels. What is derived again is named where it is first derived.

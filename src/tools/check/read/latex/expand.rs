@@ -112,6 +112,11 @@ fn tokens(text: &str, has_comments: bool) -> Vec<Node> {
     let (mut all, mut at) = (Vec::new(), 0);
     while let Some(first) = text[at..].chars().next() {
         let after = &text[at + first.len_utf8()..];
+        if first != '\\' && !(first == '%' && has_comments) {
+            all.push(Node { kind: Kind::Character(first), bytes: at..at + first.len_utf8() });
+            at += first.len_utf8();
+            continue;
+        }
         let letters = after.len() - after.trim_start_matches(|next: char| next.is_ascii_alphabetic()).len();
         let name = &after[..if letters > 0 { letters } else { after.chars().next().map_or(0, char::len_utf8) }];
         let environment = after[name.len()..]
@@ -119,11 +124,11 @@ fn tokens(text: &str, has_comments: bool) -> Vec<Node> {
             .strip_prefix('{')
             .and_then(|rest| Some(&rest[..rest.bytes().take(40).position(|byte| byte == b'}')?]));
         let (kind, length) = match (first, environment) {
-            ('%', _) if has_comments => {
+            ('%', _) => {
                 at += after.find('\n').map_or(after.len(), |end| end + 1) + 1;
                 continue;
             }
-            ('\\', Some(own)) if name == "begin" || name == "end" => {
+            (_, Some(own)) if name == "begin" || name == "end" => {
                 let length = 2 + after.find('}').unwrap_or(0);
                 if name == "begin" && VERBATIM.contains(&own) {
                     let start = at + length + text[at + length..].find('\n').unwrap_or(0);
@@ -133,8 +138,7 @@ fn tokens(text: &str, has_comments: bool) -> Vec<Node> {
                 }
                 (Kind::Environment(own.trim_end_matches('*').into(), name == "begin"), length)
             }
-            ('\\', _) => (Kind::Command(name.into()), 1 + name.len()),
-            _ => (Kind::Character(first), first.len_utf8()),
+            _ => (Kind::Command(name.into()), 1 + name.len()),
         };
         all.push(Node { kind, bytes: at..at + length });
         at += length;
