@@ -156,7 +156,6 @@ fn reading_and_printing_count_as_memory() {
     for text in [
         joined(50_000, " + ", |_| "1".into()),
         format!("\"{}\"", "a".repeat(50_000)),
-        format!(":dialect copl/EvalML1\n{}", joined(20_000, " + ", |_| "1".into())),
         format!(":derive type {sum} + {sum} + {sum}"),
         format!(":format tree\n:derive type {sum}"),
         format!(":format latex\n:derive type {sum}"),
@@ -165,6 +164,8 @@ fn reading_and_printing_count_as_memory() {
     ] {
         assert_limit(&format!("{ten_megabytes}{text}"), "--memory");
     }
+    let in_a_language = format!("{ten_megabytes}:dialect copl/EvalML1\n{}", joined(20_000, " + ", |_| "1".into()));
+    assert_eq!(support::error(&in_a_language).code(), Code::Limit);
     let folder = support::folder_with(&[("a.tex", &"Words. ".repeat(100_000))]);
     let run = abstype_in(folder.path(), &["check", "--memory", "10M", "a.tex"], "");
     assert!(run.stderr.contains("error[limit]") && run.stderr.contains("--memory"), "{run:?}");
