@@ -117,15 +117,14 @@ pub fn growth(bench: &Bench) -> Outcome<Table> {
     for (name, file, start, derivation) in WRITTEN {
         let [small, large] = [500, 5_000].map(|n| {
             let path = bench.write(file, &format!("{start}{}", derivation.repeat(n)))?;
-            bench.weigh_command(&["check".into(), path])?.expect(&format!("{0} derivations: {0} correct", grouped(n)))
+            passed(bench.weigh_command(&["check".into(), path])?)
         });
         add(name, 5_000, small?, large?);
     }
     let [small, large] = [200, 2_000].map(|n| {
         let task = bench.write("task.deriv", &joined(n, "\n", |index| format!("⊢ {index} ⇒ ?\n")))?;
         let answers = bench.write("answers.deriv", &joined(n, "\n", |index| format!("⊢ {index} ⇒ {index}\n")))?;
-        let run = bench.weigh_command(&["check".into(), "--against".into(), task, answers])?;
-        if run.succeeded { Ok(run) } else { Err(format!("the answers did not pass\n{:.1000}", run.stdout)) }
+        passed(bench.weigh_command(&["check".into(), "--against".into(), task, answers])?)
     });
     add("goals of a task", 2_000, small?, large?);
     Ok(table)
@@ -138,6 +137,10 @@ const WRITTEN: [(&str, &str, &str, &str); 4] = [
     ("derivations in Typst", "a.typ", "#import \"@preview/curryst:0.5.1\": *\n", "#prooftree(rule($tack 1 => 1$))\n"),
     ("derivations in Markdown", "a.md", "", "## Exercise\n\n```\n⊢ 1 ⇒ 1   by Canonical\n```\n\n"),
 ];
+
+fn passed(run: Run) -> Outcome<Run> {
+    if run.succeeded { Ok(run) } else { Err(format!("`check` failed\n{:.1000}", run.stderr)) }
+}
 
 fn wide_language(productions: usize) -> String {
     let forms = joined(productions, "", |index| format!("\n    | k{index}x(e)"));
