@@ -16,7 +16,7 @@ use super::{Ending, Options, Verdict, run, stdin, test};
 use crate::base::error::{Code, Error};
 use crate::base::settings::Format;
 use crate::base::source::{Diagnostic, printable};
-use crate::base::wording::counted;
+use crate::base::wording::{counted, grouped};
 use crate::notation::to_ascii;
 use crate::session::{checking, export};
 use crate::tools::check::obligation;
@@ -222,8 +222,11 @@ impl Complaints {
 fn summary(standings: &[Standing]) -> String {
     let kinds = [Standing::Correct, Standing::Conditional, Standing::Incomplete, Standing::Wrong];
     let counts = kinds.map(|kind| (standings.iter().filter(|standing| **standing == kind).count(), kind));
-    let counts: Vec<String> =
-        counts.iter().filter(|(count, _)| *count > 0).map(|(count, kind)| format!("{count} {kind}")).collect();
+    let counts: Vec<String> = counts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, kind)| format!("{} {kind}", grouped(*count)))
+        .collect();
     format!("{}: {}", counted(standings.len(), "derivation"), counts.join(", "))
 }
 

@@ -184,9 +184,10 @@ impl Runtime {
             return Err(self.mismatch(if kind == Kind::RECORD { "a record" } else { "an object" }, value));
         }
         let index = if i.op == Opcode::Replace { i.x } else { i.constant() };
-        let (selection, layout) =
-            (&mut self.program.selections[index as usize], self.heap.words[value.payload()].payload());
-        match self.program.layouts.items[layout].iter().position(|label| *label == selection.label) {
+        let layout = self.heap.words[value.payload()].payload();
+        let position = self.program.place_of(self.program.selections[index as usize].label, layout);
+        let selection = &mut self.program.selections[index as usize];
+        match position {
             Some(position) if is_record_as_object => self.set(i, self.heap.contents(value)[position]),
             Some(position) => {
                 (selection.layout, selection.offset) = (layout, position + 1);

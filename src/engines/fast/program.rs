@@ -32,6 +32,8 @@ pub struct Program {
     /// The labels of records and objects, in the order written.
     pub layouts: Interner<Vec<Symbol>>,
     pub types: Interner<Symbol>,
+    /// Where each label stands in the long layouts that have been looked into.
+    places: FxHashMap<usize, FxHashMap<Symbol, usize>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,6 +88,15 @@ impl Program {
 
     pub fn routine(&self, id: RoutineId) -> Routine {
         self.routines[id.0 as usize]
+    }
+
+    pub fn place_of(&mut self, label: Symbol, layout: usize) -> Option<usize> {
+        const LONG: usize = 64;
+        let labels = &self.layouts.items[layout];
+        if labels.len() < LONG {
+            return labels.iter().position(|own| *own == label);
+        }
+        self.places.entry(layout).or_insert_with(|| labels.iter().copied().zip(0..).collect()).get(&label).copied()
     }
 
     pub fn mark(&self) -> Mark {

@@ -29,6 +29,7 @@ impl Grammar {
         self.membership(term, sort) == Membership::Yes
     }
 
+    #[inline]
     pub fn membership(&self, term: &Term, sort: SortId) -> Membership {
         let remembers = sort < REMEMBERED_SORTS.min(self.declared_sorts);
         let (yes, no) = if remembers { (1 << sort, 1 << (REMEMBERED_SORTS + sort)) } else { (0, 0) };
@@ -37,11 +38,12 @@ impl Grammar {
             facts if facts & no != 0 => return Membership::No,
             _ => {}
         }
-        let found = deep(|| self.decide_membership(term, sort));
+        let found = self.decide_membership(term, sort);
         term.facts().update(|facts| facts | [no, 0, yes][found as usize]);
         found
     }
 
+    #[inline(never)]
     fn decide_membership(&self, term: &Term, sort: SortId) -> Membership {
         let own = &self.sorts[sort];
         match (term.op(), &own.kind) {
@@ -49,7 +51,7 @@ impl Grammar {
             // In a written derivation, `?1` is a fixed but arbitrary term.
             (Op::Var(name), _) if name.as_str().starts_with('?') => return Membership::Yes,
             (Op::Seq, SortKind::Sequence { segments, .. }) => {
-                return self.sequence_membership(term.children(), segments);
+                return deep(|| self.sequence_membership(term.children(), segments));
             }
             _ if term.children().is_empty() && own.reached.iter().any(|atom| self.has_atom(*atom, term.op())) => {
                 return Membership::Yes;
@@ -58,7 +60,7 @@ impl Grammar {
         }
         let mut best = Membership::No;
         for production in self.productions_for(sort, term.op()) {
-            best = best.max(self.fit(production, term));
+            best = best.max(deep(|| self.fit(production, term)));
             if best == Membership::Yes {
                 break;
             }

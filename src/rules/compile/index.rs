@@ -7,7 +7,12 @@ use rustc_hash::FxHashMap;
 use super::pattern::{Pattern, Sort};
 use crate::term::{Binary, ConstId, Number, Op, Symbol};
 
-type Key = (Discriminant<Op>, Option<Binary>, Option<Symbol>);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Key {
+    User(Symbol),
+    Binary(Binary),
+    Other(Discriminant<Op>),
+}
 
 pub struct Index<T> {
     pub all: Vec<T>,
@@ -23,9 +28,9 @@ pub struct ByOperator<G> {
 #[inline]
 fn key(op: &Op) -> Key {
     match op {
-        Op::Binary(operator) => (discriminant(op), Some(*operator), None),
-        Op::User(name) => (discriminant(op), None, Some(*name)),
-        _ => (discriminant(op), None, None),
+        Op::Binary(operator) => Key::Binary(*operator),
+        Op::User(name) => Key::User(*name),
+        _ => Key::Other(discriminant(op)),
     }
 }
 
@@ -62,7 +67,7 @@ impl<T: Clone> Index<T> {
 }
 
 impl<G> ByOperator<G> {
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, op: &Op) -> &G {
         self.particular.get(&key(op)).unwrap_or(&self.general)
     }

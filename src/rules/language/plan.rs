@@ -26,6 +26,7 @@ pub struct Plan {
     pub values: usize,
 }
 
+#[repr(u8)]
 pub enum Step {
     /// The value has this operator, and these are its children.
     Open(Value, Op, Vec<Value>),
@@ -47,6 +48,7 @@ pub enum Step {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
+#[repr(u8)]
 pub enum Operation {
     Build(Op),
     Bind,

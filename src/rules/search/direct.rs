@@ -226,7 +226,7 @@ impl<'s> Run<'_, 's> {
                 Step::Open(whole, op, children) => {
                     let (own, rest) = self.values[frame.values..].split_at_mut(whole + 1);
                     let whole_term = own[*whole].as_ref().expect("a step comes after those that give its values");
-                    let fits = whole_term.op() == op && whole_term.children().len() == children.len();
+                    let fits = is_the_same(whole_term.op(), op) && whole_term.children().len() == children.len();
                     for at in 0..if fits { children.len() } else { 0 } {
                         rest[children[at] - whole - 1] = Some(whole_term[at].clone());
                     }
@@ -241,6 +241,7 @@ impl<'s> Run<'_, 's> {
                     self.values[frame.values + name] = Some(Term::var(own));
                     true
                 }
+                Step::Same(one, other) if self.value(frame, *one) == self.value(frame, *other) => true,
                 Step::Same(one, other) => {
                     let (one, other) = (self.value(frame, *one).clone(), self.value(frame, *other).clone());
                     // Unordered contexts may be the same without being equal.
@@ -318,4 +319,10 @@ impl<'s> Run<'_, 's> {
         };
         Ok(Some(found.unwrap_or_else(|| self.nothing.clone())))
     }
+}
+
+/// The usual case first, without a call.
+#[inline(always)]
+fn is_the_same(one: &Op, other: &Op) -> bool {
+    if let (Op::User(one), Op::User(other)) = (one, other) { one == other } else { one == other }
 }
