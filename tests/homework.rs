@@ -228,3 +228,28 @@ fn gradescope_gets_a_test_for_each_goal() {
     };
     assert_eq!(json!([results["score"], test(0), test(1)]), json!([4.0, [4.0, 4.0, "passed"], [0.0, 1.5, "failed"]]));
 }
+
+#[test]
+fn punctuation_and_numbering_around_an_answer_cost_nothing() {
+    let (redex, axiom) = (r"(\x:nat.succ(x)) zero", r"x:nat |- x : nat");
+    for (status, work) in [
+        ("correct", format!("{redex}\n-> succ(zero).\nSo it is a value of that type.")),
+        ("correct", format!("Q2: {redex}\n-> succ(zero)   (by E-AppAbs)")),
+        ("correct", format!("{redex}\n-> succ(zero)   (value)")),
+        ("correct", format!("Ex 1: |- \\x:nat.x : nat -> nat.\n  {axiom}")),
+        ("correct", format!("|- \\x:nat.x : nat -> nat   (by T-Abs)\n  {axiom}   (by T-Var)")),
+        ("correct", format!("|- (\\x:nat.\n    x) : nat -> nat\n  {axiom}")),
+        ("wrong", format!("{redex}\n-> succ(zero)   by E-App2 and E-PredSucc")),
+    ] {
+        is(status, &format!(":dialect lambda-bn\n{work}"));
+    }
+    let typeset = "% :dialect lambda-bn\n\\[ (\\lambda x:nat.succ(x))\\ zero \\to succ(zero). \\]";
+    assert_eq!(statuses(&text("it.tex", typeset)), ["correct"]);
+}
+
+#[test]
+fn the_first_fault_is_that_of_the_first_goal_that_is_not_met() {
+    let folder = folder_with(&[("task.deriv", TASK), ("a.deriv", &TYPING.replace("zero : nat", "zero : bool"))]);
+    let table = abstype_in(folder.path(), &["check", "--against", "task.deriv", "--format", "csv", "a.deriv"], "");
+    assert!(table.stdout.contains("line 2: T-SUCC"), "{}", table.stdout);
+}

@@ -342,11 +342,33 @@ judgment s |- e => n
         assert!(derived.contains(all.lines().next().unwrap()), "{term}: {derived}");
     }
     assert!(run(&language, "x = 1 |- up 5 => ?")[0].ends_with(" 5"));
-    assert_eq!(run(&language, "x = 1 |- y => ?\nx = 1 |- g 1 => ?"), ["error[stuck]", "error[loop]"]);
+    assert_eq!(run(&language, "x = 1 |- y => ?\nx = 1 |- g 1 => ?"), ["error[stuck]", "error[limit]"]);
 }
 
 #[test]
 fn a_loop_of_a_language_takes_constant_space() {
     let messages = ":fuel off\n:memory 1M\n<while 1 <= i do t := t + i; i := i - 1 od, [i = 50000, t = 0]> => ?";
     assert!(run(include_str!("cases/languages/while.lang"), messages)[0].ends_with("[i = 0, t = 1250025000]"));
+}
+
+const STORE: &str = include_str!("languages/store.lang");
+
+#[test]
+fn big_and_small_steps_may_share_their_configuration() {
+    let said = run(STORE, ":format outline\n:steps ⟨!ref 1, ∅⟩\n!ref 1");
+    assert_eq!(said[1], "1 : int");
+    for sequence in [&said[0], "!ref 1\n→ ⟨!@a, @a ↦ 1⟩\n→ ⟨1, @a ↦ 1⟩", "!ref 1\n→* ⟨1, @b ↦ 1⟩"]
+    {
+        assert!(check(STORE, sequence).concat().starts_with("correct"), "{sequence}");
+    }
+    assert!(!check(STORE, "⟨ref 2, @a ↦ 1⟩\n→ ⟨@a, @a ↦ 2⟩").concat().starts_with("correct"));
+}
+
+#[test]
+fn the_store_of_a_big_step_counts_in_the_tests() {
+    let faulty = STORE.replace("⟨v, s2[l ↦ v]⟩", "⟨v, s2⟩");
+    let folder = folder_with(&[("sound.lang", STORE), ("faulty.lang", &faulty)]);
+    let tested = |name| abstype_in(folder.path(), &["rules", "--test", "--count", "200", name], "");
+    assert!(!tested("sound.lang").success().contains("FAILS"));
+    assert!(tested("faulty.lang").stdout.contains("`ref 0 := 1` comes to `⟨1, @l1 ↦ 1⟩` by small steps"));
 }

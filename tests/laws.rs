@@ -101,3 +101,9 @@ fn info_shows_the_laws_of_the_library_and_those_that_were_tested() {
     let info = output("define twice n = n + n\n:law twice n = 2 * n\n:info twice");
     assert!(info.ends_with("laws\n  :law twice n = 2 * n"), "{info}");
 }
+
+#[test]
+fn the_numbers_that_a_law_compares_with_are_tried() {
+    assert!(refutation(":law x < 100").contains("`x = 100`"));
+    assert_holds(":law x > 100 ⇒ x > 0");
+}

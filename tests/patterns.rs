@@ -184,3 +184,10 @@ fn clauses_force_just_what_trying_them_in_order_would() {
 fn strings_print_as_written() {
     assert_eq!(outcomes(r#""a\n\"ñ\""; stringFromNumber (-12)"#), [r#""a\n\"ñ\"" : string"#, r#""-12" : string"#]);
 }
+
+#[test]
+fn a_misspelt_constructor_and_haskell_s_signs_are_pointed_out() {
+    assert!(note(&format!("{SHAPE}define f (Box _ _) = 1 | f Dt = 0")).contains("`Dt` is no constructor"));
+    assert!(support::error("define f (x:xs) = x").to_string().contains("`x :: xs`"));
+    assert!(support::error("data colour = Red | Green").to_string().contains("`datatype`"));
+}

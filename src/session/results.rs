@@ -167,7 +167,8 @@ fn result(grade: &Grade) -> String {
 }
 
 fn first_fault(grade: &Grade) -> String {
-    let missing = grade.answers.iter().find(|answer| answer.checked.standing == Standing::Missing);
+    let unmet = grade.answers.iter().find(|own| matches!(own.checked.standing, Standing::Missing | Standing::Wrong));
+    let missing = unmet.filter(|answer| answer.checked.standing == Standing::Missing);
     let missing = missing.filter(|_| grade.problems.is_empty()).map(|goal| format!("no answer to `{}`", goal.title));
     let fault = grade.faults().into_iter().min_by_key(|fault| fault.hole).map(|fault| placed(&fault));
     let trusted = grade.answers.iter().flat_map(|answer| &answer.checked.obligations).next().map(|own| obligation(own));

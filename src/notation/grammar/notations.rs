@@ -57,8 +57,13 @@ pub struct Role {
 impl Grammar {
     /// The judgment whose terms have this operator, or whose opening has.
     pub fn notation_of(&self, op: &Op) -> Option<usize> {
-        let has = |production: ProductionId| self.productions[production].op == *op;
-        self.notations.iter().position(|notation| has(notation.production) || notation.opening.is_some_and(has))
+        (0..self.notations.len()).find(|notation| self.is_front_of(op, *notation))
+    }
+
+    /// Whether it is the operator of the judgment or of its opening.
+    pub fn is_front_of(&self, op: &Op, notation: usize) -> bool {
+        let (own, has) = (&self.notations[notation], |production: ProductionId| self.productions[production].op == *op);
+        has(own.production) || own.opening.is_some_and(has)
     }
 
     pub fn has_roles(&self) -> bool {
@@ -170,12 +175,16 @@ impl Grammar {
         let cut = cut.or_else(apart).unwrap_or(items.len());
         let given = holes.iter().filter(|at| **at < cut).count();
         self.notations[index].given = given;
-        if cut > 1 {
+        let is_like_it = |own: &super::Production| {
+            own.items.iter().map(|item| item.kind).eq(items[..cut].iter().map(|item| item.kind))
+        };
+        // Big steps and small steps may start from the same `⟨e, s⟩`.
+        let mut earlier = self.notations[..index].iter().filter_map(|own| own.opening);
+        if let Some(shared) = earlier.find(|own| is_like_it(&self.productions[*own])) {
+            self.notations[index].opening = Some(shared);
+        } else if cut > 1 {
             // `⟨c, s⟩` may be a term of the language already.
-            let is_alike = |own: &&super::Production| {
-                own.sort < self.declared_sorts
-                    && own.items.iter().map(|item| item.kind).eq(items[..cut].iter().map(|item| item.kind))
-            };
+            let is_alike = |own: &&super::Production| own.sort < self.declared_sorts && is_like_it(own);
             let op = self
                 .productions
                 .iter()

@@ -159,6 +159,10 @@ impl Scope<'_> {
             let capital = name.as_str().to_uppercase();
             (name.as_str().len() == 1).then(|| format!("a type variable is a capital letter: `{capital}`"))
         };
+        let is_a_tail = matches!(name.as_str().as_bytes(), [b'a'..=b'z', b's'] | b"rest" | b"tail");
+        if is_a_tail && self.syntax.has(Construct::Patterns) {
+            return error.hint(format!("`:` gives a type; a list is taken apart by `x :: {name}`"));
+        }
         let meant = self.type_meant_by(name).map(|meant| format!("did you mean `{meant}`?"));
         error
             .hints(meant.or_else(library).or_else(variable).or_else(|| did_you_mean(name.as_str(), self.known_types())))

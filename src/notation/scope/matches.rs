@@ -123,6 +123,15 @@ impl Scope<'_> {
         if let Some(patterns) = translation.missing {
             self.note(matched.span(), format!("this match leaves out `{}`, on which it fails", patterns.join(" ")));
         }
+        let clauses = written.children()[1..].iter().filter(|_| translation.unreachable.is_empty());
+        for (hole, body) in clauses.flat_map(|clause| holes(&clause[0]).into_iter().map(move |hole| (hole, &clause[1])))
+        {
+            let is_unused = |name: &Symbol| body.nodes().all(|node| *node.op() != Op::Var(*name));
+            let is_suspect = |name: &Symbol| name.as_str().starts_with(char::is_uppercase) && name.as_str().len() > 1;
+            if let Some(name) = hole.name().filter(is_suspect).filter(is_unused) {
+                self.note(hole.span(), format!("`{name}` is no constructor, so it is a variable and matches anything"));
+            }
+        }
         for index in translation.unreachable {
             self.note(written[index + 1].span(), self.never_reached(&written, index));
         }

@@ -123,7 +123,7 @@ fn classed(grammar: &Grammar, text: &str, ascii: bool) -> Formula {
         let range = written.range_of(atom.span);
         let gap = &text[std::mem::replace(&mut end, range.end)..range.start];
         formula.push_notation(
-            if gap.len() > 1 && ["types", "evaluates", "steps", UNCHECKED].contains(&&*atom.text) {
+            if gap.len() > 1 && ["types", "evaluates", "steps", "binds", UNCHECKED].contains(&&*atom.text) {
                 "    "
             } else if gap.is_empty() {
                 ""

@@ -23,7 +23,7 @@ pub struct Reduct {
 impl Language {
     /// The judgment with this role that takes the term: as its subject, or as its front part, or whole.
     pub fn role(&self, kind: RoleKind, term: &Term) -> Option<(usize, Role)> {
-        let (grammar, own) = (&self.grammar, self.grammar.notation_of(term.op()));
+        let grammar = &self.grammar;
         let roles = grammar
             .notations
             .iter()
@@ -31,8 +31,9 @@ impl Language {
             .flat_map(|(at, notation)| notation.roles.iter().map(move |role| (at, *role)));
         let roles = roles.filter(|(_, role)| role.kind == kind);
         let subjects = |(at, role): &(usize, Role)| grammar.places(*at)[role.subject];
-        let takes =
-            |role: &(usize, Role)| own == Some(role.0) || grammar.membership(term, subjects(role)) != Membership::No;
+        let takes = |role: &(usize, Role)| {
+            grammar.is_front_of(term.op(), role.0) || grammar.membership(term, subjects(role)) != Membership::No
+        };
         roles
             .clone()
             .find(takes)
@@ -58,7 +59,7 @@ impl Language {
     /// The places of the judgment that asks about the term. Contexts that are not given start empty.
     fn places_for(&self, (notation, role): (usize, Role), term: &Term) -> Vec<Term> {
         let (sorts, given) = (self.grammar.places(notation), self.grammar.notations[notation].given);
-        let is_front = self.grammar.notation_of(term.op()) == Some(notation);
+        let is_front = self.grammar.is_front_of(term.op(), notation);
         let place = |(at, sort): (usize, &SortId)| match term.children().get(at).filter(|_| is_front) {
             Some(written) => written.clone(),
             None if at == role.subject && self.grammar.membership(term, *sort) != Membership::No => term.clone(),
@@ -101,6 +102,14 @@ impl Language {
             .map_or_else(|| state.clone(), |role| self.places_for(role, state).swap_remove(role.1.subject))
     }
 
+    /// The value that a term evaluates to together with its store, as in `⟨v, s⟩`, if the judgment gives one.
+    pub fn final_state(&self, term: &Term, answer: &Judgment) -> Option<Term> {
+        let (role, value) = (self.role(RoleKind::Evaluates, term)?, self.result(answer));
+        let state = self.reduct(role, &value, answer, Vec::new()).term;
+        (state != value && self.grammar.is_front_of(state.op(), role.0) && state.children().contains(&value))
+            .then_some(state)
+    }
+
     /// Each result takes the place of the last input of its sort. If that is only the subject, it is the whole state.
     fn reduct(&self, (notation, role): (usize, Role), from: &Term, answer: &Judgment, rules: Vec<Rc<Rule>>) -> Reduct {
         let (grammar, own) = (&self.grammar, &self.grammar.notations[notation]);
@@ -112,7 +121,7 @@ impl Language {
                 (state[at], changed) = (whole[spare.remove(result)].clone(), changed + 1);
             }
         }
-        let is_alone = changed == 1 && grammar.notation_of(from.op()) != Some(notation);
+        let is_alone = changed == 1 && !grammar.is_front_of(from.op(), notation);
         let term = match own.opening.filter(|_| !is_alone) {
             Some(opening) => Term::new(grammar.productions[opening].op.clone(), state),
             None => state.swap_remove(role.subject),
@@ -134,6 +143,7 @@ impl<'s> Solver<'s> {
         self.offered.clear();
         for name in outputs
             .iter()
+            .chain(&self.expected)
             .flat_map(Term::nodes)
             .filter(|node| matches!(node.op(), Op::Label(_) | Op::Var(_)))
             .take(MOST_OFFERED)

@@ -6,7 +6,7 @@ use super::relations::Solution;
 use super::solver::Solver;
 use crate::base::error::Result;
 use crate::base::limits::deep;
-use crate::notation::grammar::{HOLE, SortId, under_binders};
+use crate::notation::grammar::{Grammar, HOLE, Membership, SortId, under_binders};
 use crate::rules::Pattern;
 use crate::term::{Op, Symbol, Term};
 
@@ -32,7 +32,7 @@ impl Solver<'_> {
         let (mut found, mut next) = (SmallVec::new(), 0);
         while let Some((part, sort, _)) = parts.get(next).copied() {
             self.budget.poll_now_and_then(next)?;
-            if may_match(shape, part) && grammar.productions_for(sort, &hole).next().is_some() {
+            if may_match(grammar, shape, part) && grammar.productions_for(sort, &hole).next().is_some() {
                 let ways = std::iter::successors(parts[next].2, |(outer, _)| parts[*outer].2);
                 let context =
                     ways.fold(Term::leaf(hole.clone()), |inner, (outer, at)| with_part(parts[outer].0, at, inner));
@@ -58,7 +58,14 @@ fn with_part(term: &Term, at: usize, part: Term) -> Term {
     term.with_child(at, binders.into_iter().rfold(part, |body, binder| binder.with_child(0, body)))
 }
 
-fn may_match(pattern: &Pattern, term: &Term) -> bool {
-    let Pattern::Node { op, parts, .. } = pattern else { return true };
-    op == term.op() && parts.iter().zip(term.children()).all(|(part, child)| may_match(&part.pattern, child))
+/// Making the context costs as much as it is deep, so parts of the wrong sort are ruled out first.
+fn may_match(grammar: &Grammar, pattern: &Pattern, term: &Term) -> bool {
+    match pattern {
+        Pattern::Meta(_, sort) => sort.tested().is_none_or(|sort| grammar.membership(term, sort) != Membership::No),
+        Pattern::Node { op, parts, .. } => {
+            op == term.op()
+                && parts.iter().zip(term.children()).all(|(part, child)| may_match(grammar, &part.pattern, child))
+        }
+        _ => true,
+    }
 }

@@ -25,6 +25,8 @@ pub struct Solver<'s> {
     pub(super) waiting: WaitingList,
     /// The names that only the result of the goal has. A rule that needs a new name tries these first.
     pub(in crate::rules) offered: Vec<Term>,
+    /// What a written step leads to. Its names are offered too.
+    pub expected: Option<Term>,
     /// How many searches wait for this one.
     pub(super) nesting: usize,
     /// Whether a goal has been too much for `directly`.
@@ -65,6 +67,7 @@ impl<'s> Solver<'s> {
             unknowns: Unknowns::default(),
             waiting: None,
             offered: Vec::new(),
+            expected: None,
             nesting: 0,
             has_given_up: false,
             concluded: None,

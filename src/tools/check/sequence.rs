@@ -76,6 +76,7 @@ pub fn check(world: &World, lines: Vec<Line>, demand: Demand, budget: &mut Budge
             }
             (Ok(Some(to)), Some(from)) => {
                 let label = line.rule.as_ref().filter(|label| naming::binds(world, kind, label));
+                reducts.solver.expected = Some(to.clone());
                 let checked = reducts.solver.budget.poll().and_then(|()| match line.link {
                     Link::Same => same(reducts, from, to),
                     Link::Steps => many_steps(reducts, from, to)

@@ -37,7 +37,7 @@ pub(super) fn unexpected(parser: &Parser, terminals: &[Terminal], at: usize, exp
         error =
             error.label(with, "the operations start here").hint("an `abstype` needs `end` after its last operation");
     }
-    error.hints(slip.or_else(|| missing_define(terminals)))
+    error.hints(slip.or_else(|| missing_define(parser, terminals)))
 }
 
 /// An error of the builder, or the better one if a word of another dialect led to it.
@@ -45,7 +45,7 @@ pub(super) fn refused(error: Error, parser: &Parser, terminals: &[Terminal]) -> 
     if error.code != Code::Syntax {
         return error;
     }
-    foreign_form(parser, terminals.iter()).unwrap_or_else(|| first_hint(error, missing_define(terminals)))
+    foreign_form(parser, terminals.iter()).unwrap_or_else(|| first_hint(error, missing_define(parser, terminals)))
 }
 
 /// Whether the error is only that a keyword such as `else` has not come yet.
@@ -92,10 +92,16 @@ fn foreign_form<'t>(parser: &Parser, terminals: impl Iterator<Item = &'t Termina
 }
 
 /// For a message that starts `f x y =`.
-fn missing_define(terminals: &[Terminal]) -> Option<String> {
+fn missing_define(parser: &Parser, terminals: &[Terminal]) -> Option<String> {
     let names = terminals.iter().take_while(|terminal| terminal.kind == "name").count();
     let is_definition = names > 0 && terminals.get(names).is_some_and(|sign| matches!(sign.kind, "=" | "≡" | "≔"));
-    is_definition.then(|| "a definition starts with `define`".to_owned())
+    let is_data = names > 1 && ["data", "newtype", "type"].contains(&parser.source.slice(terminals[0].span));
+    let word = if is_data && parser.syntax.has(Construct::Patterns) {
+        "a type with constructors starts with `datatype`"
+    } else {
+        "a definition starts with `define`"
+    };
+    is_definition.then(|| word.to_owned())
 }
 
 /// The error for a word that is no name here but a construct in other dialects.

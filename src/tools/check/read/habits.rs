@@ -53,7 +53,10 @@ struct Rewriter<'a> {
 fn rewrite(world: &World, work: &mut Work, mut written: Names, earlier: &mut Names) {
     let source = work.source.clone();
     let (page, mut variables) = (Page { source: &source, world }, FxHashSet::default());
-    for entry in &work.entries {
+    for entry in &mut work.entries {
+        if page.ends_in_a_stop(&entry.tokens) {
+            entry.tokens.pop();
+        }
         let context = context_of(&entry.tokens).unwrap_or_default();
         if let Some((name, entries)) = naming(page, context) {
             written.insert(page.word(name).to_owned(), text_of(&source, entries));

@@ -20,6 +20,7 @@ impl RuleName {
         let text = text.strip_prefix("by ").unwrap_or(text).trim();
         let unwrapped = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
         let text = [('(', ')'), ('[', ']'), ('{', '}')].into_iter().find_map(unwrapped).unwrap_or(text).trim();
+        let text = text.strip_prefix("by ").unwrap_or(text).trim();
         (!text.is_empty()).then(|| RuleName { text: text.replace(['‐', '‑', '–', '−'], "-") })
     }
 
@@ -29,7 +30,14 @@ impl RuleName {
 
     /// A step may name several rules.
     pub fn parts(&self) -> Vec<&str> {
-        self.text.split([',', ';', '(', ')']).map(str::trim).filter(|name| !name.is_empty()).collect()
+        let joined = self.text.split([',', ';', '(', ')']);
+        joined
+            .flat_map(|part| part.split(" and "))
+            .flat_map(|part| part.split(" then "))
+            .flat_map(|part| part.split(" + "))
+            .map(str::trim)
+            .filter(|name| !name.is_empty())
+            .collect()
     }
 
     /// Whether it is of the form `E-App`, `β` or `T-0`, which no term has.
@@ -75,7 +83,15 @@ impl Page<'_> {
                 .filter(|at| gap(*at) > 0 && !super::needs_more(&tokens[at - 1]))?;
             let name = RuleName::new(source.slice(span_of(&tokens[at..])))?;
             let is_apart = gap(at) >= GAP && !tokens[at].starts_line && name.text.chars().count() > 1;
-            (name.is_unmistakable() || is_apart && is_bracketed && self.names_rules(&name)).then_some(at)
+            let is_comment = || {
+                let is_used = tokens[..at].iter().any(|token| self.word(token) == name.text);
+                name.text.len() > 3
+                    && name.text.bytes().all(|byte| byte.is_ascii_lowercase())
+                    && !is_used
+                    && !self.knows(&name.text)
+            };
+            (name.is_unmistakable() || is_apart && is_bracketed && (self.names_rules(&name) || is_comment()))
+                .then_some(at)
         })
     }
 

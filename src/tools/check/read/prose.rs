@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::lines::{Line, LineKind};
-use super::{Found, Page, RESULT_SIGNS, Skipped, Work, has, has_hole, is_arrow, labels, needs_more, outermost};
+use super::{Found, Page, RESULT_SIGNS, Skipped, Work, has, has_hole, is_arrow, needs_more, outermost};
 use crate::notation::drawing::bar_length;
 use crate::notation::{Lexeme, Token, is_context_name, span_of};
 use crate::tools::check::sequence;
@@ -38,14 +38,20 @@ pub(super) fn sift(page: Page, lines: &mut [Line]) -> Vec<Found> {
         }
         let beside = |at: Option<usize>| at.and_then(|at| lines.get(at));
         let (before, after) = (beside(at.checked_sub(1)), beside(Some(at + 1)));
-        let is_held = before.is_some_and(|line| line.shape == LineKind::Bar)
-            || before
-                .and_then(|line| line.tokens.last().filter(|_| line.shape == LineKind::Text))
-                .is_some_and(needs_more);
+        let last = before.and_then(|line| line.tokens.last().filter(|_| line.shape == LineKind::Text));
+        let is_held = before.is_some_and(|line| line.shape == LineKind::Bar) || last.is_some_and(needs_more);
+        // In `(λx.` and then `x)`, the `x)` is no number of a question.
+        let is_open = |line: &Line| {
+            line.tokens.iter().map(|own| i64::from(own.opens()) - i64::from(own.closes())).sum::<i64>() > 0
+        };
+        let is_inside = last.is_some_and(needs_more) && before.is_some_and(is_open);
         let is_leading =
             after.is_some_and(|line| line.tokens.first().is_some_and(|first| is_arrow(page.source, first)));
         let line = &mut lines[at];
-        drop_numbering(page, line);
+        if !is_inside {
+            drop_numbering(page, line);
+        }
+        drop_full_stop(page, line);
         let own = match definition(page, &line.tokens) {
             Some(definition) if !is_held => definition,
             _ if is_prose(page, line, &names, is_held || is_leading) => {
@@ -86,11 +92,26 @@ pub(super) fn definition(page: Page, tokens: &[Token]) -> Option<Found> {
         })
 }
 
-/// `1.`, `b)`, `(b)` and a bullet. The line keeps its indentation.
+/// `1.`, `b)`, `(b)`, `Q2:` and a bullet. The line keeps its indentation.
 fn drop_numbering(page: Page, line: &mut Line) {
     use Lexeme::*;
     let is_short = |token: &Token| token.kind == Number || token.kind == Word && page.word(token).chars().count() <= 3;
+    let is_question = |token: &Token| {
+        let stem = page.word(token).trim_end_matches(|last: char| last.is_ascii_digit()).to_lowercase();
+        ["q", "ex", "exercise", "question", "problem", "task", "part"].contains(&&*stem)
+            && page.word(token).starts_with(char::is_uppercase)
+    };
     let length = match &line.tokens[..] {
+        [word, Token { kind: Number, .. }, Token { kind: Colon | Dot | RightParen, .. }, _, ..]
+            if is_question(word) =>
+        {
+            3
+        }
+        [word, Token { kind: Colon, .. }, _, ..]
+            if is_question(word) && page.word(word).ends_with(char::is_numeric) =>
+        {
+            2
+        }
         [mark, Token { kind: RightParen, .. }, ..] if is_short(mark) => 2,
         [mark, dot @ Token { kind: Dot, .. }, ..] if is_short(mark) && mark.touches(dot) => 2,
         [Token { kind: LeftParen, .. }, mark, Token { kind: RightParen, .. }, rest @ ..]
@@ -113,6 +134,24 @@ fn drop_numbering(page: Page, line: &mut Line) {
     }
 }
 
+/// At the end of a judgment or a step, a dot that no binder needs ends the sentence, and does not ask for another line.
+fn drop_full_stop(page: Page, line: &mut Line) {
+    let count = |is_it: &dyn Fn(&Token) -> bool| line.tokens.iter().filter(|token| is_it(token)).count();
+    let binds = |token: &Token| {
+        matches!(token.kind, Lexeme::Lambda | Lexeme::Mu | Lexeme::Forall)
+            || page.word(token).starts_with(['σ', 'Λ'])
+            || page.word(token) == "fix"
+    };
+    if page.ends_in_a_stop(&line.tokens)
+        && count(&|token| token.kind == Lexeme::Turnstile || is_arrow(page.source, token)) > 0
+        && count(&binds) < count(&|token| token.kind == Lexeme::Dot)
+        && count(&Token::opens) == count(&Token::closes)
+        && page.world.syntax.grammar.is_none()
+    {
+        line.tokens.pop();
+    }
+}
+
 /// With `is_held`, the lines beside it say that it belongs to them.
 fn is_prose(page: Page, line: &Line, names: &FxHashSet<&str>, is_held: bool) -> bool {
     let (text, tokens) = (page.source.text[line.range.clone()].trim(), &line.tokens[..]);
@@ -131,7 +170,7 @@ fn is_prose(page: Page, line: &Line, names: &FxHashSet<&str>, is_held: bool) -> 
     if is_held || is_arrow(page.source, &tokens[0]) || text.split(' ').any(|piece| bar_length(piece) > 0) {
         return false;
     }
-    let label = labels::by(page.source, tokens);
+    let label = page.label(tokens);
     let is_wordy = match outermost(tokens).find(|(_, token)| token.kind == Lexeme::Turnstile) {
         Some((at, _)) => {
             let follows_words =
@@ -157,6 +196,16 @@ fn is_prose(page: Page, line: &Line, names: &FxHashSet<&str>, is_held: bool) -> 
 impl<'a> Page<'a> {
     pub fn word(self, token: &Token) -> &'a str {
         self.source.slice(token.span)
+    }
+
+    /// Whether the last token is a dot with which nothing in the language ends.
+    pub(super) fn ends_in_a_stop(self, tokens: &[Token]) -> bool {
+        let is_own = |grammar: &crate::notation::grammar::Grammar| {
+            let mut ends = grammar.productions.iter().filter_map(|own| grammar.literal_of(own.items.last()?));
+            ends.any(|literal| literal.text == ".")
+        };
+        matches!(tokens, [_, .., last] if self.word(last) == ".")
+            && !self.world.syntax.grammar.as_deref().is_some_and(is_own)
     }
 
     /// Whether the word means something in the language or the session.

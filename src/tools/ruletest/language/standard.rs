@@ -5,6 +5,7 @@ use super::stores;
 use crate::notation::grammar::{Role, RoleKind};
 use crate::rules::Judgment;
 use crate::term::Term;
+use crate::term::unknowns::Unknowns;
 use crate::tools::ruletest::Standard;
 
 /// What the rules make of one closed term.
@@ -102,7 +103,12 @@ impl<'a> Run<'a> {
         let (judge, language, typing) = (self.judge, self.judge.language, self.typing.as_ref()?);
         let by_steps =
             self.path.iter().flat_map(|(state, steps)| steps.iter().map(move |step| (Some(state), step.term.clone())));
-        let by_values = self.values.iter().flatten().map(|answer| (None, language.result(answer)));
+        let with_store = |answer| language.final_state(self.term, answer).filter(stores::has_store);
+        let by_values = self
+            .values
+            .iter()
+            .flatten()
+            .map(|answer| (None, with_store(answer).unwrap_or_else(|| language.result(answer))));
         let mut finding = None;
         for (state, result) in by_steps.chain(by_values).filter(|(_, result)| result.size() < MOST_NODES) {
             match stores::keeps_type(judge, typing, &result) {
@@ -147,6 +153,17 @@ impl<'a> Run<'a> {
         }
     }
 
+    fn stores_agree(&self, last: &Term, values: &[Judgment]) -> Option<Finding> {
+        let (judge, plain) = (self.judge, |state: &Term| Unknowns::default().canonical(state));
+        let [answer] = values else { return Some(Finding::Holds) };
+        let state = judge.language.final_state(self.term, answer);
+        let Some(big) = state.filter(|big| big.op() == last.op() && plain(big) != plain(last)) else {
+            return Some(Finding::Holds);
+        };
+        let [term, small, big] = [self.term, last, &big].map(|own| judge.shown(own));
+        fails(format!("{term} comes to {small} by small steps, but to {big} by big steps"), [judge.whole(answer)])
+    }
+
     fn agreement(&self) -> Option<Finding> {
         let (judge, language) = (self.judge, self.judge.language);
         let (last, _) = self.role(RoleKind::Evaluates).and(self.path.last())?;
@@ -161,7 +178,7 @@ impl<'a> Run<'a> {
         {
             return None;
         } else if small.as_ref().map_or(bigs.is_empty(), |small| bigs.contains(small)) {
-            return Some(Finding::Holds);
+            return self.stores_agree(last, values);
         }
         let [small, big] = [small.as_ref(), bigs.first()]
             .map(|value| value.map_or("no value".to_owned(), |value| format!("the value {}", judge.shown(value))));

@@ -41,7 +41,12 @@ pub fn test(world: &World, parts: &[Term], budget: &mut Budget) -> Result<Covere
     let law = &Law::new(world, parts, budget)?;
     let evaluator = &Evaluator::new(world, budget.without_fuel());
     let row = Kind::Row(law.names.iter().map(|(_, its_type)| its_type.clone()).collect());
-    let suite = Instances { law, evaluator, catalogue: Catalogue::new(Values { evaluator }), row };
+    let suite = Instances {
+        law,
+        evaluator,
+        catalogue: Catalogue::new(Values { evaluator, bounds: values::bounds(parts) }),
+        row,
+    };
     let mut report = campaign::run(&mut [Box::new(suite)], &Roster::default(), Plan::default(), budget, &mut Alone)?;
     // An evaluation that was stopped from outside says nothing of the law.
     budget.poll()?;

@@ -4,7 +4,7 @@ use super::observe::Evaluator;
 use crate::base::limits::deep;
 use crate::base::source::Span;
 use crate::term::globals::{AbstractType, Constant};
-use crate::term::{Binary, Op, RowKind, Style, Symbol, Term};
+use crate::term::{Binary, Number, Op, RowKind, Style, Symbol, Term};
 use crate::tools::ruletest::forms::{Form, Kinds, hole};
 
 /// A larger one would make too many sound functions run out of fuel.
@@ -23,6 +23,8 @@ pub enum Kind {
 
 pub struct Values<'a> {
     pub evaluator: &'a Evaluator<'a>,
+    /// Beside the usual numbers.
+    pub bounds: Vec<Term>,
 }
 
 /// With numbers for its type variables, and with its rows closed.
@@ -36,6 +38,19 @@ pub fn monomorphic(its_type: &Term) -> Term {
     let closed = closed(its_type);
     let variables = closed.free_variables();
     closed.substitute_all(&Vec::from_iter(variables.iter().filter_map(|own| Some((own.name()?, number_type())))))
+}
+
+/// The large numbers that a law compares something with, and those next to them.
+pub fn bounds(law: &[Term]) -> Vec<Term> {
+    let is_comparison =
+        |node: &&Term| matches!(node.op(), Op::Binary(own) if !own.is_arithmetic() && !own.is_logical());
+    let operands = law.iter().flat_map(Term::nodes).filter(is_comparison).flat_map(Term::children);
+    let near = operands.filter_map(Term::as_number).flat_map(|bound| [bound - 1, bound.clone(), bound + 1]);
+    let mut bounds: Vec<Number> =
+        near.filter(|number| !i32::try_from(number).is_ok_and(|own| NUMBERS.contains(&own))).collect();
+    bounds.sort();
+    bounds.dedup();
+    bounds.into_iter().map(Term::number).collect()
 }
 
 pub fn number_type() -> Term {
@@ -135,7 +150,8 @@ impl Values<'_> {
         match (its_type.op(), its_type.children()) {
             (Op::NumberType, _) => {
                 let size = |number: i32| if number < 0 { 1 - number } else { number.max(1) } as usize;
-                NUMBERS.map(|number| Form::leaf(Term::number(number), size(number))).collect()
+                let usual = NUMBERS.map(|number| Form::leaf(Term::number(number), size(number)));
+                usual.chain(self.bounds.iter().map(|bound| Form::leaf(bound.clone(), 2))).collect()
             }
             (Op::BoolType, _) => [false, true].map(|value| Form::leaf(Term::boolean(value), 1)).into(),
             (Op::UnitType, _) => vec![Form::leaf(Term::leaf(Op::Unit), 1)],
