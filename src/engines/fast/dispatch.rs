@@ -32,13 +32,13 @@ impl Runtime {
     pub(super) fn dispatch(&mut self) -> Exit {
         let (code, lists, selections) = (&self.program.code[..], &self.program.lists, &self.program.selections);
         let (stack, heap) = (&mut self.stack[..], &mut self.heap.words[..]);
-        let (mut next, mut fp) = (code[self.pc..].iter(), self.fp as u32);
+        let (mut next, mut fp) = (&code[self.pc..], self.fp as u32);
         let address_of =
             |i: &Instruction| (std::ptr::from_ref(i).addr() - code.as_ptr().addr()) / size_of::<Instruction>();
         let mut r: &mut Frame = words_at(stack, fp);
 
         let (pc, exit) = 'run: loop {
-            let mut i = next.next().expect("a routine ends in a jump or a return");
+            let mut i = next.split_off_first().expect("a routine ends in a jump or a return");
             macro_rules! stop {
                 ($exit:expr) => {{
                     cold_path();
@@ -52,7 +52,7 @@ impl Runtime {
             }
             macro_rules! go {
                 ($address:expr) => {{
-                    next = code[$address..].iter();
+                    next = &code[$address..];
                     continue 'run;
                 }};
             }
@@ -65,7 +65,7 @@ impl Runtime {
                     if i.n == 0 {
                         continue 'run;
                     }
-                    i = next.next().expect("an instruction that leads into another has one after it");
+                    i = next.split_off_first().expect("an instruction that leads into another has one after it");
                     proceed!(at $then)
                 }};
                 (at call) => {
@@ -148,7 +148,7 @@ impl Runtime {
                     {
                         open!(open, takes, content)
                     }
-                    next = arm.iter();
+                    next = arm;
                     continue 'run;
                 }};
             }
@@ -335,11 +335,11 @@ impl Runtime {
                 },
                 Opcode::Switch => {
                     let (union, sides, last) = (get!(a), get!(a).sides(i.constant()), usize::from(i.n));
-                    if let Some(arm) = next.as_slice()[..last].get(sides.left_place()) {
+                    if let Some(arm) = guessed(&next[..last], sides.left_place()) {
                         arrive!(arm.x, peek(heap, union.bare()))
                     } else if sides.reaches(last) {
                         get!(dst) = union.less(Wrapping(i.constant() - 1).alternative(last, last));
-                        next = next.as_slice()[last..].iter();
+                        next = &next[last..];
                         continue 'run;
                     }
                     i.a
@@ -392,7 +392,7 @@ impl Runtime {
                     None => i.a,
                 },
                 Opcode::Open => {
-                    open!(i, next.as_slice(), get!(a));
+                    open!(i, next, get!(a));
                     take!()
                 }
                 Opcode::Take => take!(),

@@ -17,6 +17,23 @@ pub fn keep_plain() {
     std::hint::black_box(());
 }
 
+/// The arm at a place. An early one is found by jumps, which the processor guesses, so that what follows need not wait
+/// for the place to be loaded.
+#[inline(always)]
+pub fn guessed(arms: &[Instruction], place: usize) -> Option<&Instruction> {
+    const EARLY: usize = 8;
+    if place < EARLY {
+        let mut left = place;
+        for arm in arms {
+            if std::hint::black_box(left) == 0 {
+                return Some(arm);
+            }
+            left -= 1;
+        }
+    }
+    arms.get(place)
+}
+
 #[cold]
 #[inline(never)]
 pub fn remember(remembered: &mut Vec<u32>, address: usize) {
