@@ -129,9 +129,13 @@ impl Runtime {
                     if cell.wider_than(open.c.into()) <= u32::from(open.top) {
                         let field = |take: &Instruction| heap[cell.payload() + Field(take.b).place()];
                         r[usize::from(open.dst)] = field(open);
-                        for take in &$takes[..usize::from(open.n)] {
+                        next = $takes;
+                        while let [take @ Instruction { op: Opcode::Take, .. }, later @ ..] = next {
                             r[usize::from(take.dst)] = field(take);
-                            keep_plain();
+                            next = later;
+                        }
+                        if open.n == 0 {
+                            continue 'run;
                         }
                         go!(open.x as usize)
                     }

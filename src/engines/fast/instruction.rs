@@ -105,8 +105,8 @@ pub enum Opcode {
     Rest,
     /// dst ← the `Field` b of a. It evaluates nothing: if that stands in the way, it gives a thunk that will.
     Take,
-    /// The first of n + 1 `Take`s from one value. If that is a cell with tag c, or up to `top` wider, it does them all and
-    /// jumps to x.
+    /// The first of a row of `Take`s from one value. If that is a cell with tag c, or up to `top` wider, it does them all.
+    /// If n is 1 it then jumps to x, as the instruction after them would.
     Open,
     /// dst ← item k of the tuple a
     Item,

@@ -43,10 +43,15 @@ pub fn open(code: &mut [Instruction], start: usize) {
         let rests = row.filter(|i| Field(i.b).is_rest()).map(|i| u32::from(i.c)).min();
         if let Some(tag) = tag.filter(|tag| rests.is_none_or(|rest| rest == *tag)) {
             let wider = if rests.is_some() { 0 } else { Value::cell(MAX_FIELDS, 0).wider_than(tag) };
-            let after = code[address + count];
-            let x = if after.op == Opcode::Jump { after.x } else { (address + count) as u32 };
-            code[address] =
-                Instruction { op: Opcode::Open, n: count as u8 - 1, c: tag as u16, top: wider as u16, x, ..first };
+            let Instruction { op: after, x, .. } = code[address + count];
+            code[address] = Instruction {
+                op: Opcode::Open,
+                n: (after == Opcode::Jump).into(),
+                c: tag as u16,
+                top: wider as u16,
+                x,
+                ..first
+            };
         }
         address += count.max(1);
     }
