@@ -336,13 +336,13 @@ judgment s |- e => n
         ("(x or 2) + 10", &["11", "12"]),
         ("half (3 or 4)", &["2"]),
     ] {
-        let all = run(&language, &format!(":all x = 1 |- {term} => ?")).concat();
+        let all = run(language, &format!(":all x = 1 |- {term} => ?")).concat();
         assert_eq!(all.lines().filter_map(|line| line.rsplit(' ').next()).collect::<Vec<_>>(), answers, "{term}");
-        let derived = run(&language, &format!(":derive x = 1 |- {term} => ?")).concat();
+        let derived = run(language, &format!(":derive x = 1 |- {term} => ?")).concat();
         assert!(derived.contains(all.lines().next().unwrap()), "{term}: {derived}");
     }
-    assert!(run(&language, "x = 1 |- up 5 => ?")[0].ends_with(" 5"));
-    assert_eq!(run(&language, "x = 1 |- y => ?\nx = 1 |- g 1 => ?"), ["error[stuck]", "error[limit]"]);
+    assert!(run(language, "x = 1 |- up 5 => ?")[0].ends_with(" 5"));
+    assert_eq!(run(language, "x = 1 |- y => ?\nx = 1 |- g 1 => ?"), ["error[stuck]", "error[limit]"]);
 }
 
 #[test]

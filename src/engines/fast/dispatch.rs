@@ -28,7 +28,6 @@ pub enum Exit {
 
 impl Runtime {
     #[inline(never)]
-
     pub(super) fn dispatch(&mut self) -> Exit {
         let (code, lists, selections) = (&self.program.code[..], &self.program.lists, &self.program.selections);
         let (stack, heap) = (&mut self.stack[..], &mut self.heap.words[..]);

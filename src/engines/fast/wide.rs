@@ -81,7 +81,7 @@ impl Wide {
 
     fn as_i128(self) -> Option<i128> {
         let (low, high) = self.halves();
-        (-2..2).contains(&high).then(|| high << (2 * BITS) | low)
+        (-2..2).contains(&high).then_some(high << (2 * BITS) | low)
     }
 
     #[inline(always)]

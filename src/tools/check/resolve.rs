@@ -24,14 +24,16 @@ pub enum Claim {
     Hole,
 }
 
+/// A term as it was parsed, and the names of its context.
+type Occurrence = (usize, Vec<Symbol>);
+
 /// The parts of the nodes read so far. A derivation repeats its terms, and reading them is most of the work.
 ///
 /// A part from it stands at the place where it was first written, so it must not get into an error.
 #[derive(Default)]
 pub struct Repeats {
     parsed: Memo,
-    /// By the term as it was parsed and the names of its context.
-    resolved: RefCell<FxHashMap<(usize, Vec<Symbol>), [Term; 2]>>,
+    resolved: RefCell<FxHashMap<Occurrence, [Term; 2]>>,
     /// Each different node once, by its operator and its children, so that equal terms are soon compared.
     nodes: RefCell<FxHashMap<(Op, Vec<usize>), Term>>,
 }

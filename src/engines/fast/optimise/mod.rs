@@ -21,12 +21,15 @@ use self::functions::Function;
 use self::naming::Naming;
 use self::rewrite::Rewriter;
 use super::Mode;
+use crate::base::limits::NESTING;
 use crate::base::source::Span;
 use crate::term::globals::Constant;
 use crate::term::{ConstId, Op, Style, Symbol, Term};
 
 /// A larger term is compiled as it is. It may share its parts exponentially often.
 const LARGEST: usize = 2_000_000;
+/// A deeper one, such as a very long list, is only renamed. Inlining takes kilobytes of stack for each level.
+const DEEPEST: usize = NESTING / 2 + 100;
 
 pub struct Optimised {
     pub term: Term,
@@ -58,6 +61,9 @@ impl Optimiser {
         }
         let mut naming = Naming::new(mode.by_value);
         let (renamed, written) = naming.written(term);
+        if is_too_deep(&renamed) {
+            return Optimised { term: renamed, written };
+        }
         let mut rewriter = Rewriter::new(naming, &self.functions, term.size());
         let mut term = rewriter.term(&renamed, 0);
         if let Some(split) = constant.and_then(|constant| results::with_second_entry(&term, &Op::Const(constant.id))) {
@@ -73,6 +79,18 @@ impl Optimiser {
         }
         Optimised { term, written }
     }
+}
+
+fn is_too_deep(term: &Term) -> bool {
+    let mut pending = vec![(term, 0)];
+    while let Some((term, depth)) = pending.pop() {
+        if depth > DEEPEST {
+            return true;
+        } else if depth + term.size() > DEEPEST {
+            pending.extend(term.children().iter().map(|child| (child, depth + 1)));
+        }
+    }
+    false
 }
 
 fn node(op: Op, children: impl IntoIterator<Item = Term>, span: Span) -> Term {
