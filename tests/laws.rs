@@ -90,6 +90,13 @@ fn a_condition_that_is_never_met_is_an_error() {
 fn slips_get_their_own_errors() {
     assert_eq!(error(":law x + 1 = true").code(), Code::Type);
     assert_eq!(error(":law ⇒ x = x").code(), Code::Syntax);
+    for quantifier in ["∀", "forall "] {
+        assert!(
+            error(&format!(":law {quantifier}x. x + 0 = x"))
+                .to_string()
+                .contains("each free name stands for any value")
+        );
+    }
     assert_eq!(error(":dialect pcf\n:law x = x").code(), Code::Scope);
     assert!(error(":law top (push x s) = x").to_string().contains("`:load stack` defines it"));
 }

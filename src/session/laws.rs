@@ -50,6 +50,11 @@ fn parts(world: &World, source: &std::rc::Rc<Source>, place: Span) -> Result<Vec
     });
     let read = |part: &[Token]| match part {
         [] => Err(Error::syntax("expected a term on each side of `⇒`").at(place)),
+        [first, ..] if matches!(source.slice(first.span), "∀" | "forall") => {
+            Err(Error::syntax("a law has no quantifier")
+                .at(first.span)
+                .hint("each free name stands for any value: `:law x + 0 = x`"))
+        }
         _ => {
             let query = Parser::new(&world.syntax, source, ParseMode::Program).knowing(&world.globals).query(part)?;
             bare_term(world, &query, true)
