@@ -3,9 +3,8 @@
 use super::host::ProgramHost;
 use super::json::Record;
 use super::{Options, console};
-use crate::base::error::Error;
 use crate::base::settings::Format;
-use crate::base::source::{self, Diagnostic, Sources};
+use crate::base::source::{self, Diagnostic, unplaced};
 use crate::notation::Formula;
 use crate::notation::document::Document;
 use crate::session::{Reply, Screen, Session, export};
@@ -121,9 +120,4 @@ pub fn deliver(text: &str, options: &Options) -> Result<(), Box<Diagnostic>> {
             Ok(())
         }
     }
-}
-
-/// An error that belongs to no line of any file.
-pub fn unplaced(error: Error) -> Box<Diagnostic> {
-    Box::new(Diagnostic::new(&error, &Sources::default()))
 }

@@ -12,14 +12,14 @@ use serde::Serialize;
 
 use super::console::Insisting;
 use super::crew::Threads;
-use super::gather::{deliver, unplaced};
+use super::gather::deliver;
 use super::host::ProgramHost;
 use super::run::{Input, Job, refuse_to_overwrite};
 use super::{Ending, Options, Verdict, console, wrong_usage};
 use crate::base::error::Result;
 use crate::base::limits::Watch;
 use crate::base::settings::Strategy;
-use crate::base::source::{self, Diagnostic};
+use crate::base::source::{self, Diagnostic, unplaced};
 use crate::notation::document::Document;
 use crate::session::Files;
 use crate::session::basis;

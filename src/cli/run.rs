@@ -7,11 +7,11 @@ use std::rc::Rc;
 use clap::{CommandFactory, ValueHint};
 
 use super::console::{self, Insisting};
-use super::gather::{Gathering, unplaced};
+use super::gather::Gathering;
 use super::host::{self, ProgramHost};
 use super::{Arguments, Ending, Options, Verdict, stdin, wrong_usage};
 use crate::base::error::Result;
-use crate::base::source::{self, Source};
+use crate::base::source::{self, Source, unplaced};
 use crate::base::wording::closest;
 use crate::session::{Flow, Reply, Session, TermUse};
 

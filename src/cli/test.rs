@@ -6,13 +6,13 @@ use serde::Serialize;
 
 use super::console::{self, Insisting};
 use super::expectation::{described, expectations};
-use super::gather::{deliver, unplaced};
+use super::gather::deliver;
 use super::host::{self, ProgramHost};
 use super::{Ending, Options, Verdict, run};
 use crate::base::error::{Code, Error};
 use crate::base::limits::Watch;
 use crate::base::settings::Engine;
-use crate::base::source::{self, Diagnostic, printable};
+use crate::base::source::{self, Diagnostic, printable, unplaced};
 use crate::base::wording::shortened;
 use crate::session::Flags;
 use crate::session::setting::Setting;

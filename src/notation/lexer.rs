@@ -88,6 +88,11 @@ impl Token {
         matches!(self.kind, Lexeme::LeftParen | Lexeme::LeftSquare | Lexeme::LeftBrace | Lexeme::LeftAngle)
     }
 
+    /// 1 for an opening bracket, and -1 for a closing one.
+    pub fn depth_change(&self) -> i64 {
+        i64::from(self.opens()) - i64::from(self.closes())
+    }
+
     pub fn closes(&self) -> bool {
         matches!(self.kind, Lexeme::RightParen | Lexeme::RightSquare | Lexeme::RightBrace | Lexeme::RightAngle)
     }

@@ -96,7 +96,7 @@ impl Template {
                         if depth == 0 && rest.first().is_some_and(|sign| sign.is(source, token)) {
                             ends.push(at);
                         }
-                        depth += i64::from(token.opens()) - i64::from(token.closes());
+                        depth += token.depth_change();
                     }
                     ends.extend(rest.is_empty().then_some(tokens.len()));
                     for end in ends.into_iter().rev().filter(|end| *end > 0 || *hole == Hole::Context).take(MOST_TRIES)

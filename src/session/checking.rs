@@ -11,7 +11,7 @@ use crate::base::source::{Diagnostic, Source};
 use crate::notation::dialect::Dialect;
 use crate::notation::{Message, MessageReader};
 use crate::publish::ron;
-use crate::tools::check::{self, Checked, Demand, Finding, Found, Item, judge, suggest_dialect};
+use crate::tools::check::{self, Checked, Demand, Finding, Found, Item, Remark, judge, suggest_dialect};
 
 /// Checks a file. With `shows`, each derivation comes with a document that has its faults in place.
 pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<Finding> {
@@ -67,7 +67,7 @@ pub fn findings(session: &mut Session, source: &Rc<Source>, shows: bool) -> Vec<
         Some(Finding::Checked(last)) => last.remarks.extend(notes),
         _ if has_problem => {}
         _ => {
-            let told = notes.iter().rev().take(3).map(|note| format!("line {}: {}", note.line, note.message));
+            let told = notes.iter().rev().take(3).map(Remark::to_string);
             findings.push(Finding::Problem(session.diagnostic(&told.fold(nothing_to_check(source), Error::hint))));
         }
     }
@@ -80,10 +80,7 @@ pub(super) fn reply_for(finding: Finding) -> Reply {
         Finding::Problem(problem) => Reply::of(problem.line().max(1), String::new(), vec![problem]),
         Finding::Checked(Checked { line, standing, faults, obligations, remarks, .. }) => {
             Reply::of(line, standing.to_string(), faults.into_iter().map(|fault| fault.diagnostic).collect()).noting(
-                obligations
-                    .iter()
-                    .map(|own| check::obligation(own))
-                    .chain(remarks.iter().map(|own| format!("line {}: {}", own.line, own.message))),
+                obligations.iter().map(|own| check::obligation(own)).chain(remarks.iter().map(Remark::to_string)),
             )
         }
     }

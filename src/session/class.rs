@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::base::error::{Code, Error, Result};
 use crate::base::limits::FILE_BYTES;
-use crate::base::source::printable;
+use crate::base::source::{has_extension, printable};
 
 const MOST_FILES: usize = 10_000;
 /// Of all that one archive unpacks to, the archives within it included.
@@ -68,10 +68,6 @@ pub struct Student {
     pub name: String,
     pub id: String,
     pub late: bool,
-}
-
-fn has_extension(name: &str, extensions: &[&str]) -> bool {
-    name.rsplit_once('.').is_some_and(|(_, own)| extensions.iter().any(|known| known.eq_ignore_ascii_case(own)))
 }
 
 pub fn is_archive(name: &str) -> bool {

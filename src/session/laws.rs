@@ -43,9 +43,9 @@ pub(super) fn test(session: &mut Session, Call { text, place, written, .. }: Cal
 
 /// The conditions and then the claim. `⇒` stands between them, though the dialect has no such operator.
 fn parts(world: &World, source: &std::rc::Rc<Source>, place: Span) -> Result<Vec<Term>> {
-    let (tokens, mut depth) = (tokenize(source, source.range(place)), 0isize);
+    let (tokens, mut depth) = (tokenize(source, source.range(place)), 0);
     let parts = tokens.split(|token: &Token| {
-        depth += isize::from(token.opens()) - isize::from(token.closes());
+        depth += token.depth_change();
         depth == 0 && token.kind == Lexeme::DoubleArrow
     });
     let read = |part: &[Token]| match part {

@@ -4,11 +4,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::class::Submission;
 use super::grading::Grade;
-use crate::base::source::printable;
+use crate::base::source::{Diagnostic, printable};
 use crate::base::wording::{counted, grouped, shortened};
 use crate::notation::Formula;
 use crate::notation::document::{Document, Table};
-use crate::tools::check::{Fault, Remark, Standing, obligation};
+use crate::tools::check::{Standing, obligation};
 
 const WIDEST_REMARK: usize = 100;
 const COMMONEST: usize = 8;
@@ -120,7 +120,7 @@ pub fn feedback((submission, grade): Graded) -> Vec<Document> {
             checked
                 .faults
                 .iter()
-                .map(placed)
+                .map(|fault| placed(&fault.diagnostic))
                 .chain(checked.obligations.iter().map(|own| obligation(own)))
                 .map(|line| text(&line)),
         );
@@ -131,9 +131,9 @@ pub fn feedback((submission, grade): Graded) -> Vec<Document> {
 
 /// What is said of a submission apart from the faults of its answers.
 pub fn general(grade: &Grade) -> Vec<String> {
-    let problems = grade.problems.iter().map(|problem| placed(&Fault { diagnostic: problem.clone(), hole: false }));
-    let remark = |(_, Remark { line, message }): &(String, Remark)| format!("line {line}: {message}");
-    problems.chain(grade.left_out.iter().map(|name| left_out(name))).chain(grade.remarks.iter().map(remark)).collect()
+    let problems = grade.problems.iter().map(placed);
+    let remarks = grade.remarks.iter().map(|(_, remark)| remark.to_string());
+    problems.chain(grade.left_out.iter().map(|name| left_out(name))).chain(remarks).collect()
 }
 
 /// Drops the files that are nobody's and hold no work. It gives a note for each, and for each such file of a student.
@@ -154,7 +154,7 @@ fn left_out(name: &str) -> String {
     format!("{name} is left out: no derivation could be read in it")
 }
 
-pub fn placed(Fault { diagnostic, .. }: &Fault) -> String {
+fn placed(diagnostic: &Diagnostic) -> String {
     match diagnostic.line() {
         0 => diagnostic.message().to_owned(),
         line => format!("line {line}: {}", diagnostic.message()),
@@ -170,7 +170,7 @@ fn first_fault(grade: &Grade) -> String {
     let unmet = grade.answers.iter().find(|own| matches!(own.checked.standing, Standing::Missing | Standing::Wrong));
     let missing = unmet.filter(|answer| answer.checked.standing == Standing::Missing);
     let missing = missing.filter(|_| grade.problems.is_empty()).map(|goal| format!("no answer to `{}`", goal.title));
-    let fault = grade.faults().into_iter().min_by_key(|fault| fault.hole).map(|fault| placed(&fault));
+    let fault = grade.faults().into_iter().min_by_key(|fault| fault.hole).map(|fault| placed(&fault.diagnostic));
     let trusted = grade.answers.iter().flat_map(|answer| &answer.checked.obligations).next().map(|own| obligation(own));
     missing.or(fault).or(trusted).unwrap_or_default()
 }

@@ -17,7 +17,7 @@ use serde_json::{Value, json};
 
 use crate::base::error::Error;
 use crate::base::host::{Host, MemoryHost};
-use crate::base::source::{self, Diagnostic, Sources};
+use crate::base::source::{self, Diagnostic, unplaced};
 use crate::session::setting::Setting;
 use crate::session::{Flags, Session};
 
@@ -127,10 +127,6 @@ fn dispatch(
         }
         Request::Class { task, name } => teaching::class(host, &task, name, bytes),
     }
-}
-
-fn unplaced(error: Error) -> Box<Diagnostic> {
-    Box::new(Diagnostic::new(&error, &Sources::default()))
 }
 
 /// With the place in its line as the browser counts it.

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::{Outcome, PageHost, fault, unplaced};
+use super::{Outcome, PageHost, fault};
 use crate::base::settings::{Format, Settings};
-use crate::base::source::Diagnostic;
+use crate::base::source::{Diagnostic, unplaced};
 use crate::session::class::{self, Content, HandedIn};
 use crate::session::export;
 use crate::session::results::{self, Graded};

@@ -6,10 +6,10 @@ use std::rc::Rc;
 
 use serde_json::{Value, json};
 
-use super::{Outcome, PageHost, fault, unplaced};
+use super::{Outcome, PageHost, fault};
 use crate::base::error::{Code, Error};
 use crate::base::settings::{Format, Settings};
-use crate::base::source::Diagnostic;
+use crate::base::source::{Diagnostic, unplaced};
 use crate::notation::dialect::Dialect;
 use crate::notation::document::Document;
 use crate::notation::signs::Sign;

@@ -57,9 +57,7 @@ impl Source {
     }
 
     pub fn has_extension(&self, extensions: &[&str]) -> bool {
-        self.name
-            .rsplit_once('.')
-            .is_some_and(|(_, own)| extensions.iter().any(|known| known.eq_ignore_ascii_case(own)))
+        has_extension(&self.name, extensions)
     }
 
     pub fn is_markdown(&self) -> bool {
@@ -135,6 +133,15 @@ impl Sources {
         let index = self.sources.partition_point(|source| source.offset <= span.start).checked_sub(1)?;
         Some(&self.sources[index]).filter(|source| source.contains(span))
     }
+}
+
+/// An error that belongs to no line of any file.
+pub fn unplaced(error: Error) -> Box<Diagnostic> {
+    Box::new(Diagnostic::new(&error, &Sources::default()))
+}
+
+pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
+    name.rsplit_once('.').is_some_and(|(_, own)| extensions.iter().any(|known| known.eq_ignore_ascii_case(own)))
 }
 
 fn line_starts(text: &str) -> Vec<u32> {

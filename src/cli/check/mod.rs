@@ -10,12 +10,12 @@ use clap::ValueHint;
 use serde::Serialize;
 
 use super::console::{self, Insisting};
-use super::gather::{deliver, unplaced};
+use super::gather::deliver;
 use super::host::{self, ProgramHost};
 use super::{Ending, Options, Verdict, run, stdin, test};
 use crate::base::error::{Code, Error};
 use crate::base::settings::Format;
-use crate::base::source::{Diagnostic, printable};
+use crate::base::source::{Diagnostic, printable, unplaced};
 use crate::base::wording::{counted, grouped};
 use crate::notation::to_ascii;
 use crate::session::{checking, export};

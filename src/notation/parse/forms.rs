@@ -277,7 +277,7 @@ impl Finder<'_> {
     fn after_group(&self, at: usize) -> usize {
         let mut depth = 0i64;
         let length = self.tokens[at..].iter().position(|token| {
-            depth += i64::from(token.opens()) - i64::from(token.closes());
+            depth += token.depth_change();
             depth <= 0
         });
         length.map_or(self.tokens.len(), |length| at + length + 1)

@@ -23,7 +23,7 @@ use crate::notation::document::{Document, Proof, RuleSection, RuleText, Sequence
 
 const HEAD: &str = include_str!("head.html");
 const PROOF: &str = include_str!("proof.html");
-const STYLE: &str = include_str!("page.css");
+const STYLE: &str = concat!(include_str!("palette.css"), include_str!("page.css"));
 const SCRIPTS: [&str; 5] = [
     include_str!("formula.js"),
     include_str!("tree.js"),

@@ -49,6 +49,12 @@ pub struct Remark {
     pub message: String,
 }
 
+impl std::fmt::Display for Remark {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "line {}: {}", self.line, self.message)
+    }
+}
+
 impl Remark {
     /// Whether it is on something that may be work, and was skipped.
     pub fn is_doubt(&self) -> bool {

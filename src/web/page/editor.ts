@@ -14,7 +14,7 @@ import { EditorView, hoverTooltip, keymap, lineNumbers, type Tooltip } from "@co
 import { classHighlighter } from "@lezer/highlight";
 import { element } from "./dom";
 import type { Fault, Reply, Vocabulary } from "./protocol";
-import { faultElement, placeOf, results, setReplies } from "./results";
+import { faultElement, placeOf, replyAt, results, setReplies } from "./results";
 import { converted, namedSigns } from "./signs";
 
 const NAME = /^(?![λµμ])[\p{L}_](?:(?![λµμ])[\p{L}\p{N}_'])*/u;
@@ -147,14 +147,7 @@ export class Editor {
     const apart = (reply: Reply): Reply[] => {
       const isElsewhere = (fault: Fault): boolean =>
         fault.file === this.options.file() && fault.line > 0 && (fault.line < reply.line || fault.line > reply.last);
-      const own = (fault: Fault): Reply => ({
-        line: fault.line,
-        last: fault.line,
-        output: "",
-        faults: [fault],
-        notes: [],
-        shown: null,
-      });
+      const own = (fault: Fault): Reply => replyAt(fault.line, { faults: [fault] });
       return [
         { ...reply, faults: reply.faults.filter((fault) => !isElsewhere(fault)) },
         ...reply.faults.filter(isElsewhere).map(own),
@@ -167,6 +160,6 @@ export class Editor {
   /** A fault of the whole text, such as a language file's. */
   showFault(fault: Fault | null, notes: Reply[] = []): void {
     const line = fault?.file === this.options.file() ? fault.line : 1;
-    this.showReplies(fault ? [{ line, last: line, output: "", faults: [fault], notes: [], shown: null }] : notes);
+    this.showReplies(fault ? [replyAt(line, { faults: [fault] })] : notes);
   }
 }

@@ -11,6 +11,11 @@ const MOST_SHOWN = 4000;
 
 export const setReplies = StateEffect.define<{ replies: Reply[]; show: (reply: Reply) => void }>();
 
+/** A reply that the page makes up, to show a fault or a note at one line. */
+export function replyAt(line: number, said: Partial<Pick<Reply, "faults" | "notes">>): Reply {
+  return { line, last: line, output: "", faults: [], notes: [], shown: null, ...said };
+}
+
 export function faultElement(fault: Fault, hasHints = true): HTMLElement {
   const hints = hasHints ? fault.hints.map((hint) => element("div", { class: "hint" }, sentence(hint))) : [];
   return element("div", { class: "fault" }, element("b", {}, fault.code), " ", sentence(fault.message), ...hints);

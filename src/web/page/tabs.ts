@@ -4,6 +4,7 @@ import { type Core, Refusal } from "./core";
 import { button, debounced, download, element, menu, opener, option, takeDrops } from "./dom";
 import { Editor, vocabulary } from "./editor";
 import type { Reply } from "./protocol";
+import { replyAt } from "./results";
 import { Viewer } from "./viewer";
 import type { Texts, Work } from "./work";
 
@@ -103,14 +104,7 @@ class Running {
       if (!(error instanceof Refusal)) throw error;
       if (error.isReplaced) return;
       const line = this.nextMessage(replies.at(-1)?.last ?? 0);
-      replies.push({
-        line,
-        last: line,
-        output: "",
-        faults: [error.fault],
-        notes: ["What follows was not run."],
-        shown: null,
-      });
+      replies.push(replyAt(line, { faults: [error.fault], notes: ["What follows was not run."] }));
     } finally {
       clearInterval(slow);
     }
@@ -192,14 +186,9 @@ export function languageTab(around: Surroundings): Tab & { editor: Editor } {
   const typeset = async (): Promise<void> => {
     try {
       const { shown, warnings } = await core.ask("rules", { name }, { topic: "run" });
-      const notes = [...warnings.matchAll(/^warning: my\.lang:(\d+): (.*)$/gm)].map(([, line, note]) => ({
-        line: Number(line),
-        last: Number(line),
-        output: "",
-        faults: [],
-        notes: [note ?? ""],
-        shown: null,
-      }));
+      const notes = [...warnings.matchAll(/^warning: my\.lang:(\d+): (.*)$/gm)].map(([, line, note]) =>
+        replyAt(Number(line), { notes: [note ?? ""] }),
+      );
       editor.showFault(null, notes);
       if (shown) await viewer.show(shown);
     } catch (error) {

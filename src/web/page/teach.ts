@@ -4,6 +4,7 @@ import { Refusal } from "./core";
 import { button, debounced, download, element, opener, option, takeDrops } from "./dom";
 import { Editor } from "./editor";
 import { Exercise, type Sheet } from "./exercise";
+import { replyAt } from "./results";
 import { fileTools, placeholder, type Surroundings, sideBySide, type Tab } from "./tabs";
 import { Viewer } from "./viewer";
 
@@ -33,14 +34,7 @@ export function teachTab(around: Surroundings, pristine: Document): Tab {
       const { bare, warnings } = await core.ask("goals", { task: texts.task }, { topic: "task" });
       editor.showFault(
         null,
-        warnings.map(({ line, message }) => ({
-          line,
-          last: line,
-          output: "",
-          faults: [],
-          notes: [message],
-          shown: null,
-        })),
+        warnings.map(({ line, message }) => replyAt(line, { notes: [message] })),
       );
       const language = /^:(dialect|extend) +"?my\b/m.test(bare) ? texts.language : "";
       return { title: texts.title, instructions: texts.instructions, help: texts.help, task: bare, language };

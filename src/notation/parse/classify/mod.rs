@@ -284,7 +284,7 @@ impl<'a> Classifier<'a> {
     fn starts_next_replacement(&self, at: usize) -> bool {
         let mut depth = 0;
         let mut later = self.tokens.iter().skip(at).take_while(|token| {
-            depth += i64::from(token.opens()) - i64::from(token.closes());
+            depth += token.depth_change();
             depth >= 0
         });
         later.next().is_some_and(|first| first.kind == Lexeme::Comma) && {

@@ -163,7 +163,7 @@ fn derivation(page: Page, rest: &mut &[Token]) -> Result<Vec<Entry>> {
 fn node(page: Page, rest: &mut &[Token], depth: usize) -> Result<Entry> {
     let (all, word, mut nesting) = (*rest, |token: &Token| page.source.slice(token.span), 0);
     let ends = |at: &usize| {
-        nesting += i64::from(all[*at].opens()) - i64::from(all[*at].closes());
+        nesting += all[*at].depth_change();
         let is_last = all.get(at + 1).is_none_or(|next| matches!(next.kind, Lexeme::Semicolon | Lexeme::RightBrace));
         word(&all[*at]) == "by"
             || nesting <= 0 && word(&all[*at]) == "?" && is_last

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Entry, Found, Page, Work, outermost, text_of};
+use super::{Entry, Found, Page, Work, outermost, text_of, text_with};
 use crate::base::source::{Source, Span};
 use crate::notation::{Lexeme, Token};
 use crate::rules::World;
@@ -205,14 +205,7 @@ impl Rewriter<'_> {
                 {
                     crate::base::limits::deep(|| self.entries(page, inside, depth))
                 }
-                entry => {
-                    let mut text = String::new();
-                    for (at, token) in entry.iter().enumerate() {
-                        text.extend((at > 0 && !entry[at - 1].touches(token)).then_some(' '));
-                        text += self.environment(page, entry, at, depth).as_deref().unwrap_or(page.word(token));
-                    }
-                    text
-                }
+                entry => text_with(page.source, entry, |at| self.environment(page, entry, at, depth)),
             });
         }
         all.retain(|entry| !entry.is_empty());
@@ -220,14 +213,11 @@ impl Rewriter<'_> {
     }
 
     fn text(&mut self, tokens: &[Token], place: Span) -> String {
-        let mut text = String::new();
-        for (at, token) in tokens.iter().enumerate() {
-            text.extend((at > 0 && !tokens[at - 1].touches(token)).then_some(' '));
-            let (written, meant) = (self.page.word(token), self.keyword(token));
+        text_with(self.page.source, tokens, |at| {
+            let (written, meant) = (self.page.word(&tokens[at]), self.keyword(&tokens[at]));
             self.remarks.extend(meant.as_ref().map(|meant| (place, format!("`{written}` is read as `{meant}`"))));
-            text += meant.or_else(|| self.environment(self.page, tokens, at, 0)).as_deref().unwrap_or(written);
-        }
-        text
+            meant.or_else(|| self.environment(self.page, tokens, at, 0))
+        })
     }
 
     /// The entries of the named context at `at`, if it is that of a closure.

@@ -59,7 +59,7 @@ impl RuleName {
 pub fn by(source: &Source, tokens: &[Token]) -> Option<usize> {
     let at = tokens.iter().rposition(|token| token.kind == Lexeme::Word && source.slice(token.span) == "by")?;
     let name = &tokens[at + 1..];
-    let brackets: i64 = name.iter().map(|token| i64::from(token.opens()) - i64::from(token.closes())).sum();
+    let brackets: i64 = name.iter().map(Token::depth_change).sum();
     let is_apart = at > 0 && !tokens[at - 1].touches(&tokens[at]) && !tokens[at].touches(name.first()?);
     let is_name = brackets == 0 && !has(name, Lexeme::Colon) && !has(name, Lexeme::Turnstile);
     // In a name, such as `⇒i`, an arrow of evaluation is the first of two tokens.

@@ -187,7 +187,7 @@ fn message_length(source: &Source, lines: &[Line]) -> usize {
             }
         }
         for (index, token) in line.tokens.iter().enumerate() {
-            brackets += i64::from(token.opens()) - i64::from(token.closes());
+            brackets += token.depth_change();
             match word(token) {
                 "with" if is_definition => in_with = !line.tokens.get(index + 1).is_some_and(Token::opens),
                 "end" => in_with = false,

@@ -92,8 +92,7 @@ impl Sentence {
     fn add(&mut self, source: &Source, line: &Line) {
         let from = self.tokens.len().saturating_sub(1);
         self.tokens.extend(&line.tokens);
-        self.open_brackets +=
-            line.tokens.iter().map(|token| i64::from(token.opens()) - i64::from(token.closes())).sum::<i64>();
+        self.open_brackets += line.tokens.iter().map(Token::depth_change).sum::<i64>();
         self.has_turnstile |= has(&line.tokens, Lexeme::Turnstile);
         self.has_rule = by(source, &self.tokens[from..]).is_some();
     }

@@ -41,9 +41,7 @@ pub(super) fn sift(page: Page, lines: &mut [Line]) -> Vec<Found> {
         let last = before.and_then(|line| line.tokens.last().filter(|_| line.shape == LineKind::Text));
         let is_held = before.is_some_and(|line| line.shape == LineKind::Bar) || last.is_some_and(needs_more);
         // In `(λx.` and then `x)`, the `x)` is no number of a question.
-        let is_open = |line: &Line| {
-            line.tokens.iter().map(|own| i64::from(own.opens()) - i64::from(own.closes())).sum::<i64>() > 0
-        };
+        let is_open = |line: &Line| line.tokens.iter().map(Token::depth_change).sum::<i64>() > 0;
         let is_inside = last.is_some_and(needs_more) && before.is_some_and(is_open);
         let is_leading =
             after.is_some_and(|line| line.tokens.first().is_some_and(|first| is_arrow(page.source, first)));

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use codex::{Def, ModifierSet};
 use typst_syntax::{LinkedNode, SyntaxKind, ast};
 
-use super::latex::script;
+use super::latex::{script, would_join};
 use super::typeset::{Piece, Row, Tree};
 use crate::base::error::{Error, Result};
 use crate::base::limits::deep;
@@ -246,9 +246,7 @@ impl<'a> Reader<'a> {
                 tree @ Value::Tree(_) => other = Some(tree),
                 value => {
                     let own = value.text();
-                    let joins = text.ends_with(|last: char| last.is_alphanumeric() && !"λµμΛ".contains(last))
-                        && own.starts_with(char::is_alphabetic);
-                    text.extend(joins.then_some(' '));
+                    text.extend(would_join(&text, &own).then_some(' '));
                     text += &own;
                 }
             }

@@ -52,7 +52,7 @@ pub fn outermost(tokens: &[Token]) -> impl Iterator<Item = (usize, &Token)> {
     let mut depth = 0i64;
     tokens.iter().enumerate().filter(move |(_, token)| {
         let before = depth;
-        depth += i64::from(token.opens()) - i64::from(token.closes());
+        depth += token.depth_change();
         before.min(depth) <= 0
     })
 }
@@ -94,10 +94,19 @@ impl Entry {
 }
 
 pub fn text_of(source: &Source, tokens: &[Token]) -> String {
+    text_with(source, tokens, |_| None)
+}
+
+/// With the tokens for whose place `replacement` has another text.
+pub(super) fn text_with(
+    source: &Source,
+    tokens: &[Token],
+    mut replacement: impl FnMut(usize) -> Option<String>,
+) -> String {
     let mut text = String::new();
     for (at, token) in tokens.iter().enumerate() {
         text.extend((at > 0 && !tokens[at - 1].touches(token)).then_some(' '));
-        text += source.slice(token.span);
+        text += replacement(at).as_deref().unwrap_or(source.slice(token.span));
     }
     text
 }

@@ -7,8 +7,8 @@ mod text;
 use std::ops::Range;
 
 use expand::{Kind, Node};
-pub use text::script;
 use text::{argument, option, text};
+pub use text::{script, would_join};
 
 use super::named::{is_name, with_name};
 use super::typeset::{Piece, Row, Tree};

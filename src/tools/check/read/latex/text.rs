@@ -147,12 +147,16 @@ fn write(mut rest: &[Node], out: &mut String) {
             Kind::Environment(name, true) if &**name == "array" => drop((option(&mut rest), argument(&mut rest))),
             Kind::Environment(..) | Kind::Verbatim | Kind::TooMuch => {}
         }
-        let joins = out.ends_with(|last: char| last.is_alphanumeric() && !"λµμΛ".contains(last))
-            && own.starts_with(char::is_alphabetic);
-        out.extend((joins && (is_apart || is_whole)).then_some(' '));
+        out.extend((would_join(out, &own) && (is_apart || is_whole)).then_some(' '));
         is_apart = is_whole || is_apart && own.is_empty();
         *out += &own;
     }
+}
+
+/// Whether two texts side by side would read as one word.
+pub fn would_join(before: &str, after: &str) -> bool {
+    before.ends_with(|last: char| last.is_alphanumeric() && !"λµμΛ".contains(last))
+        && after.starts_with(char::is_alphabetic)
 }
 
 /// `x₁` is `x1`, and on an arrow a script is its label.
